@@ -1,5 +1,6 @@
+# Paths may hold spaces and &, so they stay out of make's own functions and are quoted for the shell.
 VENV ?= .venv
-PYTHON = $(abspath $(VENV))/bin/python
+PYTHON = "$(VENV)/bin/python"
 export QT_QPA_PLATFORM ?= offscreen
 
 DEMO ?= demo
@@ -7,12 +8,14 @@ DEMO ?= demo
 .PHONY: demo test lint types test-versions bench zip install reference setup setup-test
 
 demo: setup
-	@if $(PYTHON) -c 'import qgis.core' 2>/dev/null; then $(PYTHON) scripts/demo.py "$(DEMO)"; else \
+	@has_qgis=$$($(PYTHON) -c 'from importlib.util import find_spec; print(bool(find_spec("qgis")))') && \
+	if [ $$has_qgis = True ]; then $(PYTHON) scripts/demo.py "$(DEMO)"; else \
 	echo "QGIS is not available here, so the demo uses the command line: no project and no map picture."; \
 	$(PYTHON) -m parkride demo --quiet --folder "$(DEMO)"; fi
 
+# Two processes, each with one thread for matrix products, or they would fight over the cores.
 test: lint types
-	$(PYTHON) -m pytest
+	OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest --numprocesses 2 --dist worksteal
 
 lint: setup-test
 	$(PYTHON) -m ruff check .
@@ -21,9 +24,9 @@ lint: setup-test
 
 # The checkout may have any name, so mypy sees it through a link called parkride.
 types: setup-test
-	@link=$$(mktemp -d) && ln -s "$(CURDIR)" "$$link/parkride" && cd "$$link" && \
-	"$(abspath $(VENV))/mypy/bin/mypy" --config-file parkride/pyproject.toml --cache-dir "$(CURDIR)/.mypy_cache" -p parkride; \
-	status=$$?; rm -r "$$link"; exit $$status
+	@checkout=$$PWD venv=$$(cd "$(VENV)" && pwd) link=$$(mktemp -d) && ln -s "$$checkout" "$$link/parkride" && \
+	cd "$$link" && "$$venv/mypy/bin/python" -m mypy --config-file parkride/pyproject.toml \
+	--cache-dir "$$checkout/.mypy_cache" -p parkride; status=$$?; rm -r "$$link"; exit $$status
 
 # The whole suite on QGIS 3.22 (Debian 12) and 3.40 (Debian 13).
 test-versions:
@@ -44,7 +47,7 @@ reference: setup
 	$(PYTHON) scripts/reference.py >docs/reference.md
 
 setup:
-	@scripts/setup.sh $(VENV)
+	@scripts/setup.sh "$(VENV)"
 
 setup-test:
-	@scripts/setup.sh $(VENV) test
+	@scripts/setup.sh "$(VENV)" test

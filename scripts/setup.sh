@@ -8,8 +8,9 @@ purpose=${2:-run}
 # QGIS's bindings belong to the system's interpreter, which may not be the first python3 on PATH.
 system_python=/usr/bin/python3
 
+# Without OpenBLAS, which it only suggests, Debian's NumPy is many times slower at matrix products.
 packages=(qgis python3-qgis qgis-providers python3-venv python3-numpy python3-scipy python3-pandas python3-geopandas
-  python3-pyproj python3-networkx python3-matplotlib fonts-dejavu-core)
+  python3-pyproj python3-networkx python3-matplotlib libopenblas0-pthread fonts-dejavu-core)
 [[ $purpose != test ]] || packages+=(xvfb xauth)
 
 install_packages() {
