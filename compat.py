@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import (
     Qgis,
+    QgsCoordinateReferenceSystem,
     QgsField,
     QgsPalLayerSettings,
     QgsProcessing,
@@ -54,6 +55,7 @@ KEEP_INVALID_GEOMETRY = _member(
     QgsProcessingFeatureSource,
     "FlagSkipGeometryValidityChecks",
 )
+FULL_WKT = _member("CrsWktVariant", "Preferred", QgsCoordinateReferenceSystem, "WKT_PREFERRED")
 LABEL_AROUND_POINT = _member(
     "LabelPlacement", "OrderedPositionsAroundPoint", QgsPalLayerSettings, "OrderedPositionsAroundPoint"
 )

@@ -19,6 +19,7 @@ from ..solver.errors import Cancelled, InputError, ParkRideError
 from ..solver.feedback import Feedback
 from ..solver.parameters.kinds import Algorithm, Source, ValueOutput
 from ..ui.icons import icon, icon_path
+from .batch import is_batch, list_report
 from .definitions import destination_definition, parameter_definition, value_definition
 from .values import is_table_file, plain_values
 
@@ -34,6 +35,7 @@ class ParkRideAlgorithm(QgsProcessingAlgorithm):
         self._declaration = declaration
         self._execution: Execution | None = None
         self._refusal = ""
+        self._unlisted_report = ""
 
     def createInstance(self) -> ParkRideAlgorithm:
         return ParkRideAlgorithm(self._declaration)
@@ -124,12 +126,16 @@ class ParkRideAlgorithm(QgsProcessingAlgorithm):
         except ParkRideError as error:
             raise QgsProcessingException(self._with_labels(str(error))) from None
         self._execution = execution
+        if is_batch(feedback):
+            self._unlisted_report = outputs.pop("REPORT", "")
         return outputs
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Parameters:
         execution, self._execution = self._execution, None
         if execution is not None:
-            execution.style_layers(context)
+            execution.style_layers(context, self._listening(feedback))
+            if self._unlisted_report:
+                list_report(self, self._unlisted_report)
             if self.provider() is not None:
                 self.provider().ran.emit(execution.result)
                 self.provider().used.emit(execution.inputs)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..files.address import Address
 from ..files.destinations import check_destinations, kept_safe
@@ -14,7 +14,8 @@ from ..solver.feedback import Feedback
 from ..solver.jobs import runner
 from ..solver.parameters.kinds import Algorithm
 from ..ui.report import render
-from .projection import projector
+from .output_crs import claim_for_main_thread
+from .projection import Projector
 from .reading import open_source
 from .styling import store_style, style_when_loaded
 from .values import plain_values
@@ -22,7 +23,7 @@ from .writing import destination_of, write_layer
 
 
 class Execution:
-    """Made in the main thread; `run` may be called in another."""
+    """Made and styled in the main thread. `run` may be called in another, so it makes no CRS and opens no layer."""
 
     result: runner.Result
 
@@ -45,6 +46,10 @@ class Execution:
         self._files = {name: Address.parse(target) for name, target in targets.items() if Address.is_file(target)}
         check_destinations(self._files, [source.address for source in self._sources.values() if source.address])
         self._written: dict[str, Any] = {}
+        placed = [source.features for name in declaration.crs_from if (source := opened[name]) and source.features]
+        self._crs = placed[0].sourceCrs() if placed else QgsCoordinateReferenceSystem(declaration.crs)
+        if self._crs.isValid():
+            claim_for_main_thread(self._crs, any(address.layer for address in self._files.values()))
 
     def run(self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Feedback) -> dict[str, Any]:
         values = dict(self._values)
@@ -56,8 +61,7 @@ class Execution:
             ]
             values[name] = source.read([field for field in chosen if field], part)
         self._sources.clear()
-        transform = projector(context.transformContext())
-        self.result = runner.run(self._declaration, values, self._wanted, transform, feedback.part(0.12, 0.9))
+        self.result = runner.run(self._declaration, values, self._wanted, Projector(), feedback.part(0.12, 0.9))
         report = render(self.result, feedback.part(0.9, 0.94)) if "REPORT" in self._wanted else None
         loaded_before = context.layersToLoadOnCompletion()
         try:
@@ -87,11 +91,12 @@ class Execution:
             part = feedback.part(done / len(outputs), (done + 1) / len(outputs))
             part = part.unstoppable() if output.name in shared else part
             layer, address = self.result.layers[output.name], self._files.get(output.name)
-            target = write_layer(self._algorithm, parameters, context, output, layer, address, part)
-            store_style(target, output, self.result, part)
-            self._written[output.name] = target
+            self._written[output.name] = write_layer(
+                self._algorithm, parameters, context, output, layer, self._crs, address, part
+            )
 
-    def style_layers(self, context: QgsProcessingContext) -> None:
+    def style_layers(self, context: QgsProcessingContext, feedback: Feedback) -> None:
         outputs = [output for output in self._declaration.layer_outputs if output.name in self._written]
         for at, output in enumerate(outputs):
+            store_style(self._written[output.name], output, self.result, feedback)
             style_when_loaded(self._written[output.name], output, self.result, len(outputs) - at, context)

@@ -1,41 +1,61 @@
-"""Reprojection by QGIS. pyproj would crash QGIS in a background thread."""
+"""Reprojection inside QGIS, by GDAL.
+
+Neither of the nearer tools will do in a background thread. pyproj crashes QGIS there. A CRS of QGIS's own goes into
+its caches, and is left there hollow when Qt ends the thread that made it, so that all later uses of it fail.
+"""
 
 from __future__ import annotations
 
 import struct
-from typing import Any
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCoordinateTransformContext,
-    QgsCsException,
-    QgsGeometry,
-)
+from osgeo import gdal, ogr, osr
 
-from ..solver.geometry.frame import Transform
+from ..solver.geometry.frame import NoTransformation
 
 _LINE_HEADER = struct.Struct("<BII")  # WKB: little-endian, the type, the number of points
 
 
-def as_crs(crs: Any) -> QgsCoordinateReferenceSystem:
-    if isinstance(crs, str):
-        return QgsCoordinateReferenceSystem(f"PROJ:{crs}" if crs.startswith("+") else crs)
-    return QgsCoordinateReferenceSystem() if crs is None else crs
+class Projector:
+    """A `Transform` between CRSs given as text. Make it, use it and drop it in one thread."""
 
+    def __init__(self) -> None:
+        self._made: dict[tuple[str, str], osr.CoordinateTransformation] = {}
 
-def projector(context: QgsCoordinateTransformContext) -> Transform:
-    def transform(xy: np.ndarray, source: Any, target: Any) -> np.ndarray:
-        mover = QgsCoordinateTransform(as_crs(source), as_crs(target), context)
-        # As one long line, all the points go through QGIS in one call.
-        line = QgsGeometry()
-        line.fromWkb(_LINE_HEADER.pack(1, 2, len(xy)) + xy.astype("<f8").tobytes())
+    def __call__(self, xy: np.ndarray, source: str, target: str) -> np.ndarray:
+        gdal.PushErrorHandler("CPLQuietErrorHandler")  # for this thread alone
         try:
-            line.transform(mover)
-        except QgsCsException:
-            return np.full(xy.shape, np.inf)
-        moved = np.frombuffer(bytes(line.asWkb()), "<f8", offset=_LINE_HEADER.size).reshape(-1, 2)
-        return moved.copy() if mover.isValid() else np.full(xy.shape, np.inf)
+            if (source, target) not in self._made:
+                self._made[source, target] = _transformation(source, target)
+            return _moved(xy, self._made[source, target])
+        finally:
+            gdal.PopErrorHandler()
 
-    return transform
+
+# GDAL raises errors or returns them, as whichever plugin spoke last has asked. Both ways are handled.
+
+
+def _transformation(source: str, target: str) -> osr.CoordinateTransformation:
+    systems = osr.SpatialReference(), osr.SpatialReference()
+    try:
+        for system, text in zip(systems, (source, target)):
+            system.SetFromUserInput(text)
+            system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+        made = osr.CreateCoordinateTransformation(*systems)
+    except RuntimeError as error:
+        raise NoTransformation(str(error)) from error
+    if made is None:
+        raise NoTransformation(gdal.GetLastErrorMsg())
+    return made
+
+
+def _moved(xy: np.ndarray, transformation: osr.CoordinateTransformation) -> np.ndarray:
+    # As one long line, all the points go through GDAL in one call.
+    line = ogr.CreateGeometryFromWkb(_LINE_HEADER.pack(1, 2, len(xy)) + xy.astype("<f8").tobytes())
+    try:
+        failed = line.Transform(transformation)
+    except RuntimeError:
+        failed = True
+    if failed:
+        return np.full(xy.shape, np.inf)
+    return np.frombuffer(line.ExportToWkb(ogr.wkbNDR), "<f8", offset=_LINE_HEADER.size).reshape(-1, 2).copy()

@@ -50,6 +50,7 @@ class OpenSource:
     address: Address | None
     whole_file: bool  # a table that is just what its file holds, which is read faster and better from there
     encoding: str | None = None
+    wkt: str | None = None  # of its CRS
 
     @property
     def size(self) -> int:
@@ -93,7 +94,7 @@ class OpenSource:
         shapes = in_batches(
             lambda some: shapely.from_wkb(some, on_invalid="ignore"), np.array(wkb, dtype=object), feedback
         )
-        return Layer(self.title, table, shapes, source.sourceCrs() if source.sourceCrs().isValid() else None)
+        return Layer(self.title, table, shapes, self.wkt)
 
 
 def open_source(
@@ -119,9 +120,8 @@ def open_source(
     whole_file = bool(address and address.suffix in TABLE_SUFFIXES and not declaration.geometry and not is_part)
     title = declaration.title(address.layer if address and address.layer and layer.project() is None else layer.name())
     reference = layer.source() if layer.project() is None else layer.id()
-    return OpenSource(
-        declaration, title, reference, features, address, whole_file and _is_as_saved(layer), _encoding(layer)
-    )
+    whole_file, wkt = whole_file and _is_as_saved(layer), features.sourceCrs().toWkt(compat.FULL_WKT) or None
+    return OpenSource(declaration, title, reference, features, address, whole_file, _encoding(layer), wkt)
 
 
 def _is_as_saved(layer: QgsVectorLayer) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -20,7 +21,6 @@ from ..solver.feedback import Feedback
 from ..solver.layer import Layer
 from ..solver.parameters.kinds import LayerOutput
 from ..ui.features import feature_batches, fields_of, geometry_type
-from .projection import as_crs
 
 SHAPEFILE_TEXT = 254  # the longest that it holds
 
@@ -40,6 +40,7 @@ def write_layer(
     context: QgsProcessingContext,
     output: LayerOutput,
     layer: Layer,
+    crs: QgsCoordinateReferenceSystem,
     address: Address | None,
     feedback: Feedback,
 ) -> str:
@@ -47,11 +48,12 @@ def write_layer(
     layer = replace(layer, table=fitted(layer.table, address.suffix if address else ""))
     fields = fields_of(layer.table, SHAPEFILE_TEXT if address and address.suffix == ".shp" else 0)
     kind = geometry_type(layer, output.geometry)
+    crs = QgsCoordinateReferenceSystem() if layer.geometry is None else crs
     # Left to itself, QGIS writes shapefiles and CSV in the system's code page, which may lack the letters of an id.
     if context.defaultEncoding() in ("", "System"):
         context.setDefaultEncoding("UTF-8")
     try:
-        sink, target = algorithm.parameterAsSink(parameters, output.name, context, fields, kind, as_crs(layer.crs))
+        sink, target = algorithm.parameterAsSink(parameters, output.name, context, fields, kind, crs)
     except QgsProcessingException as error:
         raise unwritable(output.name, error) from None
     try:

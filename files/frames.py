@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..solver.geometry.frame import NoTransformation
 from ..solver.layer import Layer
 from ..solver.parameters.kinds import Source
 
@@ -31,8 +32,8 @@ HAS_PYOGRIO = hasattr(geopandas, "list_layers") and find_spec("pyogrio") is not 
 def transform(xy: np.ndarray, source: Any, target: Any) -> np.ndarray:
     try:
         return np.column_stack(_transformer(source, target).transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
-    except pyproj.exceptions.ProjError:
-        return np.full(xy.shape, np.inf)
+    except pyproj.exceptions.ProjError as error:
+        raise NoTransformation(str(error)) from error
 
 
 @lru_cache(maxsize=16)

@@ -10,13 +10,16 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from ..errors import InputError
+from ..errors import InputError, ParkRideError
 from ..feedback import Feedback
 from ..layer import Layer
 from .batches import in_batches
 
 Transform = Callable[[np.ndarray, Any, Any], np.ndarray]
-"""Moves [n, 2] coordinates from one CRS to another, with inf where it cannot. QGIS and pyproj each supply one."""
+"""Moves [n, 2] coordinates from one CRS to another; GDAL and pyproj each supply one.
+
+It gives inf for coordinates that the CRSs do not allow, and raises NoTransformation if it cannot relate the two.
+"""
 
 DEGREES = "EPSG:4326"
 FAR_KM = 50.0
@@ -24,10 +27,15 @@ TINY_KM = 0.01
 SET_CRS = "Set the CRS that its coordinates are really in (in QGIS: Layer Properties, Source)."
 
 
+class NoTransformation(Exception):
+    """PROJ knows no way from one CRS to the other."""
+
+
 @dataclass(frozen=True)
 class Frame:
+    """Only text, so that it may outlive the thread that made it."""
+
     crs: str
-    transform: Transform
 
     @classmethod
     def around(cls, layers: Mapping[str, Layer], transform: Transform) -> Frame:
@@ -41,30 +49,47 @@ class Frame:
                 f"The {layers['ZONES'].name if 'ZONES' in layers else 'study'} is under {1000 * TINY_KM:g} m across, "
                 f"so its coordinates are probably degrees taken for metres. {SET_CRS}"
             )
-        return cls(f"+proj=aeqd +lat_0={lat:.4f} +lon_0={lon:.4f} +datum=WGS84 +units=m +no_defs", transform)
+        return cls(f"+proj=aeqd +lat_0={lat:.4f} +lon_0={lon:.4f} +datum=WGS84 +units=m +no_defs")
 
-    def enter(self, layer: Layer, feedback: Feedback) -> Layer:
+    def enter(self, layer: Layer, transform: Transform, feedback: Feedback) -> Layer:
         """The layer in this frame."""
-        return replace(layer, geometry=self._move(layer, layer.crs, self.crs, feedback), crs=None)
 
-    def leave(self, layer: Layer, crs: Any, feedback: Feedback) -> Layer:
+        def inward(xy: np.ndarray) -> np.ndarray:
+            try:
+                return _moved(xy, layer.crs, self.crs, transform)
+            except NoTransformation as error:
+                _in_degrees(xy, layer, transform)  # refuses the layer, if it is at fault
+                raise _our_fault(error) from error
+
+        return replace(layer, geometry=_each_point(layer.shapes, inward, feedback), crs=None)
+
+    def leave(self, layer: Layer, crs: Any, transform: Transform, feedback: Feedback) -> Layer:
         """A layer of this frame in another CRS."""
-        return replace(layer, geometry=self._move(layer, self.crs, crs, feedback), crs=crs)
-
-    def _move(self, layer: Layer, source: Any, target: Any, feedback: Feedback) -> np.ndarray:
-        def move(xy: np.ndarray) -> np.ndarray:
-            moved = in_batches(lambda some: self.transform(some, source, target), xy, feedback) if len(xy) else xy
-            if not np.isfinite(moved).all():
-                raise _outside_crs(layer, xy[~np.isfinite(moved).all(axis=1)][0])
-            return moved
-
-        return in_batches(lambda shapes: shapely.transform(shapes, move), layer.shapes, feedback)
+        try:
+            shapes = _each_point(layer.shapes, lambda xy: _moved(xy, self.crs, crs, transform), feedback)
+        except NoTransformation as error:
+            raise _our_fault(error) from error
+        return replace(layer, geometry=shapes, crs=crs)
 
 
-def _outside_crs(layer: Layer, point: np.ndarray) -> InputError:
-    return InputError(
-        f"The {layer.name} has coordinates, such as {point[0]:.6g}, {point[1]:.6g}, that its CRS does not allow. "
-        f"{SET_CRS}"
+def _each_point(shapes: np.ndarray, move: Callable[[np.ndarray], np.ndarray], feedback: Feedback) -> np.ndarray:
+    def moved(some: np.ndarray) -> np.ndarray:
+        return shapely.transform(some, lambda xy: in_batches(move, xy, feedback) if len(xy) else xy)
+
+    return in_batches(moved, shapes, feedback)
+
+
+def _moved(xy: np.ndarray, source: Any, target: Any, transform: Transform) -> np.ndarray:
+    moved = transform(xy, source, target)
+    if not np.isfinite(moved).all():
+        raise NoTransformation("some points have no place in the other CRS")
+    return moved
+
+
+def _our_fault(cause: NoTransformation) -> ParkRideError:
+    return ParkRideError(
+        f"Reprojection failed ({cause}). The fault is not in your layers, but in Park & Ride Planner or in the PROJ "
+        "library on this computer. Start the program again, and if that does not help, report it."
     )
 
 
@@ -72,12 +97,31 @@ def _sample_in_degrees(layer: Layer, transform: Transform) -> np.ndarray:
     if layer.crs is None:
         raise InputError(f"The {layer.name} has no CRS, so its distances are unknown. {SET_CRS}")
     xy = shapely.get_coordinates(layer.shapes[:: len(layer) // 5000 + 1])
-    xy = xy[:: len(xy) // 5000 + 1]
-    degrees = transform(xy, layer.crs, DEGREES)
+    return _in_degrees(xy[:: len(xy) // 5000 + 1], layer, transform)
+
+
+def _in_degrees(xy: np.ndarray, layer: Layer, transform: Transform) -> np.ndarray:
+    try:
+        degrees = transform(xy, layer.crs, DEGREES)
+    except NoTransformation as error:
+        _check_proj(transform)
+        raise InputError(f"The CRS of the {layer.name} does not say where on Earth it lies. {SET_CRS}") from error
     wrong = ~((np.abs(degrees[:, 0]) <= 360) & (np.abs(degrees[:, 1]) <= 90))
     if wrong.any():
-        raise _outside_crs(layer, xy[wrong][0])
+        _check_proj(transform)
+        x, y = xy[wrong][0]
+        raise InputError(
+            f"The {layer.name} has coordinates, such as {x:.6g}, {y:.6g}, that its CRS does not allow. {SET_CRS}"
+        )
     return degrees
+
+
+def _check_proj(transform: Transform) -> None:
+    """Before a layer is blamed, see that reprojection works at all."""
+    try:
+        _moved(np.zeros((1, 2)), "EPSG:3857", DEGREES, transform)
+    except NoTransformation as error:
+        raise _our_fault(error) from error
 
 
 def _on_globe(degrees: np.ndarray) -> np.ndarray:

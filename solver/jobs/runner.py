@@ -43,7 +43,7 @@ def run(
             part = feedback.part(0.92, 1).part(done / len(names), (done + 1) / len(names))
             layer = answer.layers[name](part)
             is_local = frame is not None and layer.geometry is not None and layer.crs is None
-            layers[name] = frame.leave(layer, crs, part) if frame and is_local else layer
+            layers[name] = frame.leave(layer, crs, transform, part) if frame and is_local else layer
     except MemoryError:
         raise InputError("This computer ran out of memory. Use fewer zones or sites, or a smaller area.") from None
     feedback.progress(1)
@@ -61,5 +61,5 @@ def enter_frame(
     frame = Frame.around(layers, transform)
     for done, (name, layer) in enumerate(layers.items()):
         feedback.progress(done / len(layers))
-        settings[name] = repaired(frame.enter(layer, feedback), kinds[name], feedback)
+        settings[name] = repaired(frame.enter(layer, transform, feedback), kinds[name], feedback)
     return frame, next((layers[name].crs for name in algorithm.crs_from if name in layers), None)

@@ -208,6 +208,7 @@ class Algorithm:
     parameters: tuple[Parameter, ...]
     outputs: tuple[Output, ...]
     crs_from: tuple[str, ...] = ()  # the outputs take the CRS of the first of these layers that is given
+    crs: str = ""  # or this one, where no layer goes in
 
     @property
     def sources(self) -> list[Source]:

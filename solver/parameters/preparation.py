@@ -40,6 +40,7 @@ EXAMPLE_CITY = Algorithm(
             by_default=False,
         ),
     ),
+    crs="EPSG:4551",  # Gauss-Kruger on Harbin, true to scale on the meridian through the centre
 )
 
 GTFS = Algorithm(
@@ -88,6 +89,7 @@ GTFS = Algorithm(
         ),
         LayerOutput("STATIONS", "Stations", "stop_id, name, lines.", style="stations", optional=False),
     ),
+    crs="EPSG:4326",
 )
 
 _CRITERIA = "site_id, trips_near, rail_m, road_m, avoid_m, ring_km, area_m2, stalls, land_cost"

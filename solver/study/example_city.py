@@ -9,8 +9,8 @@ import pandas as pd
 import shapely
 
 from ..layer import Layer
+from ..parameters import EXAMPLE_CITY
 
-CRS = "EPSG:4551"  # Gauss-Kruger on Harbin, true to scale on the meridian through the centre
 CENTRE = complex(500_000, 5_070_000)
 CITY, CORE, CONGESTED, RING = 15.0, 1.5, 7.5, (8.5, 9.0)  # radii in km
 ORIGINS, DESTINATIONS, CANDIDATES, CARS = 40, 10, 25, 25
@@ -53,7 +53,7 @@ def example_city(seed: int) -> dict[str, Layer]:
 
 
 def _layer(shapes: Any, **fields: Any) -> Layer:
-    return Layer("example", pd.DataFrame(fields), np.array(list(shapes), dtype=object), CRS)
+    return Layer("example", pd.DataFrame(fields), np.array(list(shapes), dtype=object), EXAMPLE_CITY.crs)
 
 
 def _xy(places: Any) -> np.ndarray:

@@ -2,69 +2,27 @@
 
 import configparser
 import importlib.metadata
-import json
-import os
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
+import geopandas as gpd
+import numpy as np
 import pytest
 import shapely
-from cities import case
+from cities import CENTRE, case
+from profiles import ROOT, Profile
 from qgis_help import opened, rows
 
 import parkride
 from parkride import libraries
 
-ROOT = Path(__file__).resolve().parents[2]
-SYSTEM = "/usr/bin:/bin"
-
-
-class Profile:
-    def __init__(self, folder):
-        self.folder, self.path = folder, folder / "profiles" / "default"
-        subprocess.run(
-            [sys.executable, ROOT / "scripts" / "package.py", "install", "--dist", folder, "--profile", self.path],
-            check=True,
-        )
-        (self.path / "QGIS").mkdir()
-        (self.path / "QGIS" / "QGIS3.ini").write_text("[PythonPlugins]\nparkride=true\nprocessing=true\n")
-        keep = {name: value for name, value in os.environ.items() if name.startswith(("PIP_", "OPENBLAS", "LANG"))}
-        self.environment = {
-            **keep,
-            "PATH": SYSTEM,
-            "HOME": str(folder),
-            "QT_QPA_PLATFORM": "offscreen",
-            "QGIS_CUSTOM_CONFIG_PATH": str(folder),
-            "TOUR_FOLDER": str(folder),
-        }
-
-    def call(self, *command):
-        return subprocess.run(
-            command, env=self.environment, cwd=self.folder, capture_output=True, text=True, timeout=240, check=False
-        )
-
-    def process(self, algorithm, parameters):
-        # Debian 12's qgis_process wrapper fails on a flag of its own.
-        program = shutil.which("qgis_process.bin", path=SYSTEM) or "qgis_process"
-        return self.call(
-            program, "run", f"parkride:{algorithm}", "--", *(f"{name}={value}" for name, value in parameters.items())
-        )
-
 
 @pytest.fixture(scope="module")
 def profile(tmp_path_factory):
-    profile = Profile(tmp_path_factory.mktemp("new user"))
-    # Where the system's Shapely is too old, the venv has the newest wheel: the hardest one for an old QGIS.
-    home = Path(shapely.__file__).parents[1]
-    if home.is_relative_to(sys.prefix):
-        for folder in home.glob("shapely*"):
-            (profile.path / "python" / folder.name).symlink_to(folder)
-    return profile
+    return Profile(tmp_path_factory.mktemp("new user")).with_shapely()
 
 
 def test_the_zip_meets_the_repositorys_rules(profile):
@@ -105,21 +63,8 @@ def test_qgis_process_shows_a_mistake_without_a_traceback(profile):
 
 
 def test_a_tour_of_the_desktop(profile):
-    done = profile.call(
-        "xvfb-run",
-        "-a",
-        "env",
-        "QT_QPA_PLATFORM=xcb",
-        "qgis",
-        "--nologo",
-        "--noversioncheck",
-        "--code",
-        Path(__file__).with_name("desktop_tour.py"),
-    )
-    assert done.returncode == 0, done.stderr
-    seen = json.loads((profile.folder / "seen.json").read_text())
+    seen = profile.desktop("tour")
     best = parkride.locate(**parkride.examplecity()).sites
-    assert seen["errors"] == []
     assert seen["first map"] == best.split(",")
     assert {"sites", "flows", "catchments", "candidates", "rail"} < set(seen["styles"])
     assert (seen["background runs"], seen["pyproj"]) == ([best] * 20, False)
@@ -130,6 +75,33 @@ def test_a_tour_of_the_desktop(profile):
     assert seen["reopened"] == [seen["styles"], True]
     assert seen["unloaded"] == [True, 0, 0]
     assert seen["reloaded"] == [8, 1, 1]
+
+
+def test_a_long_day_in_the_desktop(tmp_path):
+    # The city is moved to Illinois, whose datum has several ways to WGS 84. The sites' CRS has no code.
+    local = "+proj=tmerc +lat_0=41.8 +lon_0=-88 +datum=NAD83 +units=us-ft"
+    city = {name: layer for name, layer in parkride.examplecity().items() if name != "OD"}
+    for name, layer in city.items():
+        shapes = shapely.transform(np.array(list(layer.geometry)), lambda metres: (metres - CENTRE) * 3937 / 1200)
+        moved = gpd.GeoDataFrame(layer.drop(columns="geometry"), geometry=list(shapes), crs=local)
+        city[name] = moved if name == "CANDIDATES" else moved.to_crs("EPSG:3435")
+        city[name].to_file(tmp_path / f"{name}.shp")
+    study = {**city, "ZONE_ORIGINS_FIELD": "trips_out", "ZONE_DESTINATIONS_FIELD": "trips_in"}
+    best = parkride.locate(**study).sites
+
+    seen = Profile(tmp_path).with_shapely().desktop("long_day")
+    assert [seen[run] for run in ("first", "in another crs", "reopened")] == [best] * 3
+    assert seen["explored"] == seen["explored again"] == sorted(best.split(",")[1:])
+    assert seen["optimised"].startswith("7 sites open")
+    assert seen["something else"] == parkride.locate(**study, p=5).sites
+    assert "Cancelled. No output was written." in seen["cancelled"]
+    assert seen["hollow"] == []
+
+
+def test_a_batch_with_reports_ends_well_and_lists_them(profile):
+    seen = profile.desktop("batch")
+    assert seen["listed"][:2] == [str(profile.folder / f"row{row}.html") for row in range(2)]
+    assert seen["ready"] == [True, 0]
 
 
 def test_with_an_old_library_it_loads_and_gives_the_command(tmp_path):

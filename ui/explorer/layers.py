@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import pandas as pd
 import shapely
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 
-from ...algorithms.projection import as_crs, projector
+from ...algorithms.projection import Projector
 from ...solver.decision.outcome import Outcome
 from ...solver.feedback import Feedback
 from ...solver.geometry.frame import Frame
@@ -33,9 +33,9 @@ LAYERS = {
 
 class PlanLayers:
     def __init__(self, result: Result, frame: Frame) -> None:
-        self.crs = as_crs(result.crs)
+        self.crs = QgsCoordinateReferenceSystem.fromWkt(result.crs)
         self.colours: dict[str, str] = {}
-        self._frame = Frame(frame.crs, projector(QgsProject.instance().transformContext()))
+        self._frame, self._wkt, self._projector = frame, result.crs, Projector()
         self._ids: dict[str, str] = {}
         sites = result.findings.outcome.model.study.sites
         self.candidates = self._placed(
@@ -79,7 +79,7 @@ class PlanLayers:
         self._ids = {}
 
     def _placed(self, layer: Layer) -> Layer:
-        return self._frame.leave(layer, self.crs, Feedback())
+        return self._frame.leave(layer, self._wkt, self._projector, Feedback())
 
     def _fill(self, style: str, content: Layer) -> None:
         layer = self.layer(style)

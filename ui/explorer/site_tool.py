@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
-from qgis.core import QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsProject
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 
-from ...algorithms.projection import projector
 from ...solver.layer import Layer
 
 REACH = 14  # pixels
@@ -25,9 +24,18 @@ class SiteTool(QgsMapTool):
     def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
         if self.candidates is None or event.button() != Qt.MouseButton.LeftButton:
             return
-        xy, crs = shapely.get_coordinates(self.candidates.shapes), self.canvas().mapSettings().destinationCrs()
-        if crs.isValid():
-            xy = projector(QgsProject.instance().transformContext())(xy, self.candidates.crs, crs)
+        xy = self._on_map(self.candidates)
         distance = np.hypot(*(xy - [event.mapPoint().x(), event.mapPoint().y()]).T)
         if distance.min() <= REACH * self.canvas().mapUnitsPerPixel():
             self.picked.emit(int(distance.argmin()))
+
+    def _on_map(self, points: Layer) -> np.ndarray:
+        """Where QGIS draws them, with the project's own datum shifts."""
+        crs, project = QgsCoordinateReferenceSystem.fromWkt(points.crs), QgsProject.instance()
+        together = QgsGeometry()
+        together.fromWkb(shapely.to_wkb(shapely.multipoints(points.shapes), output_dimension=2))
+        try:
+            together.transform(QgsCoordinateTransform(crs, self.canvas().mapSettings().destinationCrs(), project))
+        except QgsCsException:  # the map's CRS has no place for them
+            return np.full((len(points), 2), np.inf)
+        return shapely.get_coordinates(shapely.from_wkb(together.asWkb().data()))

@@ -1,35 +1,14 @@
-"""Run inside the QGIS desktop by test_installed.py: a new user's first minutes. Writes what it saw as JSON."""
+"""A new user's first minutes."""
 
-import json
-import os
 import sys
-import time
-import traceback
-from pathlib import Path
 
 import qgis.utils
-from qgis.core import (
-    QgsApplication,
-    QgsProcessingAlgRunnerTask,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
-    QgsProject,
-)
-from qgis.PyQt.QtCore import QTimer
+from driver import FOLDER, play, project, wait_until
+from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext, QgsProcessingFeedback
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
 
-FOLDER = Path(os.environ["TOUR_FOLDER"])
-project, window = QgsProject.instance(), qgis.utils.iface.mainWindow()
+window = qgis.utils.iface.mainWindow()
 kept = []  # a task's context and feedback must outlive it
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        if time.monotonic() > deadline:
-            raise TimeoutError
-        QgsApplication.processEvents()
-        time.sleep(0.005)
 
 
 def styles():
@@ -107,15 +86,4 @@ def in_background(parameters):
     QgsApplication.taskManager().addTask(task)
 
 
-def main():
-    seen = {"errors": []}
-    sys.excepthook = lambda *error: seen["errors"].append("".join(traceback.format_exception(*error)))
-    try:
-        tour(seen)
-    except Exception:
-        seen["errors"].append(traceback.format_exc())
-    (FOLDER / "seen.json").write_text(json.dumps(seen))
-    os._exit(0)
-
-
-QTimer.singleShot(0, main)
+play(tour)

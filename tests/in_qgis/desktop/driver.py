@@ -1,0 +1,64 @@
+"""What the scripts of this folder share. Each runs inside the QGIS desktop, and leaves what it saw as JSON."""
+
+import json
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import qgis.utils
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QEvent, QTimer
+from qgis.PyQt.QtWidgets import QApplication
+
+FOLDER = Path(os.environ["TOUR_FOLDER"])
+iface, project = qgis.utils.iface, QgsProject.instance()
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        QgsApplication.processEvents()
+        QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        time.sleep(0.005)
+
+
+def pause(seconds):
+    end = time.monotonic() + seconds
+    wait_until(lambda: time.monotonic() > end, seconds + 60)
+
+
+def plugin():
+    return qgis.utils.plugins["parkride"]
+
+
+def answer_questions(errors):
+    """QGIS asks which datum shift to use when the map's CRS changes. Any other question is a fault."""
+    question = QApplication.activeModalWidget()
+    if question is not None and question.metaObject().className() == "QgsDatumTransformDialog":
+        question.accept()
+    elif question is not None:
+        errors.append(f"Asked: {question.windowTitle()}")
+        question.close()
+
+
+def play(script):
+    """Call script(seen) once the desktop is up, and leave."""
+
+    def main():
+        seen = {"errors": []}
+        sys.excepthook = lambda *error: seen["errors"].append("".join(traceback.format_exception(*error)))
+        watch = QTimer()
+        watch.timeout.connect(lambda: answer_questions(seen["errors"]))
+        watch.start(500)
+        try:
+            script(seen)
+        except Exception:
+            seen["errors"].append(traceback.format_exc())
+        (FOLDER / "seen.json").write_text(json.dumps(seen))
+        os._exit(0)
+
+    QTimer.singleShot(0, main)
