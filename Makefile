@@ -20,7 +20,7 @@ test: lint types
 lint: setup-test
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
-	$(PYTHON) -m bandit --quiet --recursive *.py algorithms files solver ui
+	$(PYTHON) -m bandit --quiet --recursive *.py algorithms cli files report solver ui
 
 # The checkout may have any name, so mypy sees it through a link called parkride.
 types: setup-test

@@ -1,6 +1,6 @@
 """python -m parkride"""
 
-from .ui.cli.main import main
+from .cli.main import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -14,12 +14,12 @@ from .files.address import Address
 from .files.destinations import check_destinations, kept_safe
 from .files.reading import read
 from .files.writing import with_layer_names, write
+from .report import render
 from .solver.errors import InputError
 from .solver.feedback import Feedback
 from .solver.jobs import runner
 from .solver.parameters import ALGORITHMS
 from .solver.parameters.kinds import Algorithm, LayerOutput, Source
-from .ui.report import render
 
 
 class Outputs(Mapping[str, Any]):

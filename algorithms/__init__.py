@@ -1,1 +1,1 @@
-"""The Processing provider. One class serves every algorithm: read, call the solver, write."""
+"""The Processing provider and its layer styles. One class serves every algorithm: read, call the solver, write."""

@@ -18,9 +18,9 @@ from .. import libraries
 from ..solver.errors import Cancelled, InputError, ParkRideError
 from ..solver.feedback import Feedback
 from ..solver.parameters.kinds import Algorithm, Source, ValueOutput
-from ..ui.icons import icon, icon_path
 from .batch import is_batch, list_report
 from .definitions import destination_definition, parameter_definition, value_definition
+from .icons import icon, icon_path
 from .values import is_table_file, plain_values
 
 if TYPE_CHECKING:

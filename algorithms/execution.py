@@ -9,11 +9,11 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingAlgorithm, QgsP
 
 from ..files.address import Address
 from ..files.destinations import check_destinations, kept_safe
+from ..report import render
 from ..solver.errors import InputError
 from ..solver.feedback import Feedback
 from ..solver.jobs import runner
 from ..solver.parameters.kinds import Algorithm
-from ..ui.report import render
 from .output_crs import claim_for_main_thread
 from .projection import Projector
 from .reading import open_source

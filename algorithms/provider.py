@@ -8,8 +8,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
 from ..solver.parameters import ALGORITHMS
-from ..ui.icons import icon, icon_path
 from .algorithm import ParkRideAlgorithm
+from .icons import icon, icon_path
 
 TITLE = "Park & Ride Planner"
 

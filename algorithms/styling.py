@@ -15,11 +15,11 @@ from qgis.PyQt import sip
 
 from .. import compat
 from ..files.address import Address
+from ..report.palette import site_colours
 from ..solver.feedback import Feedback
 from ..solver.jobs.runner import Result
 from ..solver.parameters.kinds import LayerOutput
-from ..ui.palette import site_colours
-from ..ui.styles import apply_style
+from .styles import apply_style
 
 # QGIS does not keep a post-processor's Python half alive.
 _waiting: list[_Styler] = []

@@ -20,7 +20,7 @@ from ..files.destinations import fitted, unwritable
 from ..solver.feedback import Feedback
 from ..solver.layer import Layer
 from ..solver.parameters.kinds import LayerOutput
-from ..ui.features import feature_batches, fields_of, geometry_type
+from .features import feature_batches, fields_of, geometry_type
 
 SHAPEFILE_TEXT = 254  # the longest that it holds
 

@@ -1,1 +1,1 @@
-"""What people see: styles, the report, the explorer panel and the command line."""
+"""The widgets: the menu, the example city and the explorer panel."""

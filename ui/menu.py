@@ -12,11 +12,11 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 from .. import compat, libraries
+from ..algorithms.icons import icon
 from ..algorithms.provider import TITLE, ParkRideProvider
 from ..solver.parameters import ALGORITHMS, EXAMPLE_CITY, LOCATE
 from .example import load_example
 from .explorer.traces import remove_traces
-from .icons import icon
 
 if TYPE_CHECKING:
     from ..solver.jobs.runner import Result

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 from cities import CASES, case, case_frames
 
-from parkride.ui.cli.arguments import flag
-from parkride.ui.cli.main import main
+from parkride.cli.arguments import flag
+from parkride.cli.main import main
 
 STORED = Path(__file__).resolve().parents[1] / "project" / "stored"
 LATTICE = [word for name, value in case("lattice").items() for word in (flag(name), value)]

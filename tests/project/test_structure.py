@@ -10,10 +10,25 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+FOLDERS = ("algorithms", "cli", "files", "report", "solver", "ui")
 SHIPPED = [
     *ROOT.glob("*.py"),
-    *(path for folder in ("algorithms", "files", "solver", "ui") for path in (ROOT / folder).rglob("*.py")),
+    *(path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")),
 ]
+# What each part at the top may import.
+ARROWS = {
+    "plugin": {"ui", "algorithms"},
+    "ui": {"algorithms", "report", "files", "solver", "compat", "libraries"},
+    "algorithms": {"report", "files", "solver", "compat", "libraries"},
+    "__main__": {"cli"},
+    "cli": {"api", "files", "solver"},
+    "api": {"report", "files", "solver"},
+    "report": {"solver"},
+    "files": {"solver"},
+    "solver": set(),
+    "compat": set(),
+    "libraries": set(),
+}
 # Data flows down this list; a part may import only from those before it.
 FLOW = [
     "errors", "wording", "feedback", "layer", "parameters", "tables", "geometry", "gtfs", "crowding", "study",
@@ -33,6 +48,15 @@ def imports(path):
         elif isinstance(node, ast.ImportFrom):
             base = package[: len(package) - node.level + 1] if node.level else []
             yield from (".".join([*base, *filter(None, [node.module]), alias.name]) for alias in node.names)
+
+
+def test_imports_run_one_way_at_the_top():
+    for path in set(SHIPPED) - {ROOT / "__init__.py"}:
+        part = module_name(path).split(".")[1]
+        used = {name.split(".")[1] for name in imports(path) if name.startswith("parkride.")}
+        assert used & ARROWS.keys() <= {part, *ARROWS[part]}, path
+        if part in ("cli", "api", "report", "files"):
+            assert not [name for name in imports(path) if name.startswith(("qgis", "processing"))], path
 
 
 def test_data_flows_one_way_through_the_solver():
@@ -57,7 +81,7 @@ def test_only_the_frames_module_touches_pyproj_and_qgis_never_reaches_it():
         for name in imports(path)
         if re.match(r"parkride\.(files\.(frames|reading|writing)|api)\b", name)
     }
-    assert importers == {"parkride.api", "parkride.files.reading", "parkride.files.writing", "parkride.ui.cli.main"}
+    assert importers == {"parkride.api", "parkride.files.reading", "parkride.files.writing", "parkride.cli.main"}
 
 
 def test_the_wheel_lists_every_package():

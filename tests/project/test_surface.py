@@ -16,8 +16,8 @@ from cities import FEED
 
 import parkride
 from parkride import api, solver
+from parkride.cli.arguments import build_parser
 from parkride.solver.parameters import ALGORITHMS
-from parkride.ui.cli.arguments import build_parser
 
 STORED = sorted((Path(__file__).parent / "stored").glob("surface_*.json"))
 ORDERED = ("options", "positional")

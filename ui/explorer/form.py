@@ -17,10 +17,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...algorithms.icons import icon
+from ...report.palette import VERMILION
 from ...solver.decision.trial import Trial
 from ...solver.wording import counted
-from ..icons import icon
-from ..palette import VERMILION
 from .tables import PlanGrid, SiteList
 
 OPTIMISE = "Keep these and optimise the rest"

@@ -6,7 +6,10 @@ import pandas as pd
 import shapely
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 
+from ...algorithms.features import attribute_values, feature_batches, memory_layer
 from ...algorithms.projection import Projector
+from ...algorithms.styles import STYLE_PROPERTY, apply_style
+from ...report.palette import site_colours
 from ...solver.decision.outcome import Outcome
 from ...solver.feedback import Feedback
 from ...solver.geometry.frame import Frame
@@ -15,9 +18,6 @@ from ...solver.layer import Layer
 from ...solver.results.catchments import flows_layer, zone_figures, zones_layer
 from ...solver.results.sites import quick_figures, site_figures, sites_layer
 from ...solver.wording import counted
-from ..features import attribute_values, feature_batches, memory_layer
-from ..palette import site_colours
-from ..styles import STYLE_PROPERTY, apply_style
 from .traces import HIDDEN, OURS, our_groups, remove_traces
 
 GROUP = "Park-and-ride explorer"

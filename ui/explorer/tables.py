@@ -9,11 +9,11 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
+from ...report.palette import INK
 from ...solver.decision.outcome import Outcome
 from ...solver.decision.steps import Decision
 from ...solver.decision.sweep import Cell
 from ...solver.study.places import display_names
-from ..palette import INK
 
 SHORTLISTED, OTHER = "#cfe6f5", "#f3f5f7"
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...solver.crowding import PARIS
-from ...solver.jobs.runner import Result
+from ..solver.crowding import PARIS
+from ..solver.jobs.runner import Result
 from .charts import counts_chart, crowding_chart
 from .markup import Html, figures, number, table, tag
 

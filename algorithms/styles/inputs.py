@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsSingleSymbolRenderer, QgsSymbol, QgsVectorLayer
 
-from ..palette import BLUE, GREY, INK, ORANGE, PALE, PURPLE, VERMILION
+from ...report.palette import BLUE, GREY, INK, ORANGE, PALE, PURPLE, VERMILION
 from .symbols import categorise, fill, line, marker, place
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 from typing import Any, NoReturn
 
-from ... import __version__
-from ...solver.errors import InputError
-from ...solver.parameters import ALGORITHMS
-from ...solver.parameters.kinds import Algorithm, Choice, Field, File, Flag, Number, Parameter, Source
+from .. import __version__
+from ..solver.errors import InputError
+from ..solver.parameters import ALGORITHMS
+from ..solver.parameters.kinds import Algorithm, Choice, Field, File, Flag, Number, Parameter, Source
 
 
 class Parser(argparse.ArgumentParser):

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...solver.decision.outcome import Outcome, shadow_fee_meaning
-from ...solver.jobs.runner import Result
-from ...solver.jobs.siting import Siting
-from ...solver.search.stages import Stages
-from ...solver.study.places import display_names
-from ...solver.wording import counted
-from ..palette import site_colours
+from ..solver.decision.outcome import Outcome, shadow_fee_meaning
+from ..solver.jobs.runner import Result
+from ..solver.jobs.siting import Siting
+from ..solver.search.stages import Stages
+from ..solver.study.places import display_names
+from ..solver.wording import counted
 from .map import plan_map
 from .markup import Html, figures, join, number, table, tag
+from .palette import site_colours
 
 
 def sections(result: Result) -> Iterator[Html]:

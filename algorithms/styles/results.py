@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from qgis.core import QgsProperty, QgsSingleSymbolRenderer, QgsVectorLayer
 
 from ... import compat
-from ..palette import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, SKY, VERMILION
+from ...report.palette import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, SKY, VERMILION
 from .symbols import categorise, label, largest, line, marker, place, scaled
 
 

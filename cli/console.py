@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from ...solver.feedback import Feedback
+from ..solver.feedback import Feedback
 
 WIDTH = 30
 

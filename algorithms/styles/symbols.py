@@ -26,7 +26,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ... import compat
-from ..palette import INK
+from ...report.palette import INK
 
 
 def marker(colour: str, size: float, shape: str = "circle", outline: str = "white", width: float = 0.3) -> QgsSymbol:

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure  # not pyplot, which wants the main thread
 
-from ...solver.decision.steps import Decision
-from ..palette import BLUE, GREY, INK, ORANGE, PALE, SITES, VERMILION
+from ..solver.decision.steps import Decision
 from .markup import Html, tag
+from .palette import BLUE, GREY, INK, ORANGE, PALE, SITES, VERMILION
 
 
 def embedded(figure: Figure, description: str, caption: str, kind: str = "svg") -> Html:

@@ -10,10 +10,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...solver.errors import InputError, ParkRideError
-from ...solver.feedback import Feedback
-from ...solver.parameters import ALGORITHMS, EXAMPLE_CITY, LOCATE
-from ...solver.parameters.kinds import Algorithm, ValueOutput
+from ..solver.errors import InputError, ParkRideError
+from ..solver.feedback import Feedback
+from ..solver.parameters import ALGORITHMS, EXAMPLE_CITY, LOCATE
+from ..solver.parameters.kinds import Algorithm, ValueOutput
 from .arguments import build_parser, flag
 from .console import Console
 from .settings_file import read_settings
@@ -37,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(options: dict[str, Any]) -> None:
-    from ... import api  # slow, and not needed for --help
+    from .. import api  # slow, and not needed for --help
 
     command, as_json = options.pop("command"), options.pop("json", False)
     console = Console(options.pop("quiet", False))
@@ -66,7 +66,7 @@ def _values(algorithm: Algorithm, options: dict[str, Any], feedback: Feedback) -
 
 def _demo(folder: str | None) -> dict[str, Any]:
     """The parameters of locate for the example city."""
-    from ... import api
+    from .. import api
 
     names = [output.name for output in EXAMPLE_CITY.layer_outputs if output.by_default]
     city = api.run(EXAMPLE_CITY.id, {name: Path(folder, "parkride.gpkg") for name in names} if folder else {})

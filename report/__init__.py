@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...solver.feedback import Feedback
-from ...solver.jobs.runner import Result
+from ..solver.feedback import Feedback
+from ..solver.jobs.runner import Result
 
 
 def render(result: Result, feedback: Feedback) -> str:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
-from ... import __version__
-from ...solver.decision.model import sensitivity
-from ...solver.jobs.runner import Result
-from ...solver.parameters.kinds import Choice, Fares, Parameter, Source
+from .. import __version__
+from ..solver.decision.model import sensitivity
+from ..solver.jobs.runner import Result
+from ..solver.parameters.kinds import Choice, Fares, Parameter, Source
 from .markup import Html, join, tag
 
-STYLE = Path(__file__).resolve().parents[2] / "resources" / "report" / "report.css"
+STYLE = Path(__file__).resolve().parents[1] / "resources" / "report" / "report.css"
 SOURCE = (
     "The model follows Fang, He, Chen, Yu and Chen, “Optimal location of a park-and-ride system under capture rate and "
     "capacity constraints”, Journal of Harbin Engineering University 38(2), 2017, 207–214, doi:10.11990/jheu.201610038."

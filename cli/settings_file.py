@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...files.address import Address
-from ...solver.errors import InputError
-from ...solver.feedback import Feedback
-from ...solver.parameters import ALGORITHMS
-from ...solver.parameters.kinds import Algorithm, File, Source
-from ...solver.wording import some
+from ..files.address import Address
+from ..solver.errors import InputError
+from ..solver.feedback import Feedback
+from ..solver.parameters import ALGORITHMS
+from ..solver.parameters.kinds import Algorithm, File, Source
+from ..solver.wording import some
 
 
 def read_settings(path: Path, algorithm: Algorithm, overridden: set[str], feedback: Feedback) -> dict[str, Any]:

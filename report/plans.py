@@ -7,11 +7,11 @@ from itertools import groupby
 
 import numpy as np
 
-from ...solver.decision.stability import GROWTH, UPPER_SHARE, Stability
-from ...solver.decision.steps import Decision
-from ...solver.decision.sweep import Cell
-from ...solver.jobs.runner import Result
-from ...solver.results.plans import build_cost
+from ..solver.decision.stability import GROWTH, UPPER_SHARE, Stability
+from ..solver.decision.steps import Decision
+from ..solver.decision.sweep import Cell
+from ..solver.jobs.runner import Result
+from ..solver.results.plans import build_cost
 from . import sites
 from .charts import rate_chart
 from .markup import Html, join, number, table, tag

@@ -13,12 +13,12 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from scipy.spatial.distance import cdist
 
-from ...solver.decision.outcome import Outcome
-from ...solver.geometry.shapes import rings
-from ...solver.results.catchments import flows_layer, zone_figures
-from ..palette import GREY, INK, PALE, VERMILION, site_colours
+from ..solver.decision.outcome import Outcome
+from ..solver.geometry.shapes import rings
+from ..solver.results.catchments import flows_layer, zone_figures
 from .charts import embedded
 from .markup import Html
+from .palette import GREY, INK, PALE, VERMILION, site_colours
 
 WIDTH, HEIGHT = 9.5, 6.2  # inches
 MOST_FLOWS = 400
