@@ -9,7 +9,7 @@ import numpy as np
 from ..solver.decision.outcome import Outcome, shadow_fee_meaning
 from ..solver.jobs.runner import Result
 from ..solver.jobs.siting import Siting
-from ..solver.search.stages import Stages
+from ..solver.search.concentration.stages import Stages
 from ..solver.study.places import display_names
 from ..solver.wording import counted
 from .map import plan_map

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .choice.problem import Problem
-    from .search.concentration import Concentration
+    from .search.concentration.heuristic import Concentration
     from .search.plan import Plan, evaluate
     from .search.rules import Rules
     from .search.solve import solve
@@ -19,7 +19,7 @@ __all__ = ["Concentration", "Plan", "Problem", "Rules", "evaluate", "solve"]
 
 # Imported on first use, so that the plugin can list its algorithms where NumPy or SciPy is missing.
 _HOMES = {
-    "Concentration": "search.concentration",
+    "Concentration": "search.concentration.heuristic",
     "Plan": "search.plan",
     "Problem": "choice.problem",
     "Rules": "search.rules",

@@ -50,8 +50,8 @@ class Demand:
     def __call__(self, theta: float, pr_constant: float, feedback: Feedback) -> np.ndarray:
         pairs = replace(self._pairs, logit=replace(self._pairs.logit, theta=theta, pr_constant=pr_constant))
         found = assign(pairs, np.arange(len(self.possible)), self._stalls, feedback)
-        # Under fill, a penalty holds a lot to its stalls; undoing it gives about what the lot turns away.
-        return found.attraction * np.exp(np.minimum(found.penalty, 5))
+        # Under fill, a shadow price holds a lot to its stalls; undoing it gives about what the lot turns away.
+        return found.attraction * np.exp(np.minimum(found.shadow_price, 5))
 
 
 def read_counts(study: Study, feedback: Feedback) -> Counts:

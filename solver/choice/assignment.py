@@ -1,4 +1,4 @@
-"""Drivers shared exactly among the open sites."""
+"""Assignment: the drivers shared exactly among the open sites."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import expit
 
 from ..feedback import Feedback
-from .crowd import Crowd, inclusive_utility
-from .fill import fill_penalties
+from .equilibrium import equilibrium_prices
+from .loading import Loading, inclusive_utility
 from .pairs import Pairs
 
 
@@ -21,7 +21,7 @@ class Assignment:
 
     sites: np.ndarray
     attraction: np.ndarray
-    penalty: np.ndarray  # utility taken from a full lot, -ln(multiplier); inf for a lot with no stalls
+    shadow_price: np.ndarray  # utility taken from a full lot, -ln(multiplier); inf for a lot with no stalls
     unlimited_users: float
 
     @cached_property
@@ -34,34 +34,36 @@ def assign(
 ) -> Assignment:
     """Share the drivers among the sites.
 
-    With `stalls`, one number for each of these sites, lots fill up. `start` is a guess at their penalties.
+    With `stalls`, one number for each of these sites, lots fill up. `start` is a guess at their shadow prices.
     """
-    penalty = np.zeros(len(sites))
+    shadow_price = np.zeros(len(sites))
     if not len(sites):
-        return Assignment(sites, np.zeros(0), penalty, 0.0)
-    crowd = Crowd(pairs.through(sites), feedback, keep=stalls is not None)
-    attraction = crowd.attraction(penalty)
+        return Assignment(sites, np.zeros(0), shadow_price, 0.0)
+    loading = Loading(pairs.through(sites), feedback, keep=stalls is not None)
+    attraction = loading.attraction(shadow_price)
     unlimited_users = float(attraction.sum())
     if stalls is not None and not stalls.all():
         some = stalls > 0
         rest = assign(pairs, sites[some], stalls[some], feedback, None if start is None else start[some])
-        attraction, penalty = np.zeros(len(sites)), np.full(len(sites), np.inf)
-        attraction[some], penalty[some] = rest.attraction, rest.penalty
+        attraction, shadow_price = np.zeros(len(sites)), np.full(len(sites), np.inf)
+        attraction[some], shadow_price[some] = rest.attraction, rest.shadow_price
     elif stalls is not None and (attraction > stalls).any():
-        # A penalty t divides a site's attraction by at most exp(t / nesting), so this is never too high.
+        # A shadow price t divides a site's attraction by at most exp(t / nesting), so this is never too high.
         least = pairs.logit.nesting * np.log(np.maximum(attraction / stalls, 1.0))
-        penalty, attraction = fill_penalties(crowd, stalls, least if start is None else np.maximum(start, least))
-    return Assignment(sites, attraction, penalty, unlimited_users)
+        shadow_price, attraction = equilibrium_prices(
+            loading, stalls, least if start is None else np.maximum(start, least)
+        )
+    return Assignment(sites, attraction, shadow_price, unlimited_users)
 
 
-def site_flows(pairs: Pairs, sites: np.ndarray, penalty: np.ndarray) -> Iterator[np.ndarray]:
+def site_flows(pairs: Pairs, sites: np.ndarray, shadow_price: np.ndarray) -> Iterator[np.ndarray]:
     """Each pair's users [n], for one site after another."""
     nesting = pairs.logit.nesting
     inclusive = np.zeros(len(pairs))
     for rows, block in pairs.through(sites).blocks():
-        inclusive[rows] = inclusive_utility(block.utilities() - penalty[:, None], nesting)
+        inclusive[rows] = inclusive_utility(block.utilities() - shadow_price[:, None], nesting)
     for at in range(len(sites)):
-        utility = pairs.through(sites[at : at + 1]).utilities()[0] - penalty[at]
+        utility = pairs.through(sites[at : at + 1]).utilities()[0] - shadow_price[at]
         served = np.flatnonzero(utility > -np.inf)
         users, whole = np.zeros(len(pairs)), inclusive[served]
         users[served] = pairs.trips[served] * expit(whole) * np.exp((utility[served] - whole) / nesting)

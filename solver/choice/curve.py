@@ -1,4 +1,4 @@
-"""Users as a function of the weight that further sites add to each pair."""
+"""The capture curve: users as a function of the weight that further sites add to each pair."""
 
 from __future__ import annotations
 
@@ -8,58 +8,58 @@ import numpy as np
 
 from .pairs import BLOCK
 
-# Added to every sum of weights, so that none is 0. It is far below the least weight that a table holds.
+# Added to every sum of weights, so that none is 0. It is far below the least weight that a matrix holds.
 TINY = 1e-290
 
 
-class Curve:
+class CaptureCurve:
     """The users of a group of sites whose weights sum to `base`, as more weight joins the group.
 
-    `rival` is the weight of open sites outside the group: they take drivers, but their users are not counted.
+    `outside` is the weight of open sites outside the group: they take drivers, but their users are not counted.
     For each pair the curve rises and is concave, and every bound in the search rests on that.
     """
 
-    def __init__(self, trips: np.ndarray, nesting: float, base: np.ndarray, rival: np.ndarray | float = 0.0) -> None:
+    def __init__(self, trips: np.ndarray, nesting: float, base: np.ndarray, outside: np.ndarray | float = 0.0) -> None:
         self.trips, self.nesting, self.base = trips, nesting, base
-        self.rival = rival + TINY
+        self.outside = outside + TINY
 
     @cached_property
     def users(self) -> float:
         return float(self.trips @ self.share(0.0))
 
-    def take(self, pairs: np.ndarray) -> Curve:
-        """For only these pairs, which may repeat. There must be no rival."""
-        return Curve(self.trips[pairs], self.nesting, self.base[pairs])
+    def take(self, pairs: np.ndarray) -> CaptureCurve:
+        """For only these pairs, which may repeat. There must be no outside weight."""
+        return CaptureCurve(self.trips[pairs], self.nesting, self.base[pairs])
 
     def share(self, added: np.ndarray | float) -> np.ndarray:
         """The group's share of each pair's trips."""
         own = self.base + added
         if self.nesting == 1:
-            spread = own + (1 + self.rival)
+            spread = own + (1 + self.outside)
             return np.divide(own, spread, out=spread)
-        return own / self._spread(own + self.rival)
+        return own / self._spread(own + self.outside)
 
     def slope(self, added: np.ndarray) -> np.ndarray:
         """The derivative of `share`."""
         own = self.base + added
-        total = own + self.rival
+        total = own + self.outside
         if self.nesting == 1:
-            return (1 + self.rival) / (1 + total) / (1 + total)
+            return (1 + self.outside) / (1 + total) / (1 + total)
         driving = total ** (1 - self.nesting)
         spread = total + driving
-        return (self.rival + driving * (1 - (1 - self.nesting) * (own / total))) / spread / spread
+        return (self.outside + driving * (1 - (1 - self.nesting) * (own / total))) / spread / spread
 
     def gains(self, weights: np.ndarray) -> np.ndarray:
         """The users that each row of weights would add on its own."""
         if self.nesting != 1:
             return np.concatenate([self.share(rows) @ self.trips for rows in in_blocks(weights)]) - self.users
-        spread = 1 + self.rival + self.base
-        within_reach = self.trips * ((1 + self.rival) / spread)
+        spread = 1 + self.outside + self.base
+        within_reach = self.trips * ((1 + self.outside) / spread)
         return np.concatenate([(rows / (rows + spread)) @ within_reach for rows in in_blocks(weights)])
 
     def share_per_weight(self, added: np.ndarray | float) -> np.ndarray:
         """An open site's share of a pair's trips is its weight times this."""
-        return 1 / self._spread(added + (self.base + self.rival))
+        return 1 / self._spread(added + (self.base + self.outside))
 
     def attraction(self, members: np.ndarray) -> np.ndarray:
         """The users of open sites with these weights."""

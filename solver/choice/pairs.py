@@ -75,9 +75,9 @@ class Pairs:
         # Where few routes beat driving, as in a region, the function is worked out only for those.
         at = np.flatnonzero(option)
         pair, site = np.divmod(at, self.site_count)
-        table = np.full((self.site_count, len(self)), otherwise)
-        table[site, pair] = function(self.logit.utility(self.drive[pair] - cost.ravel()[at]))
-        return table
+        matrix = np.full((self.site_count, len(self)), otherwise)
+        matrix[site, pair] = function(self.logit.utility(self.drive[pair] - cost.ravel()[at]))
+        return matrix
 
     def utilities(self) -> np.ndarray:
         """[sites, n]; -inf where the site is no option."""

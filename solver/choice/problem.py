@@ -131,8 +131,8 @@ class Problem:
         """
         # The fee says the same as the multiplier, and does not underflow.
         no_fee = np.where(plan.multiplier > 0, 0.0, np.inf)
-        penalty = np.where(np.isnan(plan.shadow_fee), no_fee, self.theta * plan.shadow_fee)
-        for site, users in zip(plan.sites, site_flows(self.pairs, plan.sites, penalty)):
+        shadow_price = np.where(np.isnan(plan.shadow_fee), no_fee, self.theta * plan.shadow_fee)
+        for site, users in zip(plan.sites, site_flows(self.pairs, plan.sites, shadow_price)):
             rows = np.flatnonzero(users)
             yield int(site), self.pair_index[rows], users[rows]
 

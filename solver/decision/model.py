@@ -14,7 +14,7 @@ from ..costs.generalised import TravelCosts
 from ..errors import InputError
 from ..feedback import Feedback
 from ..parameters.kinds import Settings
-from ..search.concentration import Concentration
+from ..search.concentration.heuristic import Concentration
 from ..search.plan import Plan
 from ..search.rules import Rules
 from ..search.solve import solve

@@ -7,7 +7,7 @@ import numpy as np
 from ..decision.model import NOBODY
 from ..decision.outcome import Outcome
 from ..feedback import Feedback
-from ..search.margins import Exchange, best_exchanges
+from ..search.sensitivity import Exchange, best_exchanges
 
 
 def reasons(outcome: Outcome, feedback: Feedback) -> np.ndarray:

@@ -11,7 +11,7 @@ import shapely
 from ..decision.outcome import Outcome
 from ..feedback import Feedback
 from ..layer import Layer
-from ..search.margins import lost_users
+from ..search.sensitivity import lost_users
 from ..study.places import CANDIDATE
 from .attributes import with_own_attributes
 from .reasons import reasons

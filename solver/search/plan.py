@@ -10,8 +10,8 @@ import numpy as np
 from ..choice.assignment import Assignment, assign
 from ..choice.problem import Problem
 from ..feedback import Feedback
+from .concentration.stages import Stages
 from .rules import Rules, site_numbers
-from .stages import Stages
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,15 +48,15 @@ def plan_of(
     problem: Problem, rules: Rules, result: Assignment, upper_bound: float = np.nan, stages: Stages | None = None
 ) -> Plan:
     # Full lots of one size tie, and the one in most demand comes first. Rounding keeps noise out of other ties.
-    order = np.lexsort((result.sites, -result.penalty.round(6), -result.attraction.astype(np.float32)))
-    penalty = result.penalty[order]
-    has_fee = np.isfinite(penalty) & (rules.capacity_rule == "fill")
+    order = np.lexsort((result.sites, -result.shadow_price.round(6), -result.attraction.astype(np.float32)))
+    shadow_price = result.shadow_price[order]
+    has_fee = np.isfinite(shadow_price) & (rules.capacity_rule == "fill")
     return Plan(
         sites=result.sites[order],
         attraction=result.attraction[order],
         users=result.users,
-        multiplier=np.exp(-penalty),
-        shadow_fee=np.where(has_fee, penalty / problem.theta, np.nan),
+        multiplier=np.exp(-shadow_price),
+        shadow_fee=np.where(has_fee, shadow_price / problem.theta, np.nan),
         upper_bound=float(upper_bound),
         proven=bool(upper_bound <= result.users),
         stages=stages,

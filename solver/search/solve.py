@@ -7,20 +7,20 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..choice.problem import Problem
-from ..choice.table import Table
+from ..choice.weights import WeightMatrix
 from ..errors import InfeasibleError, InputError
 from ..feedback import Feedback
 from ..wording import counted
-from .advice import Adviser
 from .auto import Search
-from .concentration import Concentration, Concentrator
+from .bounds.root import root_bound
+from .concentration.heuristic import Concentration, Concentrator
+from .concentration.stages import Stages
+from .constraints import Constraints
 from .incumbent import TIE, Incumbent
-from .packing import find_packing
+from .infeasibility import Diagnosis
+from .local.packing import find_packing
 from .plan import Plan, plan_of
-from .root import root_bound
 from .rules import Rules
-from .space import Space
-from .stages import Stages
 
 ARTICLE = Concentration()
 CONCENTRATION_WEIGHTS = 8_000_000
@@ -52,25 +52,25 @@ def solve(
     rules.check(problem.site_count)
     _check_settings(p, time_limit, seed, method)
     _check_count(int(p), rules, problem.site_count)
-    space, rng = Space.of(rules, problem.site_count, int(p)), np.random.default_rng(int(seed))
-    adviser = Adviser(problem, rules, int(p), np.random.default_rng(int(seed)), feedback)
-    packing, certain = find_packing(space, rng, feedback)
+    constraints, rng = Constraints.of(rules, problem.site_count, int(p)), np.random.default_rng(int(seed))
+    diagnosis = Diagnosis(problem, rules, int(p), np.random.default_rng(int(seed)), feedback)
+    packing, certain = find_packing(constraints, rng, feedback)
     if packing is None:
-        raise adviser.no_packing(certain, advise)
-    allowed = set(space.candidates.tolist())
+        raise diagnosis.no_packing(certain, advise)
+    allowed = set(constraints.candidates.tolist())
     seeds = [np.array([site for site in dict.fromkeys(start) if site in allowed], dtype=int) for start in starts]
 
-    search = Search(problem, space, rng, feedback.part(0, 0.95 if method == "auto" else 0.1))
-    if method == "concentration" and space.capacity_rule == "reject":
+    search = Search(problem, constraints, rng, feedback.part(0, 0.95 if method == "auto" else 0.1))
+    if method == "concentration" and constraints.capacity_rule == "reject":
         search.find(packing, seeds)
-    if method == "auto" or (space.capacity_rule == "reject" and search.incumbent.best is None):
+    if method == "auto" or (constraints.capacity_rule == "reject" and search.incumbent.best is None):
         search.run(packing, seeds, time_limit)
         if search.incumbent.best is None:
-            raise adviser.no_room(packing, search.bound == -np.inf, advise)
+            raise diagnosis.overflowing(packing, search.bound == -np.inf, advise)
     found, bound, stages = search.incumbent, search.bound, None
     if method == "concentration":
         feasible = packing if found.best is None else found.chosen
-        found, bound, stages = _concentrate(problem, space, concentration, feasible, seeds, rng, feedback)
+        found, bound, stages = _concentrate(problem, constraints, concentration, feasible, seeds, rng, feedback)
         for line in stages.lines(rules.name):
             feedback.info(line)
     else:
@@ -80,15 +80,15 @@ def solve(
     plan = plan_of(problem, rules, found.assign(found.chosen), bound, stages)
     verdict = "proven optimal" if plan.proven else f"no plan has more than {bound:,.1f} (gap {plan.gap:.2g} %)"
     feedback.info(f"{counted(len(plan.sites), 'site')} with {plan.users:,.1f} users: {verdict}.")
-    if advise and space.capacity_rule == "reject":
-        adviser.compare_with_fill(found)
+    if advise and constraints.capacity_rule == "reject":
+        diagnosis.compare_with_fill(found)
     feedback.progress(1)
     return plan
 
 
 def _concentrate(
     problem: Problem,
-    space: Space,
+    constraints: Constraints,
     settings: Concentration,
     feasible: np.ndarray,
     starts: list[np.ndarray],
@@ -96,21 +96,21 @@ def _concentrate(
     feedback: Feedback,
 ) -> tuple[Incumbent, float, Stages]:
     """The article's plan, the quick bound and the stages."""
-    table = Table.within(CONCENTRATION_WEIGHTS, problem, space.opened(space.candidates), feedback)
-    if table.pairs is not problem.pairs:
+    matrix = WeightMatrix.within(CONCENTRATION_WEIGHTS, problem, constraints.opened(constraints.candidates), feedback)
+    if matrix.pairs is not problem.pairs:
         feedback.info(
-            f"Swaps are compared on a sample of {len(table.pairs):,} of {len(problem.pairs):,} pairs; "
+            f"Swaps are compared on a sample of {len(matrix.pairs):,} of {len(problem.pairs):,} pairs; "
             "the users shown are those of all pairs."
         )
-    judge = Incumbent(problem.pairs, space, feedback)
-    stages = Concentrator(table, space, judge, rng, feedback.part(0.1, 0.8)).run(settings, feasible)
+    judge = Incumbent(problem.pairs, constraints, feedback)
+    stages = Concentrator(matrix, constraints, judge, rng, feedback.part(0.1, 0.8)).run(settings, feasible)
     answer = next(row.sites for row in stages.rows if row.stage == 3 and row.kept)
-    found = Incumbent(problem.pairs, space, feedback)
-    for chosen in (np.setdiff1d(np.array(answer, dtype=int), space.fixed), *starts):
+    found = Incumbent(problem.pairs, constraints, feedback)
+    for chosen in (np.setdiff1d(np.array(answer, dtype=int), constraints.fixed), *starts):
         found.offer(chosen)
-    if not space.count:
+    if not constraints.count:
         return found, found.users, stages
-    return found, root_bound(problem, space, found, feedback.part(0.8, 0.95)).users, stages
+    return found, root_bound(problem, constraints, found, feedback.part(0.8, 0.95)).users, stages
 
 
 def _check_settings(p: float, time_limit: float, seed: float, method: str) -> None:

@@ -5,9 +5,9 @@ import pytest
 from scipy.special import expit, logsumexp
 
 from parkride.solver import Problem, Rules, evaluate
-from parkride.solver.choice import crowd
-from parkride.solver.choice.openings import Openings
-from parkride.solver.choice.table import Table
+from parkride.solver.choice import loading
+from parkride.solver.choice.additions import Additions
+from parkride.solver.choice.weights import WeightMatrix
 from parkride.solver.errors import InputError
 from parkride.solver.feedback import Feedback
 
@@ -96,7 +96,7 @@ def test_fill_is_an_equilibrium(theta, nesting, cheaper_only):
 
 @pytest.mark.parametrize("kept", [0, 10**9])
 def test_fill_over_many_blocks(kept, monkeypatch):
-    monkeypatch.setattr(crowd, "KEPT_WEIGHTS", kept)
+    monkeypatch.setattr(loading, "KEPT_WEIGHTS", kept)
     arrays = legs(2, zones=170)
     plan = evaluate(Problem.from_legs(*arrays, 0.5, False), range(12), Rules(capacity=9000, capacity_rule="fill"))
     assert plan.shadow_fee.max() > 0
@@ -108,11 +108,11 @@ def test_fill_over_many_blocks(kept, monkeypatch):
 @pytest.mark.parametrize(("drive", "sparse"), [(10, True), (30, False)])
 def test_openings_agree_with_evaluating_each_plan(nesting, drive, sparse):
     problem = Problem.from_legs(*legs(3, zones=90, sites=25, drive=drive), 0.5, nesting=nesting)
-    table = Table(problem.pairs, np.arange(25)[::-1], Feedback())
-    openings, opened, candidates = Openings(table), np.array([2, 7]), np.array([20, 1, 9])
-    assert (openings.work < 25 * len(problem.pairs)) == sparse
+    table = WeightMatrix(problem.pairs, np.arange(25)[::-1], Feedback())
+    additions, opened, candidates = Additions(table), np.array([2, 7]), np.array([20, 1, 9])
+    assert (additions.work < 25 * len(problem.pairs)) == sparse
     curve = table.curve(opened)
-    gains, (loads, own) = openings.gains(curve, candidates), openings.loads(curve, table.weights(opened), candidates)
+    gains, (loads, own) = additions.gains(curve, candidates), additions.loads(curve, table.weights(opened), candidates)
     for at, site in enumerate(candidates):
         plan = evaluate(problem, [*opened, site])
         attraction = dict(zip(plan.sites, plan.attraction))
@@ -125,7 +125,7 @@ def test_a_sample_stands_for_all_pairs():
     sample = problem.pairs.sample(problem.potential, 1500)
     assert 1200 < len(sample) <= 1500 < len(problem.pairs)
     sites = np.arange(12)
-    assert Table(sample, sites, Feedback()).curve(sites).users == pytest.approx(
+    assert WeightMatrix(sample, sites, Feedback()).curve(sites).users == pytest.approx(
         evaluate(problem, sites).users, rel=0.02
     )
 

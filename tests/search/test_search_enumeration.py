@@ -9,7 +9,8 @@ import pytest
 
 from parkride.solver import Concentration, Problem, Rules, evaluate, solve
 from parkride.solver.errors import InfeasibleError
-from parkride.solver.search import auto, root
+from parkride.solver.search import auto
+from parkride.solver.search.bounds import root
 
 SITES = 9
 COMBINATIONS = list(itertools.product([None, "reject", "fill"], *[[False, True]] * 5))

@@ -9,7 +9,7 @@ import pytest
 from parkride.solver import Concentration, Problem, Rules, evaluate, solve
 from parkride.solver.errors import Cancelled, InfeasibleError, InputError
 from parkride.solver.feedback import Feedback
-from parkride.solver.search import margins
+from parkride.solver.search import sensitivity
 
 
 def town(seed, pairs=60, sites=10, theta=0.8, cheaper_only=True, **settings):
@@ -183,7 +183,7 @@ def test_lost_users_are_those_of_closing_each_site(settings, capacity):
     problem, rules = town(6, **settings), Rules(capacity=capacity, capacity_rule="fill")
     plan = evaluate(problem, range(5), rules)
     expected = [plan.users - evaluate(problem, set(plan.sites) - {site}, rules).users for site in plan.sites]
-    assert margins.lost_users(problem, plan, rules, Feedback()) == pytest.approx(expected, abs=1e-5)
+    assert sensitivity.lost_users(problem, plan, rules, Feedback()) == pytest.approx(expected, abs=1e-5)
 
 
 def test_best_exchanges_are_the_best_that_keep_the_rules():
@@ -200,16 +200,16 @@ def test_best_exchanges_are_the_best_that_keep_the_rules():
             after = evaluate(problem, sites)
             found = (after.users - plan.users, leaving, after.attraction.max() > 420)
             expected[site] = max(found, expected.get(site, found))
-    exchanges = margins.best_exchanges(problem, plan, rules, Feedback())
+    exchanges = sensitivity.best_exchanges(problem, plan, rules, Feedback())
     assert exchanges.keys() == expected.keys() != set()
     for site, exchange in exchanges.items():
         assert (exchange.change, exchange.replaces, exchange.overflows) == pytest.approx(expected[site])
 
 
 def test_a_sample_does_not_claim_a_better_plan_than_the_best(monkeypatch):
-    monkeypatch.setattr(margins, "WEIGHTS_COMPARED", 150)
+    monkeypatch.setattr(sensitivity, "WEIGHTS_COMPARED", 150)
     problem = town(8, 300)
-    exchanges = margins.best_exchanges(problem, solve(problem, 4), Rules(), Feedback())
+    exchanges = sensitivity.best_exchanges(problem, solve(problem, 4), Rules(), Feedback())
     assert max(exchange.change for exchange in exchanges.values()) <= 0
 
 

@@ -1,4 +1,4 @@
-"""What would happen if one more site opened, for many candidates at once."""
+"""Marginal gains and loads: what would happen if one more site opened, for many candidates at once."""
 
 from __future__ import annotations
 
@@ -7,51 +7,51 @@ import copy
 import numpy as np
 from scipy import sparse
 
-from .curve import Curve, in_blocks
-from .table import Table
+from .curve import CaptureCurve, in_blocks
+from .weights import WeightMatrix
 
-# With fewer than this share of its weights above 0, a large table is quicker to work on in sparse form.
+# With fewer than this share of its weights above 0, a large matrix is quicker to work on in sparse form.
 SPARSE_SHARE = 0.15
 SPARSE_SIZE = 50_000
 
 
-class Openings:
+class Additions:
     """`work` is about the cost of one call, in weights visited."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, matrix: WeightMatrix) -> None:
+        self._matrix = matrix
         self._sparse: sparse.csr_matrix | None = None
-        weights = table.weights(table.sites)
+        weights = matrix.weights(matrix.sites)
         self.work = weights.size
         if weights.size > SPARSE_SIZE and np.count_nonzero(weights) < SPARSE_SHARE * weights.size:
             self._sparse = sparse.csr_matrix(weights)
             self._pair = self._sparse.indices.astype(np.intp)
             self.work = 6 * self._sparse.nnz
 
-    def gains(self, curve: Curve, candidates: np.ndarray) -> np.ndarray:
+    def gains(self, curve: CaptureCurve, candidates: np.ndarray) -> np.ndarray:
         """The users that each candidate would add to the curve's sites."""
         if self._sparse is None:
-            return curve.gains(self._table.weights(candidates))
+            return curve.gains(self._matrix.weights(candidates))
         shares = curve.take(self._pair).share(self._sparse.data) - curve.share(0.0)[self._pair]
-        return (self._holding(shares) @ curve.trips)[self._table.rows(candidates)]
+        return (self._holding(shares) @ curve.trips)[self._matrix.rows(candidates)]
 
-    def loads(self, curve: Curve, members: np.ndarray, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def loads(self, curve: CaptureCurve, members: np.ndarray, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """With each candidate open: the users of the sites with the weights `members`, a column each, and its own."""
         demand = members * curve.trips
         if self._sparse is None:
             others, own = [], []
-            for weights in in_blocks(self._table.weights(candidates)):
+            for weights in in_blocks(self._matrix.weights(candidates)):
                 per_weight = curve.share_per_weight(weights)
                 others.append(demand @ per_weight.T)
                 own.append((weights * per_weight) @ curve.trips)
             return np.concatenate(others, axis=1), np.concatenate(own)
         before, after = curve.share_per_weight(0.0), curve.take(self._pair).share_per_weight(self._sparse.data)
-        relief = self._holding(before[self._pair] - after) @ demand.T
-        rows = self._table.rows(candidates)
-        return (demand @ before - relief[rows]).T, (self._holding(after * self._sparse.data) @ curve.trips)[rows]
+        diverted = self._holding(before[self._pair] - after) @ demand.T
+        rows = self._matrix.rows(candidates)
+        return (demand @ before - diverted[rows]).T, (self._holding(after * self._sparse.data) @ curve.trips)[rows]
 
     def _holding(self, values: np.ndarray) -> sparse.csr_matrix:
-        """The table with these values in place of its weights."""
+        """The matrix with these values in place of its weights."""
         matrix: sparse.csr_matrix = copy.copy(self._sparse)
         matrix.data = values
         return matrix

@@ -1,4 +1,4 @@
-"""What a plan would lose by closing a site, or by exchanging one."""
+"""Sensitivity of a plan: what it would lose by closing a site, or by exchanging one."""
 
 from __future__ import annotations
 
@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..choice.additions import Additions
 from ..choice.assignment import assign, closing_losses
-from ..choice.openings import Openings
 from ..choice.problem import Problem
-from ..choice.table import Table
+from ..choice.weights import WeightMatrix
 from ..feedback import Feedback
 from .plan import Plan
 from .rules import SUM_NOISE, Rules
@@ -25,11 +25,11 @@ def lost_users(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -
     if rules.capacity_rule == "fill":
         stalls = rules.stalls(problem.site_count)[sites]
         # A site's users may fill any other lot when it closes, unless there is room for them all.
-        room = stalls - plan.attraction
+        free = stalls - plan.attraction
         for at in range(len(sites)):
             feedback.progress(0.3 + 0.7 * at / len(sites))
             rest = np.arange(len(sites)) != at
-            if room[at] <= 0 or (room[rest] <= plan.attraction[at]).any():
+            if free[at] <= 0 or (free[rest] <= plan.attraction[at]).any():
                 start = problem.theta * np.nan_to_num(plan.shadow_fee[rest])
                 lost[at] = plan.users - assign(pairs, sites[rest], stalls[rest], feedback, start).users
     return np.maximum(lost, 0.0)
@@ -50,9 +50,9 @@ def best_exchanges(problem: Problem, plan: Plan, rules: Rules, feedback: Feedbac
     closed = np.setdiff1d(everyone, [*plan.sites, *rules.excluded])
     if not len(closed):
         return {}
-    table = Table.within(WEIGHTS_COMPARED, problem, everyone, feedback)
-    openings = Openings(table)
-    users, stalls = table.curve(plan.sites).users, rules.stalls(problem.site_count) * (1 + SUM_NOISE)
+    matrix = WeightMatrix.within(WEIGHTS_COMPARED, problem, everyone, feedback)
+    additions = Additions(matrix)
+    users, stalls = matrix.curve(plan.sites).users, rules.stalls(problem.site_count) * (1 + SUM_NOISE)
     best: dict[int, Exchange] = {}
     for at, site in enumerate(plan.sites.tolist()):
         feedback.progress(at / len(plan.sites))
@@ -64,12 +64,12 @@ def best_exchanges(problem: Problem, plan: Plan, rules: Rules, feedback: Feedbac
             fits = fits[spent + rules.build_cost[fits] <= rules.budget * (1 + SUM_NOISE)]
         if site in (*rules.required, *rules.existing) or not len(fits):
             continue
-        others, own = openings.loads(table.curve(rest), table.weights(rest), fits)
+        others, own = additions.loads(matrix.curve(rest), matrix.weights(rest), fits)
         overflows = (others > stalls[rest, None]).any(axis=0) | (own > stalls[fits])
         for other, change, over in zip(fits.tolist(), others.sum(axis=0) + own - users, overflows):
             if other not in best or change > best[other].change:
                 best[other] = Exchange(site, float(change), bool(over))
-    if table.pairs is not problem.pairs:
+    if matrix.pairs is not problem.pairs:
         # An estimate must not claim that the search missed a better plan.
         gains = [site for site, exchange in best.items() if exchange.change > 0 and not exchange.overflows]
         gains = sorted(gains, key=lambda site: -best[site].change)[:RECHECKED]

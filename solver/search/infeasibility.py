@@ -1,4 +1,4 @@
-"""When no plan meets the rules: which rule binds, and the nearest value that works."""
+"""Infeasibility diagnosis: which rule leaves no plan, and the nearest value that works."""
 
 from __future__ import annotations
 
@@ -14,16 +14,16 @@ from ..errors import InfeasibleError
 from ..feedback import Feedback
 from ..wording import counted
 from .auto import SMALL, Search
+from .constraints import Constraints
 from .incumbent import Incumbent
-from .packing import find_packing, quietest_packing
+from .local.packing import find_packing, quietest_packing
 from .rules import Rules
-from .space import Space
 
-ADVICE_NODES = 1_000
+PACKING_NODES = 1_000
 COSTLY_REJECT = 0.05  # the share of users that fill must add to be worth a note
 
 
-class Adviser:
+class Diagnosis:
     """Every value that it suggests is one for which it has found a plan."""
 
     def __init__(self, problem: Problem, rules: Rules, p: int, rng: np.random.Generator, feedback: Feedback) -> None:
@@ -44,7 +44,7 @@ class Adviser:
         mends = [self._fewer_sites(), self._less_spacing(), self._more_money(unpriced)] if advise else []
         return _error(f"of {counted(p, 'site')}", f"meets {binding}", mends, proven)
 
-    def no_room(self, packing: np.ndarray, proven: bool, advise: bool) -> InfeasibleError:
+    def overflowing(self, packing: np.ndarray, proven: bool, advise: bool) -> InfeasibleError:
         """The error for lots that overflow in every plan."""
         stalls = self._rules.stalls(self._problem.site_count)
         limit = f"CAPACITY {stalls[0]:,.10g}" if (stalls == stalls[0]).all() else "its CAPACITY"
@@ -59,9 +59,11 @@ class Adviser:
 
     def compare_with_fill(self, found: Incumbent) -> None:
         """Say so if rejecting full lots costs many users."""
-        problem, space = self._problem, self._space(self._p, self._rules)
-        most = np.minimum(problem.alone, space.stalls)
-        if most[space.fixed].sum() + np.sort(most)[::-1][: space.count].sum() <= found.users * (1 + COSTLY_REJECT):
+        problem, constraints = self._problem, self._constraints(self._p, self._rules)
+        most = np.minimum(problem.alone, constraints.stalls)
+        if most[constraints.fixed].sum() + np.sort(most)[::-1][: constraints.count].sum() <= found.users * (
+            1 + COSTLY_REJECT
+        ):
             return
         filled = self._filled(found.chosen)
         if filled.users > found.users * (1 + COSTLY_REJECT):
@@ -70,14 +72,14 @@ class Adviser:
                 f"lots fill up instead, and a plan draws {filled.users:,.0f} users rather than {found.users:,.0f}."
             )
 
-    def _space(self, p: int, rules: Rules) -> Space:
-        return Space.of(rules, self._problem.site_count, p)
+    def _constraints(self, p: int, rules: Rules) -> Constraints:
+        return Constraints.of(rules, self._problem.site_count, p)
 
     def _packing(self, p: int, rules: Rules) -> np.ndarray | None:
-        return find_packing(self._space(p, rules), self._rng, self._feedback, ADVICE_NODES).chosen
+        return find_packing(self._constraints(p, rules), self._rng, self._feedback, PACKING_NODES).chosen
 
     def _search(self, rules: Rules, start: np.ndarray, patience: float) -> Incumbent:
-        search = Search(self._problem, self._space(self._p, rules), self._rng, self._feedback.part(0, 0))
+        search = Search(self._problem, self._constraints(self._p, rules), self._rng, self._feedback.part(0, 0))
         if self._small and patience:
             search.run(start, [start], 0, patience)
         else:
@@ -120,14 +122,14 @@ class Adviser:
 
     def _more_stalls(self, stalls: np.ndarray, chosen: np.ndarray) -> str:
         """The fewest stalls that, added to every lot, let a plan fit."""
-        space = self._space(self._p, self._rules)
-        judge = Incumbent(self._problem.pairs, space, self._feedback)
+        constraints = self._constraints(self._p, self._rules)
+        judge = Incumbent(self._problem.pairs, constraints, self._feedback)
 
         def shortfall(chosen: np.ndarray) -> int:
             result = judge.assign(chosen)
             return math.ceil((result.attraction - stalls[result.sites]).max())
 
-        quiet = quietest_packing(space, self._problem.alone)
+        quiet = quietest_packing(constraints, self._problem.alone)
         chosen = chosen if quiet is None else min(chosen, quiet, key=shortfall)
         too_few, enough = 0, shortfall(chosen)
         while enough - too_few > (1 if self._small else max(0.05 * (enough + np.median(stalls[stalls < np.inf])), 1)):

@@ -1,20 +1,29 @@
-"""Under reject: the sites that cannot be part of a plan in which every lot fits."""
+"""Feasibility cuts under reject: the sites that cannot be part of a plan in which every lot fits.
+
+With the sites A open, and S to be taken from the candidates C, a lot draws at least
+
+    D_k(A + S) >= D_k(A) - sum_{l in S} (D_k(A) - D_k(A + l))        D_k(A + S) >= D_k(A + C)
+
+Where either passes c_k, no such plan is feasible.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..choice.curve import Curve
-from ..choice.table import Table
-from .rules import SUM_NOISE
-from .space import Space
+from ...choice.curve import CaptureCurve
+from ...choice.weights import WeightMatrix
+from ..constraints import Constraints
+from ..rules import SUM_NOISE
 
 
-def able_to_fit(table: Table, space: Space, chosen: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+def feasibility_cut(
+    matrix: WeightMatrix, constraints: Constraints, chosen: np.ndarray, candidates: np.ndarray
+) -> np.ndarray:
     """The candidates with which every lot might yet end within its stalls, once the plan is complete."""
-    count, sites = space.count - len(chosen), space.opened(chosen)
-    members, weights, curve = table.weights(sites), table.weights(candidates), table.curve(sites)
-    stalls = space.stalls * (1 + 2 * SUM_NOISE)
+    count, sites = constraints.count - len(chosen), constraints.opened(chosen)
+    members, weights, curve = matrix.weights(sites), matrix.weights(candidates), matrix.curve(sites)
+    stalls = constraints.stalls * (1 + 2 * SUM_NOISE)
     attraction = curve.attraction(members)
     over = attraction > stalls[sites]
     members, attraction, limit = members[over], attraction[over, None], stalls[sites[over], None]
@@ -26,7 +35,7 @@ def able_to_fit(table: Table, space: Space, chosen: np.ndarray, candidates: np.n
     if count == 1:
         return candidates[able & ((weights * per_weight) @ curve.trips <= stalls[candidates])]
     # Nor can a lot draw fewer than it does with every candidate open.
-    crowded = Curve(curve.trips, table.nesting, curve.base + weights[able].sum(axis=0))
+    crowded = CaptureCurve(curve.trips, matrix.nesting, curve.base + weights[able].sum(axis=0))
     if (crowded.attraction(members) > limit[:, 0]).any():
         return candidates[:0]
     return candidates[able & (crowded.attraction(weights) <= stalls[candidates])]

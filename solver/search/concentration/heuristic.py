@@ -8,13 +8,13 @@ from functools import cmp_to_key
 
 import numpy as np
 
-from ..choice.table import Table
-from ..errors import InputError
-from ..feedback import Feedback
-from .incumbent import TIE, Incumbent, beats
-from .local import LocalSearch
-from .packing import draw_packing
-from .space import Space
+from ...choice.weights import WeightMatrix
+from ...errors import InputError
+from ...feedback import Feedback
+from ..constraints import Constraints
+from ..incumbent import TIE, Incumbent, beats
+from ..local.interchange import LocalSearch
+from ..local.packing import draw_packing
 from .stages import StageRow, Stages
 from .swaps import Swap, Swaps
 
@@ -38,23 +38,34 @@ class Concentration:
 
 
 class Concentrator:
-    """Swaps are screened on the table. `exact` judges where each run ends, and keeps the best plan."""
+    """Swaps are screened on the matrix. `exact` judges where each run ends, and keeps the best plan."""
 
     def __init__(
-        self, table: Table, space: Space, exact: Incumbent, rng: np.random.Generator, feedback: Feedback
+        self,
+        matrix: WeightMatrix,
+        constraints: Constraints,
+        exact: Incumbent,
+        rng: np.random.Generator,
+        feedback: Feedback,
     ) -> None:
-        self._table, self._space, self._exact, self._rng, self._feedback = table, space, exact, rng, feedback
-        self._judge = exact if table.pairs is exact.pairs else Incumbent(table.pairs, space, feedback)
+        self._matrix, self._constraints, self._exact, self._rng, self._feedback = (
+            matrix,
+            constraints,
+            exact,
+            rng,
+            feedback,
+        )
+        self._judge = exact if matrix.pairs is exact.pairs else Incumbent(matrix.pairs, constraints, feedback)
 
     def run(self, settings: Concentration, feasible: np.ndarray) -> Stages:
         """`feasible` is a plan to fall back on where feasible plans are too rare to be drawn."""
-        space, progress = self._space, self._feedback.progress
+        constraints, progress = self._constraints, self._feedback.progress
         first = []
         for run in range(settings.runs):
             progress(0.7 * run / settings.runs)
             first.append(self._one_opt(self._random_plan(feasible)))
         best = self._ranked(first)[: settings.keep]
-        times_kept = np.bincount(np.concatenate([first[run] for run in best]), minlength=len(space.cost))
+        times_kept = np.bincount(np.concatenate([first[run] for run in best]), minlength=len(constraints.cost))
         fixed = np.flatnonzero(times_kept == len(best))
         free = np.setdiff1d(np.flatnonzero(times_kept), fixed)
         second, third = [], []
@@ -75,7 +86,7 @@ class Concentrator:
         return Stages(rows, self._all_sites(np.union1d(fixed, free)), self._all_sites(fixed), tuple(free.tolist()))
 
     def _all_sites(self, chosen: np.ndarray) -> tuple[int, ...]:
-        return tuple(sorted(self._space.opened(chosen).tolist()))
+        return tuple(sorted(self._constraints.opened(chosen).tolist()))
 
     def _ranked(self, plans: list[np.ndarray]) -> list[int]:
         results = [self._exact.assign(plan) for plan in plans]
@@ -86,27 +97,27 @@ class Concentrator:
         return sorted(range(len(plans)), key=cmp_to_key(worse))
 
     def _feasible(self, chosen: np.ndarray) -> bool:
-        if self._space.capacity_rule != "reject":
-            return self._space.allows(chosen)
+        if self._constraints.capacity_rule != "reject":
+            return self._constraints.allows(chosen)
         return self._judge.offer(chosen) is not None and self._exact.offer(chosen) is not None
 
     def _draw(self, fixed: np.ndarray, others: np.ndarray) -> np.ndarray | None:
         """A feasible plan of the fixed sites and random others, if one turns up."""
         for _ in range(DRAWS):
             self._feedback.check()
-            chosen = draw_packing(self._space, np.concatenate([fixed, self._rng.permutation(others)]))
+            chosen = draw_packing(self._constraints, np.concatenate([fixed, self._rng.permutation(others)]))
             if chosen is not None and np.isin(fixed, chosen).all() and self._feasible(chosen):
                 return chosen
         return None
 
     def _random_plan(self, feasible: np.ndarray) -> np.ndarray:
-        space = self._space
-        drawn = self._draw(feasible[:0], space.candidates)
+        constraints = self._constraints
+        drawn = self._draw(feasible[:0], constraints.candidates)
         if drawn is not None:
             return drawn
-        repair = LocalSearch(self._table, space, self._rng, self._feedback)
+        repair = LocalSearch(self._matrix, constraints, self._rng, self._feedback)
         for _ in range(3):
-            chosen = draw_packing(space, self._rng.permutation(space.candidates))
+            chosen = draw_packing(constraints, self._rng.permutation(constraints.candidates))
             if chosen is not None and self._feasible(chosen := repair.descend(chosen)):
                 return chosen
         return feasible
@@ -116,13 +127,13 @@ class Concentrator:
         improved = len(chosen) > 0
         while improved:
             improved = False
-            swaps = Swaps(self._table, self._space, self._judge, chosen, np.arange(len(chosen))[:, None])
-            for site in self._rng.permutation(np.setdiff1d(self._space.candidates, chosen)):
+            swaps = Swaps(self._matrix, self._constraints, self._judge, chosen, np.arange(len(chosen))[:, None])
+            for site in self._rng.permutation(np.setdiff1d(self._constraints.candidates, chosen)):
                 self._feedback.check()
                 better = self._best(chosen, swaps, swaps.promising(np.array([site])))
                 if better is not chosen:
                     chosen, improved = better, True
-                    swaps = Swaps(self._table, self._space, self._judge, chosen, np.arange(len(chosen))[:, None])
+                    swaps = Swaps(self._matrix, self._constraints, self._judge, chosen, np.arange(len(chosen))[:, None])
         self._exact.offer(chosen)
         return chosen
 
@@ -132,7 +143,7 @@ class Concentrator:
             leaving = list(itertools.combinations(np.flatnonzero(np.isin(chosen, free)), 2))
             if not leaving:
                 return chosen
-            swaps = Swaps(self._table, self._space, self._judge, chosen, np.array(leaving))
+            swaps = Swaps(self._matrix, self._constraints, self._judge, chosen, np.array(leaving))
             trials = []
             for entering in itertools.combinations(np.setdiff1d(free, chosen), 2):
                 self._feedback.check()

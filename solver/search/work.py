@@ -1,4 +1,4 @@
-"""When to stop searching."""
+"""The work limit, which tells a search when to stop."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ import time
 
 from ..feedback import Feedback
 
-CALL_COST = 25_000  # NumPy's overhead on one pass over a table, in weights
+CALL_COST = 25_000  # NumPy's overhead on one pass over a matrix, in weights
 
 
-class Effort:
+class WorkLimit:
     """Work is counted in weights visited, not in seconds, so that a run without a time-out repeats exactly."""
 
     def __init__(self, feedback: Feedback) -> None:

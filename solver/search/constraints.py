@@ -1,4 +1,4 @@
-"""The rules in the form that the search uses."""
+"""The rules as constraints of the search: fixed sites, a conflict graph, a knapsack and capacities."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from .rules import SUM_NOISE, Rules
 
 
 @dataclass(frozen=True, eq=False)
-class Space:
+class Constraints:
     """A plan is the `fixed` sites and `count` of the `candidates`. In the search, `chosen` means only the latter."""
 
     fixed: np.ndarray
@@ -24,7 +24,7 @@ class Space:
     capacity_rule: str | None  # None if no site has a limit
 
     @classmethod
-    def of(cls, rules: Rules, site_count: int, p: int) -> Space:
+    def of(cls, rules: Rules, site_count: int, p: int) -> Constraints:
         required = np.unique(np.array(rules.required, dtype=int))
         fixed = np.union1d(required, np.array(rules.existing, dtype=int))
         conflict = np.eye(site_count, dtype=bool)

@@ -1,22 +1,22 @@
-"""The weights of some sites for some pairs, laid out for a search that tries many plans."""
+"""The weight matrix: b_nk = exp(utility / nesting), laid out for a search that tries many plans."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..feedback import Feedback
-from .curve import Curve
+from .curve import CaptureCurve
 from .pairs import Pairs
 from .problem import Problem
 
 # A weight is exp(utility / nesting), and must fit a float. So the exponent is clipped, and a smaller nesting is
-# raised to this one. Neither lowers a plan's users by more than rounding, so bounds from a table stay valid.
+# raised to this one. Neither lowers a plan's users by more than rounding, so bounds from a matrix stay valid.
 MAX_EXPONENT = 600.0
 MIN_NESTING = 0.05
 
 
-class Table:
-    """`faithful` says that nothing was clipped, so that the table also splits the users among the sites truly."""
+class WeightMatrix:
+    """`faithful` says that nothing was clipped, so that the matrix also splits the users among the sites truly."""
 
     def __init__(self, pairs: Pairs, sites: np.ndarray, feedback: Feedback) -> None:
         self.pairs, self.sites = pairs, sites
@@ -38,8 +38,8 @@ class Table:
         return np.exp(np.clip(exponent, -MAX_EXPONENT, MAX_EXPONENT)) * (exponent > -MAX_EXPONENT)
 
     @classmethod
-    def within(cls, size: int, problem: Problem, sites: np.ndarray, feedback: Feedback) -> Table:
-        """A table of at most about `size` weights: of all pairs if they fit, else of a sample."""
+    def within(cls, size: int, problem: Problem, sites: np.ndarray, feedback: Feedback) -> WeightMatrix:
+        """A matrix of at most about `size` weights: of all pairs if they fit, else of a sample."""
         return cls(problem.pairs.sample(problem.potential, size // max(len(sites), 1)), sites, feedback)
 
     def rows(self, sites: np.ndarray) -> np.ndarray:
@@ -50,6 +50,6 @@ class Table:
         """[sites, n]"""
         return self._weights.take(self.rows(sites), axis=0)
 
-    def curve(self, sites: np.ndarray) -> Curve:
+    def curve(self, sites: np.ndarray) -> CaptureCurve:
         """The users of these sites and of any that join them."""
-        return Curve(self.pairs.trips, self.nesting, self.weights(sites).sum(axis=0))
+        return CaptureCurve(self.pairs.trips, self.nesting, self.weights(sites).sum(axis=0))

@@ -1,0 +1,41 @@
+"""The capacity bound: the full lots F of a partial plan count by their stalls, and the others by their users.
+
+    Z(S) <= sum_{k in F} c_k + sum_n h_n f(B_n + R_n) B_n / (B_n + R_n)        for every S that holds the partial plan
+
+B_n is the weight of S - F. R_n = sum_{k in F} m_k b_nk is that of the full lots at their present multipliers, which
+more sites never lower.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...choice.curve import CaptureCurve
+from ...choice.weights import WeightMatrix
+from ..constraints import Constraints
+from ..incumbent import Incumbent
+from ..rules import SUM_NOISE
+
+
+def capacity_bound(
+    matrix: WeightMatrix, constraints: Constraints, judge: Incumbent, chosen: np.ndarray
+) -> tuple[CaptureCurve, float]:
+    """The curve of the open lots that have room, and the stalls of those that have none.
+
+    `judge` must work on the matrix's pairs.
+    """
+    sites = np.sort(constraints.opened(chosen))
+    curve = matrix.curve(sites)
+    if constraints.capacity_rule is None:
+        return curve, 0.0
+    weights = matrix.weights(sites)
+    full = curve.attraction(weights) > constraints.stalls[sites]
+    if not full.any():
+        return curve, 0.0
+    factor, slack = np.ones(len(sites)), SUM_NOISE
+    if constraints.capacity_rule == "fill":
+        shadow_price = judge.assign(chosen).shadow_price
+        full, factor, slack = shadow_price > 0, np.exp(-shadow_price / matrix.nesting), 0.0
+    outside = factor[full] @ weights[full] if matrix.faithful else 0.0
+    curve = CaptureCurve(curve.trips, matrix.nesting, weights[~full].sum(axis=0), outside)
+    return curve, float(constraints.stalls[sites[full]].sum()) * (1 + slack)

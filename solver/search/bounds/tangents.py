@@ -1,0 +1,195 @@
+"""Lifted tangents. With g_n(x) the users of pair n when weight x joins the open sites A, and any point t_n >= 0,
+
+    Z(A + S) <= sum_n (g_n(t_n) - g_n'(t_n) t_n) + sum_{k in S} value_k
+    value_k   = sum_n (g_n'(t_n) min(b_nk, t_n) + max(g_n(b_nk) - g_n(t_n), 0))
+
+because g_n is concave. Subgradient steps on the tangent points look for the lowest of these bounds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...choice.curve import CaptureCurve, in_blocks
+from .lagrangian import lagrangian_values, next_lagrange
+from .selection import Selection
+
+Selector = Callable[[np.ndarray, np.ndarray], Selection]  # from candidates and their values
+
+# Tuned on the public instances; only the speed depends on them.
+MOMENTUM = 0.2
+STEP_SCALE = 1.2  # the first step, as a multiple of Polyak's
+PATIENCE = 5  # steps in which the bound must close...
+PROGRESS = 0.3  # ...this much of its distance from the floor
+
+
+class Tangents:
+    """Some candidates' weights on a curve."""
+
+    def __init__(self, curve: CaptureCurve, sites: np.ndarray, weights: np.ndarray) -> None:
+        self.curve, self.sites, self.weights = curve, sites, weights
+        self._shares = curve.share(weights)
+
+    def keep(self, mask: np.ndarray) -> None:
+        """Drop the other candidates."""
+        if not mask.all():
+            self.sites, self.weights, self._shares = self.sites[mask], self.weights[mask], self._shares[mask]
+
+    def gains(self) -> np.ndarray:
+        """What each site would add on its own. These are the values at 0, where the constant is curve.users."""
+        return self._shares @ self.curve.trips - self.curve.users
+
+    def at(self, points: np.ndarray) -> tuple[float, np.ndarray]:
+        """The constant and the sites' values, with each pair's curve replaced by its tangent at its point.
+
+        A site whose weight alone passes the point is lifted: from there on it counts along the curve, not the tangent.
+        """
+        trips = self.curve.trips
+        share, slope = self.curve.share(points), trips * self.curve.slope(points)
+        values = [
+            np.maximum(shares, share) @ trips + np.minimum(weights, points) @ slope
+            for shares, weights in zip(in_blocks(self._shares), in_blocks(self.weights))
+        ]
+        users = float(trips @ share)
+        return users - float(slope @ points), np.concatenate(values) - users
+
+
+class TangentPoints:
+    """Where each pair's tangent touches its curve. Steps are taken in shares, since weights span hundreds of powers."""
+
+    def __init__(self, curve: CaptureCurve, points: np.ndarray) -> None:
+        self._nesting = curve.nesting
+        self._unit = np.minimum(1 + curve.base + curve.outside, 1e80)
+        self._trips_left = curve.trips * (1 - curve.share(0.0))
+        self._direction: np.ndarray | float = 0.0
+        odds = (points / self._unit) ** self._nesting
+        self._place(odds / (1 + odds))
+
+    def _place(self, share: np.ndarray) -> None:
+        self._share = np.minimum(np.maximum(share, 1e-9), 1 - 1e-9)
+        odds = self._share / (1 - self._share)
+        self.points = self._unit * (odds if self._nesting == 1 else odds ** (1 / self._nesting))
+
+    def aim(self, weights: np.ndarray, amount: np.ndarray, lagrange: np.ndarray) -> None:
+        """Follow the subgradient: up where the selected sites claim more than the whole pair, and down where less."""
+        if not lagrange.any():
+            claimed = amount @ np.minimum(weights, self.points) / self.points
+        else:
+            per_weight = np.maximum(np.sqrt(1 - lagrange)[:, None] - self._share, 0.0) / (self._share * self._unit)
+            claimed = amount @ np.minimum(weights * per_weight, 1.0)
+        self._direction = (1 - MOMENTUM) * (claimed - 1) + MOMENTUM * self._direction
+
+    def steepness(self) -> float:
+        """About how far the bound would fall on a step of length 1."""
+        price = 1 - self._nesting + 2 * self._nesting * self._share
+        return float(self._trips_left @ (price * self._direction**2))
+
+    def move(self, length: float) -> None:
+        share = self._share
+        self._place(np.minimum(np.maximum(share + length * self._direction, share / 3), (share + 2) / 3))
+
+
+class Step(NamedTuple):
+    """One move of the tangent points, which can be repeated on other pairs."""
+
+    sites: np.ndarray
+    amount: np.ndarray
+    lagrange: np.ndarray
+    length: float
+
+
+class Bound(NamedTuple):
+    """The lowest bound that was found. The arrays of sites follow `Tangents.sites`."""
+
+    users: float
+    constant: float
+    values: np.ndarray
+    amount: np.ndarray  # how much of each site the relaxation takes
+    points: np.ndarray
+    lagrange: np.ndarray  # [K]: the multipliers of the capacities
+    steps: list[Step]  # all that were taken
+    best_step: int  # how many of them led to the points
+
+
+def first_points(weights: np.ndarray) -> np.ndarray:
+    """Tangent points to start from, given the weights of a good plan."""
+    return 0.7 * weights.sum(axis=0)
+
+
+def tighten(
+    tangents: Tangents,
+    stalls: np.ndarray,
+    points: np.ndarray,
+    lagrange: np.ndarray,
+    select: Selector,
+    floor: float,
+    rounds: int,
+    on_round: Callable[[], None],
+    *,
+    prune: bool = True,
+    give_up: bool = False,
+) -> Bound:
+    """Move the tangent points so as to bring the bound down to `floor`, by Polyak's steps.
+
+    With `prune`, sites that are in no plan above the floor are dropped from `tangents` on the way. With `give_up` it
+    stops as soon as the floor looks out of reach.
+    """
+    tangent_points = TangentPoints(tangents.curve, points)
+    lowest, best_constant, best_step = np.inf, 0.0, 0
+    best_values, best_lagrange, mean = np.zeros(len(stalls)), lagrange, np.zeros(len(stalls))
+    popular = np.zeros(len(stalls), dtype=bool)
+    if tangents.curve.nesting == 1:
+        popular[tangents.sites] = (tangents.gains() > stalls[tangents.sites]) & (stalls[tangents.sites] > 0)
+    lagrange = np.where(popular, lagrange, 0.0)
+    steps: list[Step] = []
+    history = []
+    step_scale, stalled = STEP_SCALE, 0
+    for number in range(rounds):
+        on_round()
+        sites = tangents.sites
+        constant, uncapped = tangents.at(tangent_points.points)
+        later_lagrange, scarce = lagrange, sites[popular[sites]]
+        if len(scarce):
+            rows, later_lagrange = popular[sites], lagrange.copy()
+            value, drawn = lagrangian_values(
+                tangents.curve, tangents.weights[rows], tangent_points.points, lagrange[scarce]
+            )
+            uncapped[rows] = np.minimum(uncapped[rows], value + lagrange[scarce] * stalls[scarce])
+            later_lagrange[scarce] = next_lagrange(lagrange[scarce], drawn, stalls[scarce])
+        values = np.minimum(uncapped, stalls[sites])
+        selection = select(sites, values)
+        users = constant + selection.total
+        mean[sites] += (selection.amount - mean[sites]) * 2 / (number + 2)
+        stalled += 1
+        if users < lowest:
+            lowest, best_constant, best_step, points, stalled = users, constant, number, tangent_points.points, 0
+            best_values[sites], best_lagrange = values, lagrange
+        elif stalled % 2 == 0:
+            step_scale *= 0.6
+        history.append(lowest)
+        if lowest <= floor:
+            break
+        if give_up and number >= PATIENCE and history[-1 - PATIENCE] - lowest < PROGRESS * (lowest - floor):
+            break
+        # A site that counts by its stalls does not depend on the points.
+        taken = np.flatnonzero((selection.amount > 0) & (uncapped <= values))
+        tangent_points.aim(tangents.weights[taken], selection.amount[taken], lagrange[sites[taken]])
+        length = min(step_scale * (users - max(floor, 0.8 * lowest)) / (tangent_points.steepness() + 1e-290), 1.0)
+        steps.append(Step(sites[taken], selection.amount[taken], lagrange[sites[taken]], length))
+        tangent_points.move(length)
+        lagrange = later_lagrange
+        if prune:
+            tangents.keep(constant + selection.total_with > floor)
+    return Bound(
+        lowest,
+        best_constant,
+        best_values[tangents.sites],
+        mean[tangents.sites],
+        points,
+        best_lagrange,
+        steps,
+        best_step,
+    )

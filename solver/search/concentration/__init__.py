@@ -1,0 +1,1 @@
+"""The article's heuristic, with the record of its stages."""

@@ -1,0 +1,1 @@
+"""The exact search, which ends in a proof."""
