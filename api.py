@@ -18,6 +18,7 @@ from .report import render
 from .solver.errors import InputError
 from .solver.feedback import Feedback
 from .solver.jobs import runner
+from .solver.jobs.job import Job
 from .solver.parameters import ALGORITHMS
 from .solver.parameters.kinds import Algorithm, LayerOutput, Source
 
@@ -79,12 +80,11 @@ def run(algorithm_id: str, parameters: Mapping[str, Any], feedback: Feedback | N
     return Outputs({**outputs, **result.values}, feedback)
 
 
-def local_settings(algorithm_id: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """The parameters as the engine takes them, with the layers in ground metres: for working below the algorithms."""
+def prepare(algorithm_id: str, parameters: Mapping[str, Any]) -> Job:
+    """The job as the engine takes it, with the layers in ground metres: for working on its stages."""
     algorithm, feedback = ALGORITHMS[algorithm_id], Feedback()
-    settings = algorithm.check(_with_layers(algorithm, _by_name(algorithm, parameters), feedback))
-    runner.enter_frame(algorithm, settings, frames.transform, feedback)
-    return settings
+    values = _with_layers(algorithm, _by_name(algorithm, parameters), feedback)
+    return runner.prepare(algorithm, values, (), frames.transform, feedback)
 
 
 def _is_path(value: Any) -> bool:

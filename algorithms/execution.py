@@ -13,6 +13,7 @@ from ..report import render
 from ..solver.errors import InputError
 from ..solver.feedback import Feedback
 from ..solver.jobs import runner
+from ..solver.jobs.job import Result
 from ..solver.parameters.kinds import Algorithm
 from .output_crs import claim_for_main_thread
 from .projection import Projector
@@ -25,7 +26,7 @@ from .writing import destination_of, write_layer
 class Execution:
     """Made and styled in the main thread. `run` may be called in another, so it makes no CRS and opens no layer."""
 
-    result: runner.Result
+    result: Result
 
     def __init__(
         self,

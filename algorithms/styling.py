@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
@@ -17,7 +15,7 @@ from .. import compat
 from ..files.address import Address
 from ..report.palette import site_colours
 from ..solver.feedback import Feedback
-from ..solver.jobs.runner import Result
+from ..solver.jobs.job import Result
 from ..solver.parameters.kinds import LayerOutput
 from .styles import apply_style
 
@@ -37,8 +35,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 
 def _colours(result: Result) -> dict[str, str]:
-    outcome: Any = getattr(result.findings, "outcome", None)
-    return {} if outcome is None else site_colours(outcome)
+    return {} if result.forecast is None else site_colours(result.forecast)
 
 
 def style_when_loaded(

@@ -11,7 +11,7 @@ import pandas as pd
 from .. import api
 from ..algorithms import headless
 from ..solver.feedback import Feedback
-from ..solver.study.study import read_study
+from ..solver.jobs.stages import read_study
 from .common import verdict
 from .isolated import in_qgis
 from .studies import chicago
@@ -41,7 +41,7 @@ def routing_seconds(study: dict[str, Any]) -> tuple[float, float]:
 
 def write_trips(path: str) -> int:
     """The gravity estimate as an OD table."""
-    study = read_study(api.local_settings("locate", chicago(regional=True)), Feedback())
+    study = read_study(api.prepare("locate", chicago(regional=True)), Feedback())
     (origin, destination), ids = study.trips.nonzero(), study.zones.labels
     table = pd.DataFrame(
         {"origin": ids[origin], "destination": ids[destination], "trips": study.trips[origin, destination]}

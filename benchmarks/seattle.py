@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from .. import api
-from ..solver.calibration.counts import Counts, Demand, read_counts
+from ..solver.calibration.counts import Counts, LotDemand, read_counts
 from ..solver.calibration.fit import calibrate
-from ..solver.costs.build import build_costs
+from ..solver.choice.pairs import Logit
 from ..solver.costs.generalised import TravelCosts
 from ..solver.feedback import Feedback
-from ..solver.study.study import read_study
+from ..solver.jobs import assumptions
+from ..solver.jobs.stages import read_study, travel_costs
 from .common import data_folder
 from .studies import DOLLARS
 
@@ -22,7 +24,7 @@ NEARBY_KM = 4
 DENSE_JOBS = 5000  # per km2
 
 
-def seattle(cheaper_only: bool, fee_everywhere: bool) -> tuple[TravelCosts, Counts]:
+def seattle(cheaper_only: bool, fee_everywhere: bool) -> tuple[TravelCosts, Logit, Counts]:
     """Straight lines throughout: most lots serve buses, and the roads have no speeds."""
     folder, feedback = data_folder() / "seattle", Feedback()
     parameters = {
@@ -38,13 +40,14 @@ def seattle(cheaper_only: bool, fee_everywhere: bool) -> tuple[TravelCosts, Coun
         "DETOUR": 1.3,
         "CHEAPER_ONLY": cheaper_only,
     }
-    settings = api.local_settings("calibrate", parameters)
+    job = api.prepare("calibrate", parameters)
     if not fee_everywhere:
-        zones = settings["ZONES"].table
+        zones = job.settings["ZONES"].table
         zones["fee"] = np.where(zones["trips_in"] / zones["ALAND"] * 1e6 >= DENSE_JOBS, DOLLARS["DESTINATION_FEE"], 0)
-        settings["ZONE_FEE_FIELD"] = "fee"
-    study = read_study(settings, feedback)
-    return build_costs(study, feedback), read_counts(study, feedback)
+        job = replace(job, settings={**job.settings, "ZONE_FEE_FIELD": "fee"})
+    study = read_study(job, feedback)
+    counts = read_counts(study.sites, "Occupied Spaces", study.sites.capacity(0), 90, feedback)
+    return travel_costs(job, study, feedback), assumptions.logit(job.settings), counts
 
 
 def cross_validate(name: str, counts: Counts, forecast: Callable[[np.ndarray], np.ndarray]) -> None:
@@ -69,11 +72,11 @@ def run() -> None:
         for everywhere in (True, False)
         for cheaper in (True, False)
     }
-    costs, counts = next(iter(models.values()))
+    costs, _, counts = next(iter(models.values()))
     study, cars = costs.study, counts.cars
     print(f"Seattle: {len(cars)} lots, {counts.full.sum()} of them full, mean count {cars.mean():.0f}")
-    for name, (costs, _) in models.items():
-        fit = calibrate(Demand(costs, counts, Feedback()), counts, Feedback())
+    for name, (costs, logit, _) in models.items():
+        fit = calibrate(LotDemand(costs, logit, counts, False, Feedback()), counts, Feedback())
         print(
             "  {}: THETA {:.3g} ({:.2g} to {:.2g}), PR_CONSTANT {:.3g} ({:.3g} to {:.3g})".format(
                 name, fit.theta, *fit.theta_interval, fit.pr_constant, *fit.constant_interval
@@ -87,10 +90,10 @@ def run() -> None:
     cross_validate(
         f"share of commuters in {NEARBY_KM} km", counts, lambda known: nearby * cars[known].sum() / nearby[known].sum()
     )
-    for name, (costs, _) in models.items():
-        cross_validate(name, counts, _forecaster(costs, counts))
+    for name, (costs, logit, _) in models.items():
+        cross_validate(name, counts, _forecaster(costs, logit, counts))
 
 
-def _forecaster(costs: TravelCosts, counts: Counts) -> Callable[[np.ndarray], np.ndarray]:
-    demand = Demand(costs, counts, Feedback())
+def _forecaster(costs: TravelCosts, logit: Logit, counts: Counts) -> Callable[[np.ndarray], np.ndarray]:
+    demand = LotDemand(costs, logit, counts, False, Feedback())
     return lambda known: calibrate(demand, counts.only(known), Feedback()).demand

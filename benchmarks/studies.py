@@ -7,6 +7,7 @@ from typing import Any
 from .. import api
 from ..solver.decision.model import Model
 from ..solver.feedback import Feedback
+from ..solver.jobs.stages import build_model
 from .common import data_folder
 
 DOLLARS: dict[str, Any] = {
@@ -52,4 +53,4 @@ def example(seed: int) -> dict[str, Any]:
 
 def model_of(parameters: dict[str, Any]) -> Model:
     """The study's `problem` and `rules`, ready for `solve`."""
-    return Model.build(api.local_settings("locate", parameters), Feedback())
+    return build_model(api.prepare("locate", parameters), Feedback())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..solver.feedback import Feedback
-from ..solver.jobs.runner import Result
+from ..solver.jobs.job import Result
 
 
 def render(result: Result, feedback: Feedback) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..solver.crowding import PARIS
-from ..solver.jobs.runner import Result
+from ..solver.jobs.job import Result
 from .charts import counts_chart, crowding_chart
 from .markup import Html, figures, number, table, tag
 

@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from scipy.spatial.distance import cdist
 
-from ..solver.decision.outcome import Outcome
+from ..solver.decision.forecast import Forecast
 from ..solver.geometry.shapes import rings
 from ..solver.results.catchments import flows_layer, zone_figures
 from .charts import embedded
@@ -24,10 +24,10 @@ WIDTH, HEIGHT = 9.5, 6.2  # inches
 MOST_FLOWS = 400
 
 
-def plan_map(outcome: Outcome) -> Html:
-    study, figure = outcome.model.study, Figure(figsize=(WIDTH, HEIGHT))
+def plan_map(forecast: Forecast) -> Html:
+    study, figure = forecast.model.study, Figure(figsize=(WIDTH, HEIGHT))
     axes = figure.add_axes((0, 0, 1, 1))
-    colours = to_rgba_array([*site_colours(outcome).values(), PALE])
+    colours = to_rgba_array([*site_colours(forecast).values(), PALE])
     caption = (
         "Sites are numbered by rank and sized by attraction. Each zone has the colour of the site that it uses most, "
         "and a stronger colour where more of its drivers switch. Small rings are the other candidates."
@@ -44,16 +44,16 @@ def plan_map(outcome: Outcome) -> Html:
             )
         )
         caption += " The dashed line bounds the congested area."
-    _zones(axes, outcome, colours)
+    _zones(axes, forecast, colours)
     if study.rail is not None:
         xy, line = shapely.get_coordinates(shapely.get_parts(study.rail.layer.shapes), return_index=True)
         axes.add_collection(
             LineCollection(np.split(xy, np.flatnonzero(np.diff(line)) + 1), colors=GREY, linewidths=1, zorder=2)
         )
         caption += " Grey lines are rail."
-    _flows(axes, outcome)
-    _sites(axes, outcome, colours)
-    _frame(axes, outcome)
+    _flows(axes, forecast)
+    _sites(axes, forecast, colours)
+    _frame(axes, forecast)
     return embedded(figure, "Map of the sites and their catchments", caption, "png")
 
 
@@ -61,10 +61,10 @@ def _path(polygon: shapely.Geometry) -> Path:
     return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings(polygon)))
 
 
-def _zones(axes: Any, outcome: Outcome, colours: np.ndarray) -> None:
-    zones, rate = outcome.model.study.zones, zone_figures(outcome)["rate"].fillna(0).to_numpy()
-    faces = colours[outcome.main_site]
-    faces[:, 3] = np.where(outcome.main_site < 0, 0.45, 0.12 + 0.5 * np.sqrt(rate / (rate.max() or 1)))
+def _zones(axes: Any, forecast: Forecast, colours: np.ndarray) -> None:
+    zones, rate = forecast.model.study.zones, zone_figures(forecast)["rate"].fillna(0).to_numpy()
+    faces = colours[forecast.main_site]
+    faces[:, 3] = np.where(forecast.main_site < 0, 0.45, 0.12 + 0.5 * np.sqrt(rate / (rate.max() or 1)))
     if (shapely.get_dimensions(zones.layer.shapes) == 2).all():
         shapes = shapely.simplify(zones.layer.shapes, np.ptp(zones.xy, axis=0).max() / 5000)
         axes.add_collection(
@@ -74,19 +74,19 @@ def _zones(axes: Any, outcome: Outcome, colours: np.ndarray) -> None:
         axes.scatter(*zones.xy.T, np.clip(30_000 / len(zones), 22, 80), faces, marker="s", linewidths=0)
 
 
-def _flows(axes: Any, outcome: Outcome) -> None:
-    flows = flows_layer(outcome, MOST_FLOWS)
+def _flows(axes: Any, forecast: Forecast) -> None:
+    flows = flows_layer(forecast, MOST_FLOWS)
     if len(flows):
         share = (flows.table["users"] / flows.table["users"].max()).to_numpy()
-        colours = to_rgba_array(flows.table["site_id"].map(site_colours(outcome)).tolist(), np.minimum(0.7, 9 * share))
+        colours = to_rgba_array(flows.table["site_id"].map(site_colours(forecast)).tolist(), np.minimum(0.7, 9 * share))
         ends = shapely.get_coordinates(flows.shapes).reshape(-1, 2, 2)
         axes.add_collection(
             LineCollection(ends, colors=colours, linewidths=0.2 + 3 * share, capstyle="round", zorder=3)
         )
 
 
-def _sites(axes: Any, outcome: Outcome, colours: np.ndarray) -> None:
-    xy, plan = outcome.model.study.sites.xy, outcome.plan
+def _sites(axes: Any, forecast: Forecast, colours: np.ndarray) -> None:
+    xy, plan = forecast.model.study.sites.xy, forecast.plan
     axes.scatter(*np.delete(xy, plan.sites, axis=0).T, 13, "white", edgecolors=INK, linewidths=0.6, zorder=4)
     numbered = 40
     smallest = np.where(np.arange(len(plan.sites)) < numbered, 150, 16)
@@ -104,13 +104,13 @@ def _sites(axes: Any, outcome: Outcome, colours: np.ndarray) -> None:
             axes.text(*xy[site], rank + 1, ha="center", va="center_baseline", zorder=height, **style)
 
 
-def _frame(axes: Any, outcome: Outcome) -> None:
+def _frame(axes: Any, forecast: Forecast) -> None:
     """Show the open sites and the nearest zones that hold most of their users, with a scale bar."""
-    study, users = outcome.model.study, outcome.zone_users.sum(axis=1)
-    order = np.argsort(cdist(study.zones.xy, study.sites.xy[outcome.plan.sites]).min(axis=1, initial=np.inf))
+    study, users = forecast.model.study, forecast.zone_users.sum(axis=1)
+    order = np.argsort(cdist(study.zones.xy, study.sites.xy[forecast.plan.sites]).min(axis=1, initial=np.inf))
     main = order[: np.searchsorted(np.cumsum(users[order]), 0.85 * users.sum()) + 1] if users.any() else order
     corners = shapely.total_bounds(study.zones.layer.shapes[main]).reshape(2, 2)
-    points = np.r_[corners, study.sites.xy[outcome.plan.sites]]
+    points = np.r_[corners, study.sites.xy[forecast.plan.sites]]
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     half = np.array([WIDTH, HEIGHT]) * max(*(np.ptp(points, axis=0) / [WIDTH, HEIGHT]), 100) * 0.54
     axes.set(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..solver.decision.model import sensitivity
-from ..solver.jobs.runner import Result
+from ..solver.jobs.job import Result
 from ..solver.parameters.kinds import Choice, Fares, Parameter, Source
 from .markup import Html, join, tag
 

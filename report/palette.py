@@ -6,22 +6,22 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..solver.decision.outcome import Outcome
+from ..solver.decision.forecast import Forecast
 
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
 INK, GREY, PALE = "#22303c", "#7b8794", "#d5dae0"
 SITES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, "#332288", "#999933", "#882255")
 
 
-def site_colours(outcome: Outcome, earlier: Mapping[str, str] | None = None) -> dict[str, str]:
+def site_colours(forecast: Forecast, earlier: Mapping[str, str] | None = None) -> dict[str, str]:
     """By site id, in order of rank. Sites keep their earlier colours, and those that must share one lie far apart."""
-    xy = outcome.model.study.sites.xy[outcome.plan.sites]
+    xy = forecast.model.study.sites.xy[forecast.plan.sites]
     chosen = np.array(
-        [SITES.index(earlier[label]) if earlier and label in earlier else -1 for label in outcome.labels], dtype=int
+        [SITES.index(earlier[label]) if earlier and label in earlier else -1 for label in forecast.labels], dtype=int
     )
     for at in np.flatnonzero(chosen < 0):
         nearest = np.full(len(SITES), np.inf)
         np.minimum.at(nearest, chosen[chosen >= 0], np.hypot(*(xy[chosen >= 0] - xy[at]).T))
         uses = np.bincount(chosen[chosen >= 0], minlength=len(SITES))
         chosen[at] = np.where(uses == uses.min(), nearest, -1).argmax()
-    return {label: SITES[colour] for label, colour in zip(outcome.labels, chosen)}
+    return {label: SITES[colour] for label, colour in zip(forecast.labels, chosen)}

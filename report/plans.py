@@ -10,7 +10,7 @@ import numpy as np
 from ..solver.decision.stability import GROWTH, UPPER_SHARE, Stability
 from ..solver.decision.steps import Decision
 from ..solver.decision.sweep import Cell
-from ..solver.jobs.runner import Result
+from ..solver.jobs.job import Result
 from ..solver.results.plans import build_cost
 from . import sites
 from .charts import rate_chart
@@ -18,26 +18,26 @@ from .markup import Html, join, number, table, tag
 
 
 def sections(result: Result) -> Iterator[Html]:
-    siting, decision = result.findings, result.findings.decision
+    forecast, decision = result.forecast, result.findings
     answer, _, rest = decision.verdict().partition(". ")
     yield tag("h1", answer.rstrip(".") + ".")
     if rest:
         yield tag("p", rest)
-    if decision.closest is not None:
+    if forecast is not None and decision.closest is not None:
         if decision.recommended is None:
             yield tag(
                 "p.alert",
                 "No plan is recommended. The map and the sites below are those of the plan with the most users.",
             )
-        yield from sites.overview(siting.outcome)
-        plan = siting.outcome.plan
+        yield from sites.overview(forecast)
+        plan = forecast.plan
         least, most = decision.stall_range(decision.recommended or decision.closest, plan.sites, plan.attraction)
         stalls = [f"{low:,} or more" if np.isnan(high) else f"{low:,} to {high:,.0f}" for low, high in zip(least, most)]
-        yield from sites.details(siting, stalls if decision.recommended else ())
+        yield from sites.details(forecast, stalls if decision.recommended else ())
         yield tag("h2", "Capture rate by number and size of lots")
         yield rate_chart(decision)
         yield from _shortlist(decision)
-        yield from _stability(decision.cells, siting.stability)
+        yield from _stability(decision.cells, decision.stability)
     yield tag("h2", "All plans")
     yield tag("p.note", "Each plan's sites by falling attraction, with their cars. The recommended plan is shaded.")
     for p, row in groupby(decision.cells, lambda cell: cell.p):

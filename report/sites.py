@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..solver.decision.outcome import Outcome, shadow_fee_meaning
-from ..solver.jobs.runner import Result
-from ..solver.jobs.siting import Siting
+from ..solver.decision.forecast import Forecast, shadow_fee_meaning
+from ..solver.jobs.job import Result
+from ..solver.results.sites import site_figures
 from ..solver.search.concentration.stages import Stages
 from ..solver.study.places import display_names
 from ..solver.wording import counted
@@ -18,54 +18,56 @@ from .palette import site_colours
 
 
 def sections(result: Result) -> Iterator[Html]:
-    siting: Siting = result.findings
-    outcome, plan = siting.outcome, siting.outcome.plan
-    draws = f"{plan.users:,.0f} cars, {outcome.rate:.1f} % of all car trips"
-    names = ", ".join(outcome.labels) if len(plan.sites) <= 8 else f"the {len(plan.sites)} sites below"
+    forecast = result.forecast
+    if forecast is None:
+        return
+    plan = forecast.plan
+    draws = f"{plan.users:,.0f} cars, {forecast.rate:.1f} % of all car trips"
+    names = ", ".join(forecast.labels) if len(plan.sites) <= 8 else f"the {len(plan.sites)} sites below"
     they = "it draws" if len(plan.sites) == 1 else "they draw"
     if result.algorithm.id == "locate":
         yield tag("h1", f"Open {names}: {they} {draws}.")
     else:
         yield tag("h1", f"With {names} open, park-and-ride draws {draws}.")
-    yield from overview(outcome)
-    yield from details(siting)
+    yield from overview(forecast)
+    yield from details(forecast)
 
 
-def overview(outcome: Outcome) -> Iterator[Html]:
+def overview(forecast: Forecast) -> Iterator[Html]:
     yield figures(
-        (number(len(outcome.plan.sites)), "sites open"),
-        (number(outcome.plan.users), "cars park and ride"),
-        (number(outcome.rate, 1, " %"), f"of {outcome.model.total_trips:,.0f} car trips"),
-        (number(outcome.car_km_saved), "car-km saved"),
+        (number(len(forecast.plan.sites)), "sites open"),
+        (number(forecast.plan.users), "cars park and ride"),
+        (number(forecast.rate, 1, " %"), f"of {forecast.model.study.total_trips:,.0f} car trips"),
+        (number(forecast.car_km_saved), "car-km saved"),
     )
-    yield plan_map(outcome)
+    yield plan_map(forecast)
 
 
-def details(siting: Siting, stalls: Sequence[str] = ()) -> Iterator[Html]:
-    outcome, plan = siting.outcome, siting.outcome.plan
+def details(forecast: Forecast, stalls: Sequence[str] = ()) -> Iterator[Html]:
+    plan = forecast.plan
     yield tag("h2", "The sites")
-    yield _sites_table(siting, stalls)
-    fees = shadow_fee_meaning(outcome.model.study.settings["CHEAPER_ONLY"]) if (plan.shadow_fee > 0).any() else ""
-    outline = "The outline is the lot's capacity. " if np.isfinite(outcome.capacity).any() else ""
+    yield _sites_table(forecast, stalls)
+    fees = shadow_fee_meaning(forecast.model.logit.cheaper_only) if (plan.shadow_fee > 0).any() else ""
+    outline = "The outline is the lot's capacity. " if np.isfinite(forecast.capacity).any() else ""
     yield tag("p.note", f"{outline}“Lost if closed” allows for the drivers who would move to another lot. {fees}")
-    if broken := outcome.broken_rules():
+    if broken := forecast.broken_rules():
         yield tag("ul", *(tag("li.alert", sentence) for sentence in broken))
     yield tag("h2", "How good is this plan?")
-    yield tag("p", _gap_in_words(outcome))
+    yield tag("p", _gap_in_words(forecast))
     yield tag("h2", "Driving saved")
-    each = f", or {outcome.car_km_saved / plan.users:,.1f} km for each user" if plan.users >= 1 else ""
+    each = f", or {forecast.car_km_saved / plan.users:,.1f} km for each user" if plan.users >= 1 else ""
     yield tag(
         "p",
-        f"The plan saves {outcome.car_km_saved:,.0f} car-km{each}: the drives that its users would have made, less "
+        f"The plan saves {forecast.car_km_saved:,.0f} car-km{each}: the drives that its users would have made, less "
         "their drives to the lots. The way home is not counted.",
     )
     if plan.stages is not None:
-        yield from _stages(plan.stages, outcome.model.study.sites.labels)
+        yield from _stages(plan.stages, forecast.model.study.sites.labels)
 
 
-def _sites_table(siting: Siting, stalls: Sequence[str]) -> Html:
-    outcome, rows = siting.outcome, siting.figures
-    colours, names = site_colours(outcome), display_names(outcome.model.study.sites)[outcome.plan.sites]
+def _sites_table(forecast: Forecast, stalls: Sequence[str]) -> Html:
+    rows = site_figures(forecast)
+    colours, names = site_colours(forecast), display_names(forecast.model.study.sites)[forecast.plan.sites]
     scale = np.nanmax([*rows["attraction"], *rows["capacity"], 1e-9]) / 100
     columns: dict[str, Sequence[object]] = {
         "#Rank": rows["rank"].tolist(),
@@ -108,8 +110,8 @@ def _status(status: str) -> list[object]:
     )
 
 
-def _gap_in_words(outcome: Outcome) -> str:
-    plan = outcome.plan
+def _gap_in_words(forecast: Forecast) -> str:
+    plan = forecast.plan
     if np.isnan(plan.upper_bound):
         return (
             "These sites were given, not searched for. “Locate park-and-ride sites” tells whether others would draw "
@@ -120,7 +122,7 @@ def _gap_in_words(outcome: Outcome) -> str:
             "It is proven best: under the assumptions below, no other set of sites that meets the rules draws more "
             "cars."
         )
-    method = outcome.model.study.settings["METHOD"]
+    method = forecast.model.search.method
     mend = "METHOD auto" if method == "concentration" else "A longer TIME_LIMIT"
     return (
         f"It is not proven best, but no set of sites that meets the rules can draw more than {plan.upper_bound:,.0f} "

@@ -69,6 +69,10 @@ class Feedback:
         quiet._on_info = quiet._on_warning = _ignore
         return quiet
 
+    def nested(self) -> Feedback:
+        """One that passes everything on to this one, and whose own log and warnings start empty."""
+        return Feedback(self.progress, self.info, self.warn, self._is_cancelled)
+
     def unstoppable(self) -> Feedback:
         """The same, deaf to Cancel: for a step that would do harm if left half done."""
         deaf = copy.copy(self)

@@ -8,8 +8,7 @@ import pandas as pd
 import shapely
 
 from parkride import Feedback, api
-from parkride.solver.costs.build import build_costs
-from parkride.solver.study.study import read_study
+from parkride.solver.jobs.stages import build_model
 
 CASES = Path(__file__).parent / "cases"
 CRS, CENTRE = "EPSG:4551", np.array([500_000, 5_070_000])
@@ -54,7 +53,7 @@ def corridor(home=(0, 0), work=(20, 0), site=(5, 0), **more):
 def travel(parameters, feedback=None):
     """The travel costs of a study."""
     feedback = feedback or Feedback()
-    return build_costs(read_study(api.local_settings("evaluate", parameters), feedback), feedback)
+    return build_model(api.prepare("evaluate", parameters), feedback).costs
 
 
 def case(name):

@@ -19,11 +19,10 @@ from .example import load_example
 from .explorer.traces import remove_traces
 
 if TYPE_CHECKING:
-    from ..solver.jobs.runner import Result
+    from ..solver.jobs.job import Result
     from .explorer.panel import ExplorerPanel
 
 PLAIN_TITLE = TITLE.replace("&", "and")  # for places where Qt would take & as a shortcut
-EXPLORED = ("locate", "evaluate", "plan")
 
 
 class Menu:
@@ -129,7 +128,7 @@ class Menu:
         self._open_dialog(LOCATE.id, {name: layer.id() for name, layer in layers.items()})
 
     def _remember(self, result: Result) -> None:
-        if result.algorithm.id in EXPLORED:
+        if result.forecast is not None:
             self._result = result
             if self.panel is not None:
                 self.panel.close()  # or it would cover the run's own layers

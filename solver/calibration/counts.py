@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..choice.assignment import assign
+from ..choice.pairs import Logit
 from ..costs.generalised import TravelCosts
-from ..decision.model import NOBODY, choice_problem
+from ..decision.model import NOBODY, problem_of
 from ..errors import InputError
 from ..feedback import Feedback
 from ..study.attributes import optional_field
-from ..study.places import EXCLUDED, EXISTING
-from ..study.study import Study
+from ..study.places import EXCLUDED, EXISTING, Sites
 from ..tables import numbers
 from ..wording import counted, some
 
@@ -36,16 +36,20 @@ class Counts:
         return np.where(self.full, np.maximum(self.cars - demand, 0), self.cars - demand)
 
 
-class Demand:
+class LotDemand:
     """The cars that would come to each open lot if it had room for them, at any THETA and PR_CONSTANT."""
 
-    def __init__(self, costs: TravelCosts, counts: Counts, feedback: Feedback) -> None:
+    def __init__(self, costs: TravelCosts, logit: Logit, counts: Counts, fill: bool, feedback: Feedback) -> None:
         # With next to no sensitivity, every trip that may switch is kept.
-        problem = choice_problem(costs, 1e-9, 0, feedback, counts.sites)
-        self.settings = costs.study.settings
+        legs, indifferent = (
+            (costs.access[:, counts.sites], costs.ride[counts.sites]),
+            replace(logit, theta=1e-9, pr_constant=0),
+        )
+        problem = problem_of(costs.trips, costs.drive, *legs, indifferent, feedback)
+        self.start, self.minute = logit, costs.prices.minute
         self.possible = problem.alone > NOBODY
         self._pairs = problem.pairs
-        self._stalls = np.maximum(counts.capacity, 1.0) if self.settings["CAPACITY_RULE"] == "fill" else None
+        self._stalls = np.maximum(counts.capacity, 1.0) if fill else None
 
     def __call__(self, theta: float, pr_constant: float, feedback: Feedback) -> np.ndarray:
         pairs = replace(self._pairs, logit=replace(self._pairs.logit, theta=theta, pr_constant=pr_constant))
@@ -54,20 +58,18 @@ class Demand:
         return found.attraction * np.exp(np.minimum(found.shadow_price, 5))
 
 
-def read_counts(study: Study, feedback: Feedback) -> Counts:
-    sites, settings = study.sites, study.settings
-    cars = numbers(sites.layer, optional_field(sites.layer, settings, "SITE_COUNT_FIELD", feedback), feedback)
+def read_counts(sites: Sites, field: str, capacity: np.ndarray, full_at: float, feedback: Feedback) -> Counts:
+    """`full_at` is in percent of the capacity."""
+    cars = numbers(sites.layer, optional_field(sites.layer, field, "SITE_COUNT_FIELD", feedback), feedback)
     if len(cars) > 2 and np.array_equal(np.sort(cars), np.arange(len(cars)) + 1):
         raise InputError(
-            f"{sites.layer.name}: '{settings['SITE_COUNT_FIELD']}' only numbers the rows. Set SITE_COUNT_FIELD to the "
-            "cars counted."
+            f"{sites.layer.name}: '{field}' only numbers the rows. Set SITE_COUNT_FIELD to the cars counted."
         )
     is_open = (~np.isnan(cars) | (sites.status == EXISTING)) & (sites.status != EXCLUDED)
     if not is_open.all():
         closed = sites.labels[~is_open]
         feedback.warn(f"{counted(len(closed), 'site')} without a count, or excluded, stay closed: {some(closed)}.")
-    capacity = sites.capacity(settings["CAPACITY"])
-    full = cars >= capacity * settings["FULL_AT"] / 100
+    full = cars >= capacity * full_at / 100
     if not (cars[is_open] > 0).any():
         raise InputError(f"{sites.layer.name}: no lot has a count above 0. Choose another SITE_COUNT_FIELD.")
     if full[is_open & ~np.isnan(cars)].all():

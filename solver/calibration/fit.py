@@ -13,7 +13,7 @@ from scipy.optimize import least_squares, minimize_scalar
 from scipy.special import log_ndtr, stdtrit
 
 from ..feedback import Feedback
-from .counts import Counts, Demand
+from .counts import Counts, LotDemand
 
 PER_MINUTE = (0.001, 5.0)  # the range searched, of THETA x VALUE_OF_TIME / 60
 MOST_UTILITY = 40.0  # of the constant
@@ -59,9 +59,8 @@ class Calibration:
         return found
 
 
-def calibrate(model: Demand, counts: Counts, feedback: Feedback) -> Calibration:
-    settings = model.settings
-    minute = settings["VALUE_OF_TIME"] / 60 or 1.0
+def calibrate(model: LotDemand, counts: Counts, feedback: Feedback) -> Calibration:
+    minute = model.minute or 1.0
     lowest, highest = np.array([np.log(np.divide(PER_MINUTE, minute)), [-MOST_UTILITY, MOST_UTILITY]]).T
     known = ~np.isnan(counts.cars)
     full = counts.full[known]
@@ -102,7 +101,7 @@ def calibrate(model: Demand, counts: Counts, feedback: Feedback) -> Calibration:
         return point
 
     starts = [levelled(sharpness / minute, 1) for sharpness in (0.02, 0.1, 0.5)]
-    starts.append(levelled(settings["THETA"], settings["THETA"] * settings["PR_CONSTANT"]))
+    starts.append(levelled(model.start.theta, model.start.theta * model.start.pr_constant))
     point, jacobian = refine(min(starts, key=misfit))
 
     spare = int((~full).sum()) - 2

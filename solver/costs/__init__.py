@@ -1,1 +1,1 @@
-"""Travel costs: driving, riding, and the generalised costs made of them."""
+"""Pricing: the generalised cost of each way to travel."""

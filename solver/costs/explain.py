@@ -15,7 +15,7 @@ MENDS = {
 }
 
 
-def why_nobody_switches(costs: TravelCosts) -> str:
+def why_nobody_switches(costs: TravelCosts, cheaper_only: bool) -> str:
     origin, destination = np.nonzero(np.isfinite(costs.drive) & (costs.trips > 0))
     step = len(origin) // 20_000 + 1
     origin, destination = origin[::step], destination[::step]
@@ -31,15 +31,15 @@ def why_nobody_switches(costs: TravelCosts) -> str:
     weight = np.cumsum(costs.trips[origin, destination][by_extra])
     typical = by_extra[np.searchsorted(weight, weight[-1] / 2)]
     i, j, k = origin[typical], destination[typical], through[typical].argmin()
-    zones, settings, ride = costs.study.zones.labels, costs.study.settings, costs.ride_items((k, j))
-    if extra[by_extra[0]] >= 0 and settings["CHEAPER_ONLY"]:
+    zones, skims, ride = costs.study.zones.labels, costs.skims, costs.ride_items((k, j))
+    if extra[by_extra[0]] >= 0 and cheaper_only:
         opening = "No trip is cheaper by park-and-ride, so no site draws anybody."
         closing = "To let some drivers switch even where it costs more, turn CHEAPER_ONLY off."
     else:
         opening = "No site that may open draws anybody: park-and-ride is too unattractive."
         closing = "Check THETA, PR_CONSTANT and the sites' status too."
     return (
-        f"{opening} Take a typical trip, from zone {zones[costs.origins[i]]} to zone {zones[costs.destinations[j]]}.\n"
+        f"{opening} Take a typical trip, from zone {zones[skims.origins[i]]} to zone {zones[skims.destinations[j]]}.\n"
         f"Driving costs {_itemised(costs.drive_items((i, j)))}.\n"
         f"Park-and-ride by its best site, {costs.study.sites.labels[k]}, costs "
         f"{_itemised({**costs.access_items((i, k)), **ride})}.\n"

@@ -9,33 +9,50 @@ from typing import Any
 import numpy as np
 
 from ..geometry.shapes import SLACK
+from ..routing.skims import Drives, Skims
 from ..study.study import Study
-from .legs import Drives, Rides, priced
 
 Items = dict[str, Any]
 ALL = (slice(None), slice(None))
 
 
+@dataclass(frozen=True)
+class Prices:
+    """What turns minutes and km into money. The fees are for the zones and sites that have none of their own."""
+
+    value_of_time: float  # money/h
+    car_cost: float  # money/km
+    drive_extra: float
+    access_extra: float
+    destination_fee: float
+    site_fee: float
+    fares: tuple[tuple[float, float], ...]  # from km, fare
+    schedule_delay: float  # minutes
+    walk_penalty: float
+    ride_penalty: float
+
+    @property
+    def minute(self) -> float:
+        return self.value_of_time / 60
+
+
 @dataclass(frozen=True, eq=False)
 class TravelCosts:
-    """Between the zones where trips start and those that a ride reaches. A P&R trip costs access[i, k] + ride[k, j]."""
+    """The third stage: the skims at these prices. A P&R trip costs access[i, k] + ride[k, j]."""
 
     study: Study
-    origins: np.ndarray
-    destinations: np.ndarray
-    drives: Drives
-    accesses: Drives
-    rides: Rides
+    skims: Skims
+    prices: Prices
 
     @cached_property
     def trips(self) -> np.ndarray:
-        return self.study.trips[np.ix_(self.origins, self.destinations)]
+        return self.study.trips[np.ix_(self.skims.origins, self.skims.destinations)]
 
     @cached_property
     def drive(self) -> np.ndarray:
         """inf for a pair that never parks and rides: it cannot be driven, or lies within one zone."""
         cost = sum(self.drive_items(ALL).values())
-        return np.where(self.origins[:, None] == self.destinations, np.inf, cost)
+        return np.where(self.skims.origins[:, None] == self.skims.destinations, np.inf, cost)
 
     @cached_property
     def access(self) -> np.ndarray:
@@ -45,30 +62,43 @@ class TravelCosts:
     def ride(self) -> np.ndarray:
         return np.asarray(sum(self.ride_items(ALL).values()))
 
+    @cached_property
+    def destination_fee(self) -> np.ndarray:
+        own = self.study.zones.own_fee[self.skims.destinations]
+        return np.where(np.isnan(own), self.prices.destination_fee, own)
+
+    @cached_property
+    def site_fee(self) -> np.ndarray:
+        own = self.study.sites.own_fee
+        return np.where(np.isnan(own), self.prices.site_fee, own)
+
     def drive_items(self, at: tuple[Any, Any]) -> Items:
-        fee = self.study.zones.fee[self.destinations][at[1]]
-        return {**self._driving(self.drives, at), "DRIVE_EXTRA": self.study.settings["DRIVE_EXTRA"], "parking": fee}
+        driving = self._driving(self.skims.drives, at)
+        return {**driving, "DRIVE_EXTRA": self.prices.drive_extra, "parking": self.destination_fee[at[1]]}
 
     def access_items(self, at: tuple[Any, Any]) -> Items:
-        fee = self.study.sites.fee[at[1]]
-        return {**self._driving(self.accesses, at), "ACCESS_EXTRA": self.study.settings["ACCESS_EXTRA"], "parking": fee}
+        driving = self._driving(self.skims.accesses, at)
+        return {**driving, "ACCESS_EXTRA": self.prices.access_extra, "parking": self.site_fee[at[1]]}
 
     def _driving(self, drives: Drives, at: tuple[Any, Any]) -> Items:
-        settings = self.study.settings
         return {
-            "driving time": priced(settings["VALUE_OF_TIME"] / 60, drives.minutes[at]),
-            "running the car": settings["CAR_COST"] * drives.km[at],
+            "driving time": _priced(self.prices.minute, drives.minutes[at]),
+            "running the car": self.prices.car_cost * drives.km[at],
             "tolls": drives.toll[at],
         }
 
     def ride_items(self, at: tuple[Any, Any]) -> Items:
-        settings = self.study.settings
-        minute = settings["VALUE_OF_TIME"] / 60
-        starts, fares = np.array(settings["FARES"]).T
+        prices, rides = self.prices, self.skims.rides
+        starts, fares = np.array(prices.fares).T
         return {
-            "walking": minute * settings["WALK_PENALTY"] * self.rides.walk[at],
-            "waiting": minute * self.rides.wait[at],
-            "schedule delay": minute * settings["SCHEDULE_DELAY"],
-            "riding": priced(minute * settings["RIDE_PENALTY"], self.rides.minutes[at]),
-            "fare": fares[np.searchsorted(starts, self.rides.km[at] + SLACK / 1000) - 1],
+            "walking": prices.minute * prices.walk_penalty * rides.walk[at],
+            "waiting": prices.minute * rides.wait[at],
+            "schedule delay": prices.minute * prices.schedule_delay,
+            "riding": _priced(prices.minute * prices.ride_penalty, rides.minutes[at]),
+            "fare": fares[np.searchsorted(starts, rides.km[at] + SLACK / 1000) - 1],
         }
+
+
+def _priced(price: float, amount: np.ndarray) -> np.ndarray:
+    """price x amount, which stays inf where there is no way even if the price is 0."""
+    return price * amount if price else np.where(np.isinf(amount), np.inf, 0.0)

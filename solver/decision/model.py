@@ -3,26 +3,58 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..cache import StageCache
+from ..choice.pairs import Logit
 from ..choice.problem import Problem
-from ..costs.build import build_costs
 from ..costs.explain import why_nobody_switches
 from ..costs.generalised import TravelCosts
 from ..errors import InputError
 from ..feedback import Feedback
-from ..parameters.kinds import Settings
 from ..search.concentration.heuristic import Concentration
 from ..search.plan import Plan
 from ..search.rules import Rules
 from ..search.solve import solve
-from ..study.places import EXCLUDED, EXISTING, REQUIRED
-from ..study.study import Study, read_study
+from ..study.places import EXCLUDED, EXISTING, REQUIRED, Sites
+from ..study.problems import InputProblem
+from ..study.study import Study
 
 NOBODY = 1e-9  # users
-EVERY_SITE = slice(None)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The rules as the user gives them. 0 stands for no limit."""
+
+    capacity: float  # of the sites that have none of their own
+    capacity_rule: str
+    min_spacing: float
+    budget: float
+
+    def rules(self, sites: Sites) -> Rules:
+        return Rules(
+            capacity=sites.capacity(self.capacity),
+            capacity_rule=self.capacity_rule,
+            positions=sites.xy / 1000,
+            min_spacing=self.min_spacing,
+            required=sites.having(REQUIRED),
+            existing=sites.having(EXISTING),
+            excluded=sites.having(EXCLUDED),
+            build_cost=sites.build_cost,
+            budget=self.budget or None,
+            names=sites.labels.tolist(),
+        )
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    method: str = "auto"
+    time_limit: float = 10
+    seed: int = 0
+    concentration: Concentration = field(default_factory=Concentration)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,26 +62,26 @@ class Model:
     costs: TravelCosts
     problem: Problem
     rules: Rules
-    total_trips: float
-
-    @classmethod
-    def build(cls, settings: Settings, feedback: Feedback) -> Model:
-        study = read_study(settings, feedback.part(0, 0.1))
-        costs = build_costs(study, feedback.part(0.1, 0.85))
-        problem = choice_problem(costs, settings["THETA"], settings["PR_CONSTANT"], feedback.part(0.85, 1))
-        feedback.info(sensitivity(settings["THETA"], settings["VALUE_OF_TIME"]))
-        return cls(costs, problem, study_rules(study), float(study.trips.sum()))
+    search: SearchOptions
 
     @property
     def study(self) -> Study:
         return self.costs.study
+
+    @property
+    def logit(self) -> Logit:
+        return self.problem.pairs.logit
+
+    @property
+    def input_problems(self) -> list[InputProblem]:
+        return self.study.problems + self.costs.skims.problems
 
     def with_capacity(self, capacity: float) -> Model:
         """The same with another CAPACITY."""
         return replace(self, rules=replace(self.rules, capacity=self.study.sites.capacity(capacity)))
 
     def rate(self, users: float) -> float:
-        return 100 * users / self.total_trips
+        return 100 * users / self.study.total_trips
 
     @property
     def has_users(self) -> bool:
@@ -58,56 +90,41 @@ class Model:
     def require_users(self) -> None:
         """Stop, saying why, if no plan could draw anybody."""
         if not self.has_users:
-            raise InputError(why_nobody_switches(self.costs))
+            raise InputError(why_nobody_switches(self.costs, self.logit.cheaper_only))
 
     def solve(self, p: int, feedback: Feedback, starts: Iterable[Iterable[int]] = (), advise: bool = True) -> Plan:
-        """The best plan by the study's search settings; by the default ones where it has none."""
-        settings = self.study.settings
-        stages = [settings[name] for name in ("HC_RUNS", "HC_KEEP", "HC_RESTARTS") if name in settings]
         return solve(
             self.problem,
             p,
-            settings.get("TIME_LIMIT", 10),
-            settings.get("SEED", 0),
+            self.search.time_limit,
+            self.search.seed,
             rules=self.rules,
-            method=settings.get("METHOD", "auto"),
-            concentration=Concentration(*stages),
+            method=self.search.method,
+            concentration=self.search.concentration,
             starts=starts,
             advise=advise,
             feedback=feedback,
         )
 
 
-def choice_problem(
-    costs: TravelCosts, theta: float, pr_constant: float, feedback: Feedback, sites: np.ndarray | slice = EVERY_SITE
+def choice_problem(costs: TravelCosts, logit: Logit, cache: StageCache, feedback: Feedback) -> Problem:
+    """The fourth stage: how the drivers choose at these costs."""
+    return cache.stage("choice", problem_of)(costs.trips, costs.drive, costs.access, costs.ride, logit, feedback)
+
+
+def problem_of(
+    trips: np.ndarray, drive: np.ndarray, access: np.ndarray, ride: np.ndarray, logit: Logit, feedback: Feedback
 ) -> Problem:
-    settings = costs.study.settings
     return Problem.from_legs(
-        costs.trips,
-        costs.drive,
-        costs.access[:, sites],
-        costs.ride[sites],
-        theta,
-        settings["CHEAPER_ONLY"],
-        nesting=settings["NESTING"],
-        pr_constant=pr_constant,
+        trips,
+        drive,
+        access,
+        ride,
+        logit.theta,
+        logit.cheaper_only,
+        nesting=logit.nesting,
+        pr_constant=logit.pr_constant,
         feedback=feedback,
-    )
-
-
-def study_rules(study: Study) -> Rules:
-    sites, settings = study.sites, study.settings
-    return Rules(
-        capacity=sites.capacity(settings["CAPACITY"]),
-        capacity_rule=settings["CAPACITY_RULE"],
-        positions=sites.xy / 1000,
-        min_spacing=settings.get("MIN_SPACING", 0),
-        required=sites.having(REQUIRED),
-        existing=sites.having(EXISTING),
-        excluded=sites.having(EXCLUDED),
-        build_cost=sites.build_cost,
-        budget=settings.get("BUDGET") or None,
-        names=sites.labels.tolist(),
     )
 
 

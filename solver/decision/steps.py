@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..wording import counted
+from .stability import Stability, stability
 from .sweep import Cell
 
 
@@ -15,6 +17,10 @@ class Decision:
     cells: list[Cell]
     min_rate: float
     road_limit: np.ndarray  # by site; inf for none
+
+    @cached_property
+    def stability(self) -> Stability:
+        return stability(self.cells, len(self.road_limit))
 
     def meets_rate(self, cell: Cell) -> bool:
         return cell.plan is not None and cell.model.rate(cell.plan.users) >= self.min_rate

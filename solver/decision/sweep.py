@@ -30,15 +30,20 @@ class Cell:
         return f"{self.capacity:,.10g}" if self.capacity else "no limit"
 
 
-def sweep(model: Model, p_values: Sequence[int], capacities: Sequence[float], feedback: Feedback) -> list[Cell]:
-    """The cells by P, then by rising capacity. With no capacities, each P is solved once under the model's own."""
+def sweep(
+    model: Model, p_values: Sequence[int], capacities: Sequence[float], default: float, feedback: Feedback
+) -> list[Cell]:
+    """The cells by P, then by rising capacity. With no capacities, each P is solved once under the model's own.
+
+    `default` is the CAPACITY that the model has.
+    """
     if capacities:
         models = [
             (capacity, model.with_capacity(capacity)) for capacity in sorted(capacities, key=lambda c: c or np.inf)
         ]
     else:
         has_own = not np.isnan(model.study.sites.own_capacity).all()
-        models = [(np.nan if has_own else model.study.settings["CAPACITY"], model)]
+        models = [(np.nan if has_own else default, model)]
     cells: list[Cell] = []
     for number, p in enumerate(p_values):
         row = _solve_row(

@@ -8,24 +8,24 @@ from dataclasses import dataclass, replace
 from ..errors import InputError
 from ..feedback import Feedback
 from ..search.plan import Plan, evaluate
-from .outcome import Outcome
+from .forecast import Forecast
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
     """It never changes, so a background search may read it while the user clicks on."""
 
-    reference: Outcome
-    outcome: Outcome
+    reference: Forecast
+    forecast: Forecast
     closed_by_hand: frozenset[int] = frozenset()
 
     @classmethod
-    def of(cls, reference: Outcome) -> Trial:
+    def of(cls, reference: Forecast) -> Trial:
         return cls(reference, reference)
 
     @property
     def sites(self) -> set[int]:
-        return set(self.outcome.plan.sites.tolist())
+        return set(self.forecast.plan.sites.tolist())
 
     @property
     def is_changed(self) -> bool:
@@ -34,7 +34,7 @@ class Trial:
     @property
     def difference(self) -> float:
         """Users, less those of the reference."""
-        return self.outcome.plan.users - self.reference.plan.users
+        return self.forecast.plan.users - self.reference.plan.users
 
     def count(self, sites: Iterable[int]) -> int:
         """How many of these count toward P."""
@@ -46,7 +46,7 @@ class Trial:
         return replace(self.showing(evaluate(model.problem, self.sites ^ {site}, model.rules)), closed_by_hand=closed)
 
     def showing(self, plan: Plan) -> Trial:
-        return replace(self, outcome=Outcome.of(self.reference.model, plan, Feedback()))
+        return replace(self, forecast=Forecast.of(self.reference.model, plan, Feedback()))
 
     def completed(self, p: int, keep_closed: bool, feedback: Feedback) -> Plan:
         """The best plan of p sites that keeps the open ones."""

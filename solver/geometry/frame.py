@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -38,15 +38,15 @@ class Frame:
     crs: str
 
     @classmethod
-    def around(cls, layers: Mapping[str, Layer], transform: Transform) -> Frame:
-        """The frame for these layers, after checking that they lie in one place."""
-        samples = {name: _sample_in_degrees(layer, transform) for name, layer in layers.items()}
-        places = [samples[name] for name in ("ZONES", "CANDIDATES") if name in samples] or list(samples.values())
-        lon, lat = _centre(np.concatenate(places))
-        _check_together({layers[name].name: sample for name, sample in samples.items()})
-        if len(places) > 1 and 0 < np.ptp(_on_globe(np.concatenate(places)), axis=0).max() < TINY_KM:
+    def around(cls, places: Sequence[Layer], others: Sequence[Layer], transform: Transform) -> Frame:
+        """The frame for these layers, after checking that they lie in one place. It centres on the places, if any."""
+        samples = {layer.name: _sample_in_degrees(layer, transform) for layer in (*places, *others)}
+        middle = [samples[layer.name] for layer in places or others]
+        lon, lat = _centre(np.concatenate(middle))
+        _check_together(samples)
+        if len(middle) > 1 and 0 < np.ptp(_on_globe(np.concatenate(middle)), axis=0).max() < TINY_KM:
             raise InputError(
-                f"The {layers['ZONES'].name if 'ZONES' in layers else 'study'} is under {1000 * TINY_KM:g} m across, "
+                f"The {places[0].name if places else 'study'} is under {1000 * TINY_KM:g} m across, "
                 f"so its coordinates are probably degrees taken for metres. {SET_CRS}"
             )
         return cls(f"+proj=aeqd +lat_0={lat:.4f} +lon_0={lon:.4f} +datum=WGS84 +units=m +no_defs")

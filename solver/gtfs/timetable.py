@@ -108,9 +108,9 @@ def _read_calls(feed: Feed, trip_ids: pd.Index, stations: Stations, feedback: Fe
     for field, values in unreadable.items():
         if values:
             problem = "has no place in stops.txt" if field == "stop_id" else "cannot be read"
-            outcome = "ignored the time of" if field.endswith("time") else "skipped"
+            forecast = "ignored the time of" if field.endswith("time") else "skipped"
             rows = counted(sum(values.values()), "row")
-            feedback.warn(f"{feed.name}: {outcome} {rows} of stop_times.txt whose {field} {problem}: {some(values)}.")
+            feedback.warn(f"{feed.name}: {forecast} {rows} of stop_times.txt whose {field} {problem}: {some(values)}.")
     feedback.check()
     keys = calls[["stop_id", "stop_sequence", "trip"]].to_numpy()
     order = np.lexsort(keys.T)

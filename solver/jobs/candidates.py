@@ -12,24 +12,33 @@ from ..geometry.shapes import of_one_kind, standing_points
 from ..layer import Layer
 from ..parameters.kinds import Settings
 from ..results.attributes import with_own_attributes
-from ..screening.criteria import failures, measure
+from ..screening.criteria import Criteria, Land, Surroundings, check_measured, failures, measure, trips_near
 from ..screening.proposals import along_lines, at_stations
-from ..study.places import Places, site_places
+from ..study.demand import departures
+from ..study.places import Places, site_places, zone_places
 from ..study.rail import in_service
+from ..study.roads import drivable
 from ..tables import Ids
-from .answer import Answer, ready
+from . import assumptions
+from .job import Job, Result
 
 
-def run(settings: Settings, feedback: Feedback) -> Answer:
+def run(job: Job, feedback: Feedback) -> Result:
+    settings = job.settings
     if settings["RAIL"] is not None:
         settings = {**settings, "RAIL": in_service(settings["RAIL"], feedback)}
     sites = _sites(settings, feedback)
-    criteria = measure(sites, settings, feedback)
-    failed = failures(criteria, settings)
+    land = Land(
+        settings["SITE_AREA_FIELD"], settings["STALL_AREA"], settings["SITE_PRICE_FIELD"], settings["LAND_PRICE"]
+    )
+    around = _surroundings(settings, feedback)
+    measures, criteria = measure(sites, _trips(sites, settings, feedback), around, land, feedback), _criteria(settings)
+    check_measured(measures, criteria, feedback)
+    failed = failures(measures, criteria)
     reasons = np.array([" ".join(sentences) for sentences in failed], dtype=object)
     passes, shapes = reasons == "", of_one_kind(sites.layer.shapes)
-    kept = Layer("kept", with_own_attributes(sites.layer.table, criteria), shapes).take(passes)
-    rejected = Layer("rejected", with_own_attributes(sites.layer.table, criteria.assign(reason=reasons)), shapes).take(
+    kept = Layer("kept", with_own_attributes(sites.layer.table, measures), shapes).take(passes)
+    rejected = Layer("rejected", with_own_attributes(sites.layer.table, measures.assign(reason=reasons)), shapes).take(
         ~passes
     )
     feedback.info(f"{len(kept):,} of {len(sites):,} sites pass.")
@@ -44,7 +53,8 @@ def run(settings: Settings, feedback: Feedback) -> Answer:
             feedback.info(summary)
         else:
             feedback.warn(f"No site passes. {summary} Relax the first of these.")
-    return Answer(ready({"OUTPUT": kept, "OUTPUT_REJECTED": rejected}), {"KEPT": len(kept), "REJECTED": len(rejected)})
+    values = {"KEPT": len(kept), "REJECTED": len(rejected)}
+    return job.result({"OUTPUT": kept, "OUTPUT_REJECTED": rejected}, values, feedback)
 
 
 def _sites(settings: Settings, feedback: Feedback) -> Places:
@@ -58,4 +68,35 @@ def _sites(settings: Settings, feedback: Feedback) -> Places:
         raise InputError(
             "There is nothing to screen. Give your own sites (CANDIDATES), or STATIONS or RAIL to propose some."
         )
-    return Places(layer, Ids(f"P{number + 1}" for number in range(len(layer))), standing_points(layer.shapes))
+    return Places(Ids(f"P{number + 1}" for number in range(len(layer))), standing_points(layer.shapes), layer)
+
+
+def _surroundings(settings: Settings, feedback: Feedback) -> Surroundings:
+    return Surroundings(
+        rail=settings["RAIL"] if settings["STATIONS"] is None else settings["STATIONS"],
+        roads=None if settings["ROADS"] is None else drivable(settings["ROADS"], None, feedback)[0],
+        avoid=settings["AVOID"],
+        congestion=settings["CONGESTION"],
+    )
+
+
+def _trips(sites: Places, settings: Settings, feedback: Feedback) -> np.ndarray:
+    if settings["ZONES"] is None:
+        if settings["OD"] is not None:
+            feedback.warn("The OD table is not used, because no ZONES are given.")
+        return np.full(len(sites), np.nan)
+    zones = zone_places(settings["ZONES"], settings["ZONE_ID_FIELD"], settings["OD"] is not None, feedback)
+    trips = departures(zones, assumptions.demand(settings), feedback)
+    return trips_near(sites.xy, zones, trips, settings["SERVICE_RADIUS"], feedback)
+
+
+def _criteria(settings: Settings) -> Criteria:
+    return Criteria(
+        min_trips=settings["MIN_TRIPS"],
+        max_rail_distance=settings["MAX_RAIL_DISTANCE"],
+        max_road_distance=settings["MAX_ROAD_DISTANCE"],
+        avoid_distance=settings["AVOID_DISTANCE"],
+        min_stalls=settings["MIN_STALLS"],
+        max_land_cost=settings["MAX_LAND_COST"],
+        ring=(settings["RING_FROM"], settings["RING_TO"]),
+    )

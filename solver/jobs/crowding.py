@@ -8,12 +8,12 @@ import pandas as pd
 from ..crowding import PARIS, SURVEY_COLUMNS, fit_survey, paris_penalty
 from ..feedback import Feedback
 from ..layer import Layer
-from ..parameters.kinds import Settings
-from .answer import Answer, ready
+from .job import Job, Result
 
 
-def run(settings: Settings, feedback: Feedback) -> Answer:
+def run(job: Job, feedback: Feedback) -> Result:
     """The findings are the fit, or None without a survey."""
+    settings = job.settings
     density, fit = settings["DENSITY"], None
     if settings["SURVEY"] is None:
         feedback.warn(
@@ -34,4 +34,4 @@ def run(settings: Settings, feedback: Feedback) -> Answer:
             f"DENSITY is above the highest level measured, {table['density'].max():g}, so the line is extended."
         )
     feedback.info(f"At {density:g} passengers/m², RIDE_PENALTY is {values['RIDE_PENALTY']:.3f}.")
-    return Answer(ready({"OUTPUT": Layer("multipliers", table)}), values, fit)
+    return job.result({"OUTPUT": Layer("multipliers", table)}, values, feedback, findings=fit)

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from ..costs.explain import why_nobody_switches
-from ..decision.model import Model
+from ..decision.forecast import Forecast
 from ..errors import InputError
 from ..feedback import Feedback
-from ..parameters.kinds import Settings
+from ..results.outputs import plan_layers, plan_values
 from ..search.plan import evaluate
-from .answer import Answer
-from .siting import Siting
+from .job import Job, Result
+from .stages import build_model
 
 
-def run(settings: Settings, feedback: Feedback) -> Answer:
-    model = Model.build(settings, feedback.part(0, 0.75))
+def run(job: Job, feedback: Feedback) -> Result:
+    model = build_model(job, feedback.part(0, 0.7))
     excluded = model.rules.excluded
     opened = [site for site in range(model.problem.site_count) if site not in excluded]
     if not opened:
@@ -22,10 +22,10 @@ def run(settings: Settings, feedback: Feedback) -> Answer:
         feedback.warn(f"Sites with the status 'excluded' stay closed: {model.rules.listed(excluded)}.")
     # That nobody would come is an answer here, where the sites are given.
     if not model.has_users:
-        feedback.warn(why_nobody_switches(model.costs))
+        feedback.warn(why_nobody_switches(model.costs, model.logit.cheaper_only))
     plan = evaluate(model.problem, opened, model.rules, feedback=feedback)
-    siting = Siting.of(model, plan, feedback.part(0.8, 1))
-    siting.outcome.announce(feedback)
-    for sentence in siting.outcome.broken_rules():
+    forecast = Forecast.of(model, plan, feedback.part(0.75, 0.8)).with_losses(feedback.part(0.8, 0.92))
+    forecast.announce(feedback)
+    for sentence in forecast.broken_rules():
         feedback.warn(sentence)
-    return siting.answer()
+    return job.result(plan_layers(forecast), plan_values(forecast), feedback.part(0.92, 1), forecast)

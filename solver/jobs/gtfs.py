@@ -7,11 +7,11 @@ from dataclasses import replace
 from ..feedback import Feedback
 from ..geometry.frame import DEGREES
 from ..gtfs import import_feed
-from ..parameters.kinds import Settings
-from .answer import Answer, ready
+from .job import Job, Result
 
 
-def run(settings: Settings, feedback: Feedback) -> Answer:
+def run(job: Job, feedback: Feedback) -> Result:
+    settings = job.settings
     choices = {name.lower(): settings[name] for name in ("DATE", "START", "END", "ROUTE_TYPES", "ROUTES")}
     rail, stations = import_feed(settings["FEED"], feedback, **choices)
-    return Answer(ready({"RAIL": replace(rail, crs=DEGREES), "STATIONS": replace(stations, crs=DEGREES)}))
+    return job.result({"RAIL": replace(rail, crs=DEGREES), "STATIONS": replace(stations, crs=DEGREES)}, {}, feedback)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from ..decision.model import Model
+from ..decision.forecast import Forecast
 from ..feedback import Feedback
-from ..parameters.kinds import Settings
-from .answer import Answer
-from .siting import Siting
+from ..results.outputs import plan_layers, plan_values
+from .job import Job, Result
+from .stages import build_model
 
 
-def run(settings: Settings, feedback: Feedback) -> Answer:
-    model = Model.build(settings, feedback.part(0, 0.55))
+def run(job: Job, feedback: Feedback) -> Result:
+    model = build_model(job, feedback.part(0, 0.5))
     model.require_users()
-    plan = model.solve(settings["P"], feedback.part(0.55, 0.95))
-    siting = Siting.of(model, plan, feedback.part(0.95, 1))
-    siting.outcome.announce(feedback)
-    return siting.answer(UPPER_BOUND=plan.upper_bound, GAP=plan.gap, PROVEN=plan.proven)
+    plan = model.solve(job.settings["P"], feedback.part(0.5, 0.87))
+    forecast = Forecast.of(model, plan, feedback.part(0.87, 0.89)).with_losses(feedback.part(0.89, 0.92))
+    forecast.announce(feedback)
+    values = {**plan_values(forecast), "UPPER_BOUND": plan.upper_bound, "GAP": plan.gap, "PROVEN": plan.proven}
+    return job.result(plan_layers(forecast), values, feedback.part(0.92, 1), forecast)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..decision.outcome import Outcome
+from ..decision.forecast import Forecast
 from ..errors import InputError
 from ..feedback import Feedback
 from ..geometry.shapes import of_one_kind
@@ -15,42 +15,42 @@ from ..layer import Layer
 MOST_TRIP_ROWS = 20_000_000
 
 
-def zone_figures(outcome: Outcome) -> pd.DataFrame:
-    study = outcome.model.study
-    trips, users = study.trips.sum(axis=1), outcome.zone_users.sum(axis=1)
+def zone_figures(forecast: Forecast) -> pd.DataFrame:
+    study = forecast.model.study
+    trips, users = study.trips.sum(axis=1), forecast.zone_users.sum(axis=1)
     return pd.DataFrame(
         {
             "zone_id": study.zones.labels,
             "trips": trips,
             "users": users,
             "rate": 100 * users / np.where(trips > 0, trips, np.nan),
-            "main_site": np.array([*outcome.labels, None], dtype=object)[outcome.main_site],
+            "main_site": np.array([*forecast.labels, None], dtype=object)[forecast.main_site],
         }
     )
 
 
-def zones_layer(outcome: Outcome) -> Layer:
-    return Layer("catchments", zone_figures(outcome), of_one_kind(outcome.model.study.zones.layer.shapes))
+def zones_layer(forecast: Forecast) -> Layer:
+    return Layer("catchments", zone_figures(forecast), of_one_kind(forecast.model.study.zones.layer.shapes))
 
 
-def flows_layer(outcome: Outcome, most: int | None = None) -> Layer:
+def flows_layer(forecast: Forecast, most: int | None = None) -> Layer:
     """Every flow with users, or only the `most` largest."""
-    study = outcome.model.study
-    zone, at = np.nonzero(outcome.zone_users)
+    study = forecast.model.study
+    zone, at = np.nonzero(forecast.zone_users)
     if most is not None:
-        largest = np.argsort(-outcome.zone_users[zone, at])[:most]
+        largest = np.argsort(-forecast.zone_users[zone, at])[:most]
         zone, at = zone[largest], at[largest]
     table = pd.DataFrame(
-        {"zone_id": study.zones.labels[zone], "site_id": outcome.labels[at], "users": outcome.zone_users[zone, at]}
+        {"zone_id": study.zones.labels[zone], "site_id": forecast.labels[at], "users": forecast.zone_users[zone, at]}
     )
-    ends = np.stack([study.zones.xy[zone], study.sites.xy[outcome.plan.sites[at]]], axis=1)
+    ends = np.stack([study.zones.xy[zone], study.sites.xy[forecast.plan.sites[at]]], axis=1)
     return Layer("flows", table, shapely.linestrings(ends))
 
 
-def trips_table(outcome: Outcome, feedback: Feedback) -> Layer:
-    model, costs = outcome.model, outcome.model.costs
+def trips_table(forecast: Forecast, feedback: Feedback) -> Layer:
+    model, costs = forecast.model, forecast.model.costs
     flows, rows = [], 0
-    for site, pairs, users in model.problem.flows(outcome.plan):
+    for site, pairs, users in model.problem.flows(forecast.plan):
         feedback.check()
         flows.append((np.full(len(pairs), site), pairs, users))
         rows += len(pairs)
@@ -61,12 +61,12 @@ def trips_table(outcome: Outcome, feedback: Feedback) -> Layer:
             )
     sites, pairs, users = map(np.concatenate, zip(*flows))
     order = np.argsort(pairs, kind="stable")
-    sites, (origin, destination) = sites[order], np.divmod(pairs[order], len(costs.destinations))
+    sites, (origin, destination) = sites[order], np.divmod(pairs[order], len(costs.skims.destinations))
     zones = model.study.zones.labels
     table = pd.DataFrame(
         {
-            "origin": zones[costs.origins[origin]],
-            "dest": zones[costs.destinations[destination]],
+            "origin": zones[costs.skims.origins[origin]],
+            "dest": zones[costs.skims.destinations[destination]],
             "site_id": model.study.sites.labels[sites],
             "trips": costs.trips[origin, destination],
             "users": users[order],

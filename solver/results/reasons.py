@@ -4,26 +4,26 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..decision.forecast import Forecast
 from ..decision.model import NOBODY
-from ..decision.outcome import Outcome
 from ..feedback import Feedback
 from ..search.sensitivity import Exchange, best_exchanges
 
 
-def reasons(outcome: Outcome, feedback: Feedback) -> np.ndarray:
+def reasons(forecast: Forecast, feedback: Feedback) -> np.ndarray:
     """None for an open site. Each reason starts with its kind, then a colon."""
-    model, plan = outcome.model, outcome.plan
+    model, plan = forecast.model, forecast.plan
     closed = np.setdiff1d(np.arange(model.problem.site_count), [*plan.sites, *model.rules.excluded])
     exchanges = best_exchanges(model.problem, plan, model.rules, feedback) if len(closed) else {}
     words = np.full(model.problem.site_count, None, dtype=object)
     words[list(model.rules.excluded)] = "Excluded: by its status."
     for site in closed.tolist():
-        words[site] = _useless(outcome, site) or _beaten(outcome, site, exchanges.get(site))
+        words[site] = _useless(forecast, site) or _beaten(forecast, site, exchanges.get(site))
     return words
 
 
-def _useless(outcome: Outcome, site: int) -> str:
-    model = outcome.model
+def _useless(forecast: Forecast, site: int) -> str:
+    model = forecast.model
     if np.isinf(model.costs.ride[site]).all():
         return "Out of reach: no rail ride leads from it to a destination."
     if np.isinf(model.costs.access[:, site]).all():
@@ -35,14 +35,14 @@ def _useless(outcome: Outcome, site: int) -> str:
     return ""
 
 
-def _beaten(outcome: Outcome, site: int, exchange: Exchange | None) -> str:
-    rules, opened = outcome.model.rules, outcome.plan.sites
+def _beaten(forecast: Forecast, site: int, exchange: Exchange | None) -> str:
+    rules, opened = forecast.model.rules, forecast.plan.sites
     swap = ""
     if exchange is not None:
         swap = f"in place of {rules.name(exchange.replaces)} it would {_change(exchange.change)}"
         if exchange.change > 0 and exchange.overflows and rules.capacity_rule == "reject":
             return f"Capacity: {swap}, but a lot would be over its capacity."
-        if exchange.change > 0 and rules.capacity_rule == "fill" and np.isfinite(outcome.capacity).any():
+        if exchange.change > 0 and rules.capacity_rule == "fill" and np.isfinite(forecast.capacity).any():
             return f"Capacity: {swap} only if lots had no limit."
     near = opened[rules.too_close[site, opened]]
     if len(near):

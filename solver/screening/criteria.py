@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -12,51 +14,75 @@ from ..feedback import Feedback
 from ..geometry.batches import in_batches
 from ..geometry.shapes import SLACK
 from ..layer import Layer
-from ..parameters.kinds import Settings
 from ..study.attributes import field_or
-from ..study.demand import departures
-from ..study.places import Places, zone_places
-from ..study.roads import drivable
-
-# A limit, the attribute that it binds, and what that needs.
-_NEEDS = (
-    ("MIN_TRIPS", "trips_near", "ZONES, with OD or ZONE_ORIGINS_FIELD"),
-    ("AVOID_DISTANCE", "avoid_m", "AVOID"),
-    ("MIN_STALLS", "stalls", "parcels as CANDIDATES, or SITE_AREA_FIELD"),
-    ("MAX_LAND_COST", "land_cost", "an area, and LAND_PRICE or SITE_PRICE_FIELD"),
-)
+from ..study.places import Places
 
 
-def measure(sites: Places, settings: Settings, feedback: Feedback) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Criteria:
+    """What a site must meet. A limit of 0 is none."""
+
+    min_trips: float
+    max_rail_distance: float  # metres, like the next two
+    max_road_distance: float
+    avoid_distance: float
+    ring: tuple[float, float]  # km outside the congested area
+    min_stalls: float
+    max_land_cost: float
+
+
+@dataclass(frozen=True)
+class Land:
+    area_field: str | None
+    stall_area: float
+    price_field: str | None
+    price: float  # 0 if unknown
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What distances are measured to."""
+
+    rail: Layer | None
+    roads: Layer | None
+    avoid: Layer | None
+    congestion: Layer | None
+
+
+def measure(sites: Places, trips: np.ndarray, around: Surroundings, land: Land, feedback: Feedback) -> pd.DataFrame:
     """Each criterion as a column; NaN where its layer is not given. A parcel's distances are from its edge."""
     shapes, points = sites.layer.shapes, shapely.points(sites.xy)
-    rail = settings["STATIONS"] if settings["STATIONS"] is not None else settings["RAIL"]
-    roads = None if settings["ROADS"] is None else drivable(settings, feedback)[0]
-    area = field_or(np.nan, "the parcel's own area", sites.layer, settings, "SITE_AREA_FIELD", feedback)
+    area = field_or(np.nan, "the parcel's own area", sites.layer, land.area_field, "SITE_AREA_FIELD", feedback)
     area = np.where(np.isnan(area) & (shapely.area(shapes) > 0), shapely.area(shapes), area)
-    price = field_or(
-        settings["LAND_PRICE"] or np.nan, "LAND_PRICE", sites.layer, settings, "SITE_PRICE_FIELD", feedback
-    )
-    table = pd.DataFrame(
+    price = field_or(land.price or np.nan, "LAND_PRICE", sites.layer, land.price_field, "SITE_PRICE_FIELD", feedback)
+    return pd.DataFrame(
         {
             "site_id": sites.labels,
-            "trips_near": _trips_near(sites.xy, settings, feedback),
-            "rail_m": _distance(shapes, rail, feedback),
-            "road_m": _distance(shapes, roads, feedback),
-            "avoid_m": _distance(shapes, settings["AVOID"], feedback),
-            "ring_km": _distance(points, settings["CONGESTION"], feedback) / 1000,
+            "trips_near": trips,
+            "rail_m": _distance(shapes, around.rail, feedback),
+            "road_m": _distance(shapes, around.roads, feedback),
+            "avoid_m": _distance(shapes, around.avoid, feedback),
+            "ring_km": _distance(points, around.congestion, feedback) / 1000,
             "area_m2": area,
-            "stalls": np.floor(area / settings["STALL_AREA"] * (1 + 1e-5)),  # a change of CRS must not cost a stall
+            "stalls": np.floor(area / land.stall_area * (1 + 1e-5)),  # a change of CRS must not cost a stall
             "land_cost": area * price,
         }
     )
-    for limit, column, needed in _NEEDS:
+
+
+def check_measured(table: pd.DataFrame, criteria: Criteria, feedback: Feedback) -> None:
+    """A limit needs something to be compared with."""
+    for limit, name, column, needed in (
+        (criteria.min_trips, "MIN_TRIPS", "trips_near", "ZONES, with OD or ZONE_ORIGINS_FIELD"),
+        (criteria.avoid_distance, "AVOID_DISTANCE", "avoid_m", "AVOID"),
+        (criteria.min_stalls, "MIN_STALLS", "stalls", "parcels as CANDIDATES, or SITE_AREA_FIELD"),
+        (criteria.max_land_cost, "MAX_LAND_COST", "land_cost", "an area, and LAND_PRICE or SITE_PRICE_FIELD"),
+    ):
         unknown = table[column].isna()
-        if settings[limit] and unknown.all():
-            raise InputError(f"{limit} is set, but there is nothing to compare it with. Give {needed}, or set it to 0.")
-        if settings[limit] and unknown.any():
-            feedback.warn(f"{limit} is not applied to the {unknown.sum():,} sites whose {column} is unknown.")
-    return table
+        if limit and unknown.all():
+            raise InputError(f"{name} is set, but there is nothing to compare it with. Give {needed}, or set it to 0.")
+        if limit and unknown.any():
+            feedback.warn(f"{name} is not applied to the {unknown.sum():,} sites whose {column} is unknown.")
 
 
 def _distance(shapes: np.ndarray, layer: Layer | None, feedback: Feedback) -> np.ndarray:
@@ -66,48 +92,40 @@ def _distance(shapes: np.ndarray, layer: Layer | None, feedback: Feedback) -> np
     return in_batches(lambda some: shapely.distance(some, layer.shapes[tree.nearest(some)]), shapes, feedback, 1000)
 
 
-def _trips_near(xy: np.ndarray, settings: Settings, feedback: Feedback) -> np.ndarray:
-    if settings["ZONES"] is None:
-        if settings["OD"] is not None:
-            feedback.warn("The OD table is not used, because no ZONES are given.")
-        return np.full(len(xy), np.nan)
-    zones = zone_places(settings, feedback)
-    trips, tree, radius = (
-        departures(zones, settings, feedback),
-        cKDTree(zones.xy),
-        settings["SERVICE_RADIUS"] * 1000 + SLACK,
-    )
+def trips_near(xy: np.ndarray, zones: Places, trips: np.ndarray, km: float, feedback: Feedback) -> np.ndarray:
+    """Of the trips that start in each zone, those within the service radius of each site."""
+    tree, radius = cKDTree(zones.xy), km * 1000 + SLACK
     return in_batches(
         lambda some: np.array([trips[near].sum() for near in tree.query_ball_point(some, radius)]), xy, feedback, 1000
     )
 
 
-def failures(table: pd.DataFrame, settings: Settings) -> list[list[str]]:
+def failures(table: pd.DataFrame, criteria: Criteria) -> list[list[str]]:
     """For each site, a sentence for each test that it fails. Each starts with the criterion, then a colon."""
-    inner, outer, keep_off = settings["RING_FROM"], settings["RING_TO"], settings["AVOID_DISTANCE"]
+    (inner, outer), keep_off = criteria.ring, criteria.avoid_distance
     if inner > outer:
         raise InputError(f"RING_FROM ({inner:g} km) is beyond RING_TO ({outer:g} km). Exchange them.")
 
-    def above(column: str, limit: str, slack: float) -> pd.Series:
-        return table[column] > (settings[limit] or np.inf) + slack
+    def above(column: str, limit: float, slack: float) -> pd.Series:
+        return table[column] > (limit or np.inf) + slack
 
     outside_ring = (table["ring_km"] < inner - SLACK / 1000) | (table["ring_km"] > outer + SLACK / 1000)
     tests = (
         (
             "trips_near",
-            table["trips_near"] < settings["MIN_TRIPS"],
+            table["trips_near"] < criteria.min_trips,
             "Service radius: only {:,.0f} car trips start within it.",
         ),
-        ("rail_m", above("rail_m", "MAX_RAIL_DISTANCE", SLACK), "Transport: {:,.0f} m from rail."),
-        ("road_m", above("road_m", "MAX_ROAD_DISTANCE", SLACK), "Transport: {:,.0f} m from a road."),
+        ("rail_m", above("rail_m", criteria.max_rail_distance, SLACK), "Transport: {:,.0f} m from rail."),
+        ("road_m", above("road_m", criteria.max_road_distance, SLACK), "Transport: {:,.0f} m from a road."),
         ("avoid_m", table["avoid_m"] == 0, "Community: in or touching an area to avoid."),
         (
             "avoid_m",
             table["avoid_m"].between(1e-9, keep_off - SLACK),
             "Community: only {:,.0f} m from an area to avoid.",
         ),
-        ("stalls", table["stalls"] < settings["MIN_STALLS"], "Economy: room for only {:,.0f} stalls."),
-        ("land_cost", above("land_cost", "MAX_LAND_COST", 0), "Economy: the land costs {:,.0f}."),
+        ("stalls", table["stalls"] < criteria.min_stalls, "Economy: room for only {:,.0f} stalls."),
+        ("land_cost", above("land_cost", criteria.max_land_cost, 0), "Economy: the land costs {:,.0f}."),
         ("ring_km", outside_ring & (table["ring_km"] == 0), "Ring: inside the congested area."),
         ("ring_km", outside_ring & (table["ring_km"] > 0), "Ring: {:.2f} km from the congested area."),
     )

@@ -1,4 +1,4 @@
-"""Optional fields of a layer, as the settings name them."""
+"""Optional fields of a layer. `given` is the name that the user chose, and `parameter` is how messages call it."""
 
 from __future__ import annotations
 
@@ -8,25 +8,20 @@ import numpy as np
 
 from ..feedback import Feedback
 from ..layer import Layer
-from ..parameters.kinds import Settings
 from ..tables import find_field, numbers
 from ..tables.fields import matching_fields
 from ..wording import counted
 
 
-def optional_field(
-    layer: Layer, settings: Settings, parameter: str, feedback: Feedback, usual: Sequence[str] = ()
-) -> Hashable | None:
-    """The field that this parameter names, else the first with a usual name, else None."""
-    tiers = [[name] for name in usual]
-    return find_field(layer, settings.get(parameter), tiers, parameter=parameter, feedback=feedback, required=False)
+def optional_field(layer: Layer, given: str | None, parameter: str, feedback: Feedback) -> Hashable | None:
+    return find_field(layer, given, [], parameter=parameter, feedback=feedback, required=False)
 
 
 def field_or(
-    default: float, meaning: str, layer: Layer, settings: Settings, parameter: str, feedback: Feedback
+    default: float, meaning: str, layer: Layer, given: str | None, parameter: str, feedback: Feedback
 ) -> np.ndarray:
     """The numbers of an optional field. NULL takes the default, which messages call `meaning`."""
-    field = optional_field(layer, settings, parameter, feedback)
+    field = optional_field(layer, given, parameter, feedback)
     if field is None:
         return np.full(len(layer), float(default))
     values = numbers(layer, field, feedback)

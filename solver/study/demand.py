@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ..cache import StageCache
 from ..errors import InputError
 from ..feedback import Feedback
-from ..parameters.kinds import Settings
-from ..tables import read_trips
+from ..layer import Layer
+from ..tables import Ids, read_trips
 from ..tables.fields import field_list
 from .attributes import field_or
 from .places import Places
@@ -16,22 +19,44 @@ from .places import Places
 MOST_ZONES = 10_000
 
 
-def read_demand(zones: Places, settings: Settings, feedback: Feedback) -> np.ndarray:
+@dataclass(frozen=True)
+class OdTable:
+    table: Layer
+    origin_field: str | None
+    destination_field: str | None
+    trips_field: str | None
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Where the trips come from: the table or, without one, two fields of the zones."""
+
+    od: OdTable | None
+    origins_field: str | None
+    destinations_field: str | None
+    decay: float
+    factor: float
+
+
+def read_demand(zones: Places, demand: Demand, cache: StageCache, feedback: Feedback) -> np.ndarray:
     """[zones, zones] car trips."""
     _check_size(zones)
-    fields = settings["ZONE_ORIGINS_FIELD"], settings["ZONE_DESTINATIONS_FIELD"]
-    if settings["OD"] is not None:
+    fields = demand.origins_field, demand.destinations_field
+    if demand.od is not None:
         if any(fields):
             feedback.warn("An OD table is given, so ZONE_ORIGINS_FIELD and ZONE_DESTINATIONS_FIELD are not used.")
-        trips = _od_trips(zones, settings, feedback)
+        trips = cache.stage("trips", _od_trips)(demand.od, zones.ids, feedback)
     elif all(fields):
-        trips = _gravity(zones, settings, feedback)
+        origins = _trip_ends(zones.layer, demand.origins_field, "ZONE_ORIGINS_FIELD", feedback)
+        pull = _trip_ends(zones.layer, demand.destinations_field, "ZONE_DESTINATIONS_FIELD", feedback)
+        trips = cache.stage("trips", _gravity)(zones.xy, origins, pull, demand.decay, feedback)
     else:
         raise InputError(
             "There are no trips to work with. Give an OD table, or set both ZONE_ORIGINS_FIELD and "
             f"ZONE_DESTINATIONS_FIELD (advanced parameters) to fields of the zones: {field_list(zones.layer)}."
         )
-    trips *= settings["TRIP_FACTOR"]
+    if demand.factor != 1:
+        trips = trips * demand.factor
     total, within = trips.sum(), np.trace(trips)
     if total - within <= 0:
         raise InputError("No trips run between two zones. Check that the field of trips is the right one.")
@@ -42,17 +67,17 @@ def read_demand(zones: Places, settings: Settings, feedback: Feedback) -> np.nda
     return trips
 
 
-def departures(zones: Places, settings: Settings, feedback: Feedback) -> np.ndarray:
+def departures(zones: Places, demand: Demand, feedback: Feedback) -> np.ndarray:
     """The car trips that start in each zone."""
-    if settings["OD"] is not None:
+    if demand.od is not None:
         _check_size(zones)
-        return _od_trips(zones, settings, feedback).sum(axis=1) * settings["TRIP_FACTOR"]
-    if not settings["ZONE_ORIGINS_FIELD"]:
+        return _od_trips(demand.od, zones.ids, feedback).sum(axis=1) * demand.factor
+    if not demand.origins_field:
         raise InputError(
             "The zones have no trips. Give an OD table, or set ZONE_ORIGINS_FIELD (an advanced parameter) to one of "
             f"their fields: {field_list(zones.layer)}."
         )
-    return field_or(0, "0", zones.layer, settings, "ZONE_ORIGINS_FIELD", feedback) * settings["TRIP_FACTOR"]
+    return field_or(0, "0", zones.layer, demand.origins_field, "ZONE_ORIGINS_FIELD", feedback) * demand.factor
 
 
 def _check_size(zones: Places) -> None:
@@ -63,31 +88,33 @@ def _check_size(zones: Places) -> None:
         )
 
 
-def _od_trips(zones: Places, settings: Settings, feedback: Feedback) -> np.ndarray:
+def _od_trips(od: OdTable, ids: Ids, feedback: Feedback) -> np.ndarray:
     return read_trips(
-        settings["OD"],
-        zones.ids,
+        od.table,
+        ids,
         feedback,
-        origin_field=settings["OD_ORIGIN_FIELD"],
-        destination_field=settings["OD_DESTINATION_FIELD"],
-        trips_field=settings["OD_TRIPS_FIELD"],
+        origin_field=od.origin_field,
+        destination_field=od.destination_field,
+        trips_field=od.trips_field,
     )
 
 
-def _gravity(zones: Places, settings: Settings, feedback: Feedback) -> np.ndarray:
-    origins = field_or(0, "0", zones.layer, settings, "ZONE_ORIGINS_FIELD", feedback)
-    pull = field_or(0, "0", zones.layer, settings, "ZONE_DESTINATIONS_FIELD", feedback)
-    for values, parameter in ((origins, "ZONE_ORIGINS_FIELD"), (pull, "ZONE_DESTINATIONS_FIELD")):
-        if not values.any():
-            raise InputError(f"{zones.layer.name}: '{settings[parameter]}' is 0 everywhere. Set another {parameter}.")
-    trips = np.zeros((len(zones), len(zones)))
+def _trip_ends(zones: Layer, field: str | None, parameter: str, feedback: Feedback) -> np.ndarray:
+    values = field_or(0, "0", zones, field, parameter, feedback)
+    if not values.any():
+        raise InputError(f"{zones.name}: '{field}' is 0 everywhere. Set another {parameter}.")
+    return values
+
+
+def _gravity(xy: np.ndarray, origins: np.ndarray, pull: np.ndarray, decay: float, feedback: Feedback) -> np.ndarray:
+    trips = np.zeros((len(xy), len(xy)))
     pulling = np.flatnonzero(pull)
-    for start in range(0, len(zones), 200):
-        feedback.progress(start / len(zones))
+    for start in range(0, len(xy), 200):
+        feedback.progress(start / len(xy))
         rows = slice(start, start + 200)
-        km = cdist(zones.xy[rows], zones.xy[pulling]) / 1000
+        km = cdist(xy[rows], xy[pulling]) / 1000
         # Measured from the nearest destination, a steep decay cannot round every weight to 0.
-        weight = pull[pulling] * np.exp(-settings["DECAY"] * (km - km.min(axis=1, keepdims=True)))
+        weight = pull[pulling] * np.exp(-decay * (km - km.min(axis=1, keepdims=True)))
         trips[rows, pulling] = weight * (origins[rows] / weight.sum(axis=1))[:, None]
-    feedback.info(f"No OD table: trips were estimated by gravity, with DECAY {settings['DECAY']:g} per km.")
+    feedback.info(f"No OD table: trips were estimated by gravity, with DECAY {decay:g} per km.")
     return trips

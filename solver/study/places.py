@@ -11,11 +11,11 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..geometry.shapes import standing_points
 from ..layer import Layer
-from ..parameters.kinds import Settings
 from ..tables import Ids, find_field, texts
 from ..tables.fields import Tiers, matching_fields, plain
 from ..wording import some
 from .attributes import field_or, optional_field
+from .problems import InputProblem
 
 ZONE_IDS = (
     ["zone_id", "zone", "zone_no", "zone_code", "taz", "taz_id", "小区编号", "交通小区", "小区"],
@@ -35,11 +35,20 @@ SITE_IDS: Tiers = (
 CANDIDATE, REQUIRED, EXISTING, EXCLUDED = STATUSES = ("candidate", "required", "existing", "excluded")
 
 
+@dataclass(frozen=True)
+class SiteFields:
+    id: str | None
+    fee: str | None
+    capacity: str | None
+    status: str | None
+    cost: str | None
+
+
 @dataclass(frozen=True, eq=False)
 class Places:
-    layer: Layer
     ids: Ids
     xy: np.ndarray
+    layer: Layer
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -48,15 +57,18 @@ class Places:
     def labels(self) -> np.ndarray:
         return self.ids.labels
 
+    def problem(self, kind: str, which: np.ndarray, reason: str) -> InputProblem:
+        return InputProblem(kind, self.labels[which], self.xy[which], reason)
+
 
 @dataclass(frozen=True, eq=False)
 class Zones(Places):
-    fee: np.ndarray
+    own_fee: np.ndarray  # NaN where DESTINATION_FEE applies
 
 
 @dataclass(frozen=True, eq=False)
 class Sites(Places):
-    fee: np.ndarray
+    own_fee: np.ndarray  # NaN where SITE_FEE applies
     own_capacity: np.ndarray  # NaN where CAPACITY applies
     status: np.ndarray
     build_cost: np.ndarray | None
@@ -69,13 +81,9 @@ class Sites(Places):
         return tuple(np.flatnonzero(self.status == status).tolist())
 
 
-def zone_places(settings: Settings, feedback: Feedback) -> Places:
+def zone_places(layer: Layer, given: str | None, in_tables: bool, feedback: Feedback) -> Places:
     """The zones' ids and positions. They need ids of their own only if a table refers to them."""
-    layer = settings["ZONES"]
-    needed = any(settings.get(name) is not None for name in ("OD", "DRIVE_TIMES", "ACCESS_TIMES", "RIDE_TIMES"))
-    field = find_field(
-        layer, settings["ZONE_ID_FIELD"], ZONE_IDS, parameter="ZONE_ID_FIELD", feedback=feedback, required=needed
-    )
+    field = find_field(layer, given, ZONE_IDS, parameter="ZONE_ID_FIELD", feedback=feedback, required=in_tables)
     return _places(layer, field, "ZONE_ID_FIELD", feedback)
 
 
@@ -118,34 +126,29 @@ def _places(layer: Layer, field: Hashable | None, parameter: str, feedback: Feed
                 "encoding (in QGIS: Layer Properties, Source)."
             )
         ids = Ids.of(layer, field)
-    return Places(layer, ids, standing_points(layer.shapes))
+    return Places(ids, standing_points(layer.shapes), layer)
 
 
-def read_zones(settings: Settings, feedback: Feedback) -> Zones:
-    places = zone_places(settings, feedback)
-    fee = field_or(settings["DESTINATION_FEE"], "DESTINATION_FEE", places.layer, settings, "ZONE_FEE_FIELD", feedback)
-    return Zones(places.layer, places.ids, places.xy, fee)
+def read_zones(places: Places, fee_field: str | None, feedback: Feedback) -> Zones:
+    fee = field_or(np.nan, "DESTINATION_FEE", places.layer, fee_field, "ZONE_FEE_FIELD", feedback)
+    return Zones(places.ids, places.xy, places.layer, fee)
 
 
-def read_sites(settings: Settings, feedback: Feedback) -> Sites:
-    layer = settings["CANDIDATES"]
-    places = site_places(layer, settings["SITE_ID_FIELD"], feedback)
-    costed = settings["SITE_COST_FIELD"] is not None
-    if settings.get("BUDGET") and not costed:
-        raise InputError("BUDGET is set, but the sites have no build costs. Set SITE_COST_FIELD, or set BUDGET to 0.")
+def read_sites(layer: Layer, fields: SiteFields, feedback: Feedback) -> Sites:
+    places = site_places(layer, fields.id, feedback)
     return Sites(
-        layer,
         places.ids,
         places.xy,
-        fee=field_or(settings["SITE_FEE"], "SITE_FEE", layer, settings, "SITE_FEE_FIELD", feedback),
-        own_capacity=field_or(np.nan, "CAPACITY", layer, settings, "SITE_CAPACITY_FIELD", feedback),
-        status=_statuses(layer, settings, feedback),
-        build_cost=field_or(0, "0", layer, settings, "SITE_COST_FIELD", feedback) if costed else None,
+        layer,
+        own_fee=field_or(np.nan, "SITE_FEE", layer, fields.fee, "SITE_FEE_FIELD", feedback),
+        own_capacity=field_or(np.nan, "CAPACITY", layer, fields.capacity, "SITE_CAPACITY_FIELD", feedback),
+        status=_statuses(layer, fields.status, feedback),
+        build_cost=field_or(0, "0", layer, fields.cost, "SITE_COST_FIELD", feedback) if fields.cost else None,
     )
 
 
-def _statuses(layer: Layer, settings: Settings, feedback: Feedback) -> np.ndarray:
-    field = optional_field(layer, settings, "SITE_STATUS_FIELD", feedback)
+def _statuses(layer: Layer, given: str | None, feedback: Feedback) -> np.ndarray:
+    field = optional_field(layer, given, "SITE_STATUS_FIELD", feedback)
     words = [""] * len(layer) if field is None else [text.casefold() for text in texts(layer, field)]
     ordinary = ("", "optional", "free", "new", "proposed", "chosen", "open", "over capacity")  # with our own outputs'
     statuses = [CANDIDATE if word in ordinary else word for word in words]

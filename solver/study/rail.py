@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,6 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
-from ..parameters.kinds import Settings
 from ..tables import texts
 from ..tables.fields import matching_fields
 from ..wording import counted
@@ -18,13 +17,18 @@ from . import osm
 from .attributes import field_or, mention_unused, optional_field
 from .line_values import BOTH, UNSTATED, directions, link_minutes, speeds
 
-# The fields of the GTFS import. A layer with the first three is taken to be of that kind.
-IMPORTED = {
-    "RAIL_LINE_FIELD": "line",
-    "RAIL_TIME_FIELD": "minutes",
-    "RAIL_HEADWAY_FIELD": "headway",
-    "RAIL_DIRECTION_FIELD": "direction",
-}
+
+@dataclass(frozen=True)
+class RailReading:
+    """Which fields say what, and the values for the features that they leave out."""
+
+    line_field: str | None
+    time_field: str | None
+    headway_field: str | None
+    direction_field: str | None
+    speed_field: str | None
+    speed: float
+    wait: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,46 +42,58 @@ class Rail:
     direction: np.ndarray
 
 
-def read_rail(settings: Settings, feedback: Feedback) -> Rail:
-    layer = in_service(settings["RAIL"], feedback)
-    present = {parameter: name for parameter, name in IMPORTED.items() if matching_fields(layer, [[name]])}
-    if {"line", "minutes", "headway"} <= set(present.values()):
-        taken = {parameter: name for parameter, name in present.items() if not settings[parameter]}
-        settings = {**settings, **taken}
-        for parameter, name in taken.items():
-            feedback.info(f"{layer.name}: took the field '{name}' as {parameter}.")
-    for parameter, name in {
-        **IMPORTED,
-        **({} if settings["RAIL_TIME_FIELD"] else {"RAIL_SPEED_FIELD": "speed"}),
-    }.items():
-        if not settings[parameter]:
-            mention_unused(layer, parameter, [name], feedback)
+def read_rail(layer: Layer, reading: RailReading, feedback: Feedback) -> Rail:
+    layer = in_service(layer, feedback)
+    reading = _with_imported_fields(layer, reading, feedback)
+    if not reading.time_field and not reading.speed_field:
+        mention_unused(layer, "RAIL_SPEED_FIELD", ["speed"], feedback)
 
-    def values(parameter: str) -> np.ndarray:
-        field = optional_field(layer, settings, parameter, feedback)
+    def values(given: str | None, parameter: str) -> np.ndarray:
+        field = optional_field(layer, given, parameter, feedback)
         return np.full(len(layer), "", dtype=object) if field is None else texts(layer, field)
 
-    names = values("RAIL_LINE_FIELD")
-    if settings["RAIL_LINE_FIELD"] and (names == "").any():
+    names = values(reading.line_field, "RAIL_LINE_FIELD")
+    if reading.line_field and (names == "").any():
         unnamed = counted(int((names == "").sum()), "feature")
         feedback.warn(f"{layer.name}: {unnamed} without a line. Those that touch each other are taken as one line.")
-    field = optional_field(layer, settings, "RAIL_TIME_FIELD", feedback)
-    minutes = link_minutes(layer, field, feedback)
-    speed = speeds(layer, settings["RAIL_SPEED_FIELD"], values("RAIL_SPEED_FIELD"), feedback)
+    minutes = link_minutes(layer, optional_field(layer, reading.time_field, "RAIL_TIME_FIELD", feedback), feedback)
+    speed = speeds(layer, reading.speed_field, values(reading.speed_field, "RAIL_SPEED_FIELD"), feedback)
     defaulted = int((np.isnan(speed) & np.isnan(minutes)).sum())
     if defaulted:
-        say = feedback.warn if field is not None or settings["RAIL_SPEED_FIELD"] else feedback.info
-        say(f"{layer.name}: RAIL_SPEED, {settings['RAIL_SPEED']:g} km/h, applies to {counted(defaulted, 'feature')}.")
-    headway = field_or(2 * settings["WAIT"], "a wait of WAIT", layer, settings, "RAIL_HEADWAY_FIELD", feedback)
-    direction = directions(layer, settings["RAIL_DIRECTION_FIELD"], values("RAIL_DIRECTION_FIELD"), feedback)
+        say = feedback.warn if reading.time_field or reading.speed_field else feedback.info
+        say(f"{layer.name}: RAIL_SPEED, {reading.speed:g} km/h, applies to {counted(defaulted, 'feature')}.")
+    headway = field_or(2 * reading.wait, "a wait of WAIT", layer, reading.headway_field, "RAIL_HEADWAY_FIELD", feedback)
+    ways = values(reading.direction_field, "RAIL_DIRECTION_FIELD")
+    direction = directions(layer, reading.direction_field, ways, feedback)
     return Rail(
         layer,
         line=pd.factorize(names)[0],
         named=names != "",
-        speed=np.where(np.isnan(speed), settings["RAIL_SPEED"], speed),
+        speed=np.where(np.isnan(speed), reading.speed, speed),
         minutes=minutes,
         wait=headway / 2,
         direction=np.where(direction == UNSTATED, BOTH, direction),
+    )
+
+
+def _with_imported_fields(layer: Layer, reading: RailReading, feedback: Feedback) -> RailReading:
+    """A layer with the fields of the GTFS import needs no settings. In any other, such fields are only pointed out."""
+    imported = all(matching_fields(layer, [[name]]) for name in ("line", "minutes", "headway"))
+
+    def chosen(given: str | None, name: str, parameter: str) -> str | None:
+        if not given and imported and matching_fields(layer, [[name]]):
+            feedback.info(f"{layer.name}: took the field '{name}' as {parameter}.")
+            return name
+        if not given:
+            mention_unused(layer, parameter, [name], feedback)
+        return given
+
+    return replace(
+        reading,
+        line_field=chosen(reading.line_field, "line", "RAIL_LINE_FIELD"),
+        time_field=chosen(reading.time_field, "minutes", "RAIL_TIME_FIELD"),
+        headway_field=chosen(reading.headway_field, "headway", "RAIL_HEADWAY_FIELD"),
+        direction_field=chosen(reading.direction_field, "direction", "RAIL_DIRECTION_FIELD"),
     )
 
 

@@ -12,12 +12,24 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
-from ..parameters.kinds import Settings
 from ..tables import texts
 from ..wording import counted, some
 from . import osm
 from .attributes import field_or, mention_unused, optional_field
 from .line_values import BACKWARD, BOTH, CLOSED, FORWARD, UNSTATED, directions, link_minutes, speeds
+
+
+@dataclass(frozen=True)
+class RoadReading:
+    """Which fields say what, and the values for the features that they leave out."""
+
+    class_field: str | None
+    time_field: str | None
+    speed_field: str | None
+    direction_field: str | None
+    toll_field: str | None
+    speed: float
+    direction: str  # "both" or "forward"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,21 +41,20 @@ class Roads:
     direction: np.ndarray
 
 
-def read_roads(settings: Settings, feedback: Feedback) -> Roads:
-    layer, classes = drivable(settings, feedback)
-    field = optional_field(layer, settings, "ROAD_TIME_FIELD", feedback)
+def read_roads(layer: Layer, reading: RoadReading, feedback: Feedback) -> Roads:
+    layer, classes = drivable(layer, reading.class_field, feedback)
+    field = optional_field(layer, reading.time_field, "ROAD_TIME_FIELD", feedback)
     minutes = link_minutes(layer, field, feedback)
-    toll = field_or(0, "no toll", layer, settings, "ROAD_TOLL_FIELD", feedback)
+    toll = field_or(0, "no toll", layer, reading.toll_field, "ROAD_TOLL_FIELD", feedback)
     feedback.check()
-    speed = _speeds(layer, classes, ~np.isnan(minutes), settings, feedback)
+    speed = _speeds(layer, classes, ~np.isnan(minutes), reading, feedback)
     feedback.check()
-    return Roads(layer, speed, minutes, toll, _directions(layer, classes, settings, feedback))
+    return Roads(layer, speed, minutes, toll, _directions(layer, classes, reading, feedback))
 
 
-def drivable(settings: Settings, feedback: Feedback) -> tuple[Layer, np.ndarray]:
+def drivable(layer: Layer, class_field: str | None, feedback: Feedback) -> tuple[Layer, np.ndarray]:
     """The roads without footways, private roads and the like, and their classes ("" if unknown)."""
-    layer = settings["ROADS"]
-    field = optional_field(layer, settings, "ROAD_CLASS_FIELD", feedback)
+    field = optional_field(layer, class_field, "ROAD_CLASS_FIELD", feedback)
     if field is not None:
         classes = texts(layer, field)
     else:
@@ -75,10 +86,10 @@ def drivable(settings: Settings, feedback: Feedback) -> tuple[Layer, np.ndarray]
 
 
 def _values(
-    layer: Layer, settings: Settings, parameter: str, key: str, feedback: Feedback
+    layer: Layer, given: str | None, parameter: str, key: str, feedback: Feedback
 ) -> tuple[Hashable | None, np.ndarray]:
     """The field that the parameter names, or else OpenStreetMap's tag for it, and the values."""
-    field = optional_field(layer, settings, parameter, feedback)
+    field = optional_field(layer, given, parameter, feedback)
     if field is not None:
         return field, texts(layer, field)
     field, values = osm.tag(layer, key)
@@ -87,8 +98,10 @@ def _values(
     return field, values
 
 
-def _speeds(layer: Layer, classes: np.ndarray, timed: np.ndarray, settings: Settings, feedback: Feedback) -> np.ndarray:
-    field, values = _values(layer, settings, "ROAD_SPEED_FIELD", "maxspeed", feedback)
+def _speeds(
+    layer: Layer, classes: np.ndarray, timed: np.ndarray, reading: RoadReading, feedback: Feedback
+) -> np.ndarray:
+    field, values = _values(layer, reading.speed_field, "ROAD_SPEED_FIELD", "maxspeed", feedback)
     own = speeds(layer, field, values, feedback)
     by_class = pd.Series(classes, dtype=object).map(osm.CLASS_SPEEDS).to_numpy(dtype=float)
     source = np.select([timed, ~np.isnan(own), ~np.isnan(by_class)], [0, 1, 2], 3)
@@ -96,7 +109,7 @@ def _speeds(layer: Layer, classes: np.ndarray, timed: np.ndarray, settings: Sett
         "the time field",
         "the speed field",
         "the speed of the class",
-        f"FREE_SPEED ({settings['FREE_SPEED']:g} km/h)",
+        f"FREE_SPEED ({reading.speed:g} km/h)",
     )
     counts = np.bincount(source, minlength=4)
     say = feedback.warn if counts[2:].any() else feedback.info
@@ -107,20 +120,20 @@ def _speeds(layer: Layer, classes: np.ndarray, timed: np.ndarray, settings: Sett
     )
     if not counts[:2].any():
         mention_unused(layer, "ROAD_SPEED_FIELD", ("speed", "kmh", "speed_kmh", "speed_mph", "speed_limit"), feedback)
-    return np.select([~np.isnan(own), ~np.isnan(by_class)], [own, by_class], float(settings["FREE_SPEED"]))
+    return np.select([~np.isnan(own), ~np.isnan(by_class)], [own, by_class], float(reading.speed))
 
 
-def _directions(layer: Layer, classes: np.ndarray, settings: Settings, feedback: Feedback) -> np.ndarray:
-    field, values = _values(layer, settings, "ROAD_DIRECTION_FIELD", "oneway", feedback)
+def _directions(layer: Layer, classes: np.ndarray, reading: RoadReading, feedback: Feedback) -> np.ndarray:
+    field, values = _values(layer, reading.direction_field, "ROAD_DIRECTION_FIELD", "oneway", feedback)
     if field is None:
         mention_unused(layer, "ROAD_DIRECTION_FIELD", ("direction", "dir", "two_way"), feedback)
     direction = directions(layer, field, values, feedback)
     direction[(direction == UNSTATED) & osm.implies_one_way(layer, classes)] = FORWARD
     unstated = direction == UNSTATED
-    direction[unstated] = BOTH if settings["ROAD_DIRECTION"] == "both" else FORWARD
+    direction[unstated] = BOTH if reading.direction == "both" else FORWARD
     counts = np.bincount(direction, minlength=4)
     feedback.info(
         f"{layer.name}: {counts[BOTH]:,} two-way, {counts[FORWARD] + counts[BACKWARD]:,} one-way and "
-        f"{counts[CLOSED]:,} closed roads; {unstated.sum():,} of them by ROAD_DIRECTION ({settings['ROAD_DIRECTION']})."
+        f"{counts[CLOSED]:,} closed roads; {unstated.sum():,} of them by ROAD_DIRECTION ({reading.direction})."
     )
     return direction

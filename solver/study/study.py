@@ -1,27 +1,39 @@
-"""Everything that a run knows about the city."""
+"""The first stage: everything that a run knows about the city, as read from the user's layers."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from ..feedback import Feedback
 from ..layer import Layer
-from ..parameters.kinds import Settings
-from .demand import read_demand
-from .places import Sites, Zones, read_sites, read_zones
-from .rail import Rail, read_rail
-from .roads import Roads, read_roads
-from .unused import Unused
+from ..tables import Ids, read_times
+from .places import Places, Sites, Zones
+from .problems import InputProblem
+from .rail import Rail
+from .roads import Roads
 
 STRAY_KM = 300.0
 
 
 @dataclass(frozen=True, eq=False)
+class ObservedTimes:
+    """[from, to]; NaN for what the table does not list."""
+
+    name: str
+    minutes: np.ndarray
+    km: np.ndarray
+
+    @classmethod
+    def read(cls, table: Layer, starts: Ids, ends: Ids, kinds: tuple[str, str], feedback: Feedback) -> ObservedTimes:
+        return cls(table.name, *read_times(table, starts, ends, feedback, ends=kinds))
+
+
+@dataclass(frozen=True, eq=False)
 class Study:
-    settings: Settings
     zones: Zones
     sites: Sites
     trips: np.ndarray
@@ -29,38 +41,23 @@ class Study:
     rail: Rail | None
     stations: Layer | None
     congestion: shapely.Geometry | None
-    unused: Unused
+    drive_times: ObservedTimes | None
+    access_times: ObservedTimes | None
+    ride_times: ObservedTimes | None
+    problems: list[InputProblem]
+
+    @cached_property
+    def total_trips(self) -> float:
+        return float(self.trips.sum())
 
 
-def read_study(settings: Settings, feedback: Feedback) -> Study:
-    zones, sites = read_zones(settings, feedback), read_sites(settings, feedback)
-    trips = read_demand(zones, settings, feedback.part(0, 0.7))
-    on_roads, on_rail = (settings["DISTANCE"] == "network" and settings[name] is not None for name in ("ROADS", "RAIL"))
-    if settings["STATIONS"] is not None and settings["RAIL"] is None:
-        feedback.warn("The stations are not used, because no rail lines are given. Add RAIL to ride between them.")
-    feedback.info(
-        f"Drives {'follow the roads' if on_roads else 'are straight lines'}; "
-        f"rides {'follow the rail lines' if on_rail else 'are straight lines'}."
-    )
-    unused = Unused(feedback)
-    _report_strays(zones, sites, unused)
-    return Study(
-        settings,
-        zones,
-        sites,
-        trips,
-        roads=read_roads(settings, feedback) if on_roads else None,
-        rail=read_rail(settings, feedback) if on_rail else None,
-        stations=settings["STATIONS"] if on_rail else None,
-        congestion=None if settings["CONGESTION"] is None else shapely.union_all(settings["CONGESTION"].shapes),
-        unused=unused,
-    )
-
-
-def _report_strays(zones: Zones, sites: Sites, unused: Unused) -> None:
+def strays(zones: Places, sites: Places, feedback: Feedback) -> list[InputProblem]:
     xy = np.r_[zones.xy, sites.xy]
     km = np.hypot(*(xy - np.median(xy, axis=0)).T) / 1000
-    strays = np.split(km > max(STRAY_KM, 10 * np.median(km)), [len(zones)])
+    far = np.split(km > max(STRAY_KM, 10 * np.median(km)), [len(zones)])
+    reason = f"Over {STRAY_KM:g} km from the rest of the city"
     effect = "They are taken where they lie, which can distort the result. Check their coordinates."
-    for kind, places, far in zip(("zone", "site"), (zones, sites), strays):
-        unused.warn(kind, places.labels[far], places.xy[far], f"Over {STRAY_KM:g} km from the rest of the city", effect)
+    return [
+        places.problem(kind, which, reason).reported(effect, feedback)
+        for kind, places, which in zip(("zone", "site"), (zones, sites), far)
+    ]

@@ -51,6 +51,9 @@ class Ids:
             )
         return cls(labels)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Ids) and np.array_equal(self.labels, other.labels)
+
     def __len__(self) -> int:
         return len(self.labels)
 

@@ -13,7 +13,7 @@ NAMED = {"rail_line_field": "line"}
 
 def ride(rail, stations=ENDS, **more):
     """Minutes on board, km, minutes walked and minutes waited from the site to zone 2. Trains take a minute a km."""
-    rides = travel(corridor(rail=rail, stations=stations, rail_speed=60, **more)).rides
+    rides = travel(corridor(rail=rail, stations=stations, rail_speed=60, **more)).skims.rides
     return pytest.approx((rides.minutes[0, 0], rides.km[0, 0], rides.walk[0, 0], rides.wait[0, 0]), abs=2e-3)
 
 
@@ -65,7 +65,7 @@ def test_a_feature_for_each_direction_with_a_station_for_each_platform():
 def test_a_station_serves_lines_within_100_m_and_the_others_are_named():
     stations = points((5, 0.09), (12, 0.15), (20, 0), name=["West", "Lost", "East"])
     feedback = Feedback()
-    assert travel(corridor(rail=lines(TRUNK), stations=stations), feedback).rides.km[0, 0] == pytest.approx(
+    assert travel(corridor(rail=lines(TRUNK), stations=stations), feedback).skims.rides.km[0, 0] == pytest.approx(
         15, abs=1e-3
     )
     assert said(feedback.warnings, "100 m", "1 station", "'Lost'")
@@ -115,7 +115,7 @@ def test_a_planned_extension_without_times_joins_an_imported_line():
     rail = lines(
         [(5, 0), (12, 0)], [(12.01, 0), (20, 0)], line="a", minutes=[4, None], headway=6, direction=["forward", None]
     )
-    rides = travel(corridor(rail=rail, stations=points((5, 0), (12, 0), (20, 0)), rail_speed=60)).rides
+    rides = travel(corridor(rail=rail, stations=points((5, 0), (12, 0), (20, 0)), rail_speed=60)).skims.rides
     assert (rides.minutes[0, 0], rides.wait[0, 0]) == pytest.approx((12, 3), abs=0.02)
 
 
@@ -158,4 +158,4 @@ def test_euclidean_ignores_the_networks():
         rail=lines([(5, 0), (9, 9), (20, 0)]), roads=lines([(0, 0), (9, 9), (20, 0)]), distance="euclidean"
     )
     costs = travel(study)
-    assert (costs.drives.km[0, 0], costs.rides.km[0, 0]) == pytest.approx((20, 15), abs=1e-3)
+    assert (costs.skims.drives.km[0, 0], costs.skims.rides.km[0, 0]) == pytest.approx((20, 15), abs=1e-3)

@@ -7,21 +7,22 @@ from cities import boxes, corridor, frame, lines, points, said, travel
 
 import parkride
 from parkride import Feedback, InputError
+from parkride.solver.study.problems import problems_layer
 
 LONG_WAY = [(0, 0), (0, 10), (20, 10), (20, 0)]  # 40 km
 
 
 def drive(roads, **more):
     """Minutes and km from zone 1 to zone 2. Roads without a speed take a minute a km."""
-    drives = travel(corridor(roads=roads, **{"site": (0, 1), **more})).drives
+    drives = travel(corridor(roads=roads, **{"site": (0, 1), **more})).skims.drives
     return pytest.approx((drives.minutes[0, 0], drives.km[0, 0]), abs=2e-3)
 
 
 def test_a_place_joins_along_a_link_by_a_slow_connector():
     costs = travel(corridor(home=(2, 1), work=(17, -0.5), site=(6, 2), roads=lines([(0, 0), (20, 0)])))
-    assert costs.drives.km[0, 0] == pytest.approx(1 + 15 + 0.5, abs=1e-3)
-    assert costs.drives.minutes[0, 0] == pytest.approx(3 + 15 + 1.5, abs=1e-3)
-    assert costs.accesses.minutes[0, 0] == pytest.approx(3 + 4 + 6, abs=1e-3)
+    assert costs.skims.drives.km[0, 0] == pytest.approx(1 + 15 + 0.5, abs=1e-3)
+    assert costs.skims.drives.minutes[0, 0] == pytest.approx(3 + 15 + 1.5, abs=1e-3)
+    assert costs.skims.accesses.minutes[0, 0] == pytest.approx(3 + 4 + 6, abs=1e-3)
 
 
 def test_a_street_drawn_once_for_each_direction_is_joined_both_ways():
@@ -56,16 +57,16 @@ def test_a_bridge_made_of_two_features_does_not_join_the_road_below():
 
 def test_a_very_short_link_keeps_its_toll():
     roads = lines([(0, 0), (10, 0)], [(10, 0), (10.0005, 0)], [(10.0005, 0), (20, 0)], toll=[0, 7, 0])
-    assert travel(corridor(roads=roads, road_toll_field="toll")).drives.toll[0, 0] == pytest.approx(7)
+    assert travel(corridor(roads=roads, road_toll_field="toll")).skims.drives.toll[0, 0] == pytest.approx(7)
 
 
 def test_a_zone_skips_an_island_and_a_one_way_dead_end():
     roads = lines([(0, 2), (20, 2)], [(-1, 0.1), (1, 0.1)], [(20, 2), (20, 0.1)], oneway=["no", "no", "yes"])
     feedback = Feedback()
     costs = travel(corridor(roads=roads), feedback)
-    assert costs.drives.km[0, 0] == pytest.approx(24, abs=1e-3)
+    assert costs.skims.drives.km[0, 0] == pytest.approx(24, abs=1e-3)
     assert said(feedback.warnings, "2 links", "islands")
-    assert costs.study.unused.layer().table["id"].tolist() == ["row 2", "row 3"]
+    assert problems_layer(costs.skims.problems).table["id"].tolist() == ["row 2", "row 3"]
 
 
 def test_the_path_is_that_of_least_money_not_of_least_time():
@@ -103,8 +104,8 @@ def test_through_zones(through, minutes):
     roads["t"] = [5, 10, 5, 0, 0]
     study = corridor(roads=roads, road_time_field="t", through_zones=through, site=(10, 1))
     costs = travel({**study, "zones": points((0, 0), (20, 0), (10, 1.002), zone=[1, 2, 3])})
-    assert costs.drives.minutes[0, 0] == pytest.approx(minutes, abs=1e-3)
-    assert costs.accesses.minutes[0, 0] == pytest.approx(5, abs=1e-3)
+    assert costs.skims.drives.minutes[0, 0] == pytest.approx(minutes, abs=1e-3)
+    assert costs.skims.accesses.minutes[0, 0] == pytest.approx(5, abs=1e-3)
 
 
 def test_a_place_far_from_the_roads_is_named_and_its_trips_count_in_the_total():

@@ -56,15 +56,15 @@ def test_observed_times_replace_the_minutes_and_the_km_if_given():
 
 def test_pairs_that_are_not_listed_keep_their_computed_time():
     study = {**corridor(access_times=times(1, "B", 1)), "candidates": points((5, 0), (6, 0), site=["A", "B"])}
-    np.testing.assert_allclose(travel(study).accesses.minutes, [[5, 1]], atol=1e-3)
+    np.testing.assert_allclose(travel(study).skims.accesses.minutes, [[5, 1]], atol=1e-3)
 
 
 def test_tolls_and_headways_still_apply():
     networks = {"roads": lines([(0, 0), (20, 0)], toll=[4]), "rail": lines([(5, 0), (20, 0)], every=[30])}
     observed = {"drive_times": times(1, 2, 50), "ride_times": times("A", 2, 20)}
     costs = travel(corridor(**networks, **observed, road_toll_field="toll", rail_headway_field="every"))
-    assert (costs.drives.minutes[0, 0], costs.drives.toll[0, 0]) == pytest.approx((50, 4), abs=1e-3)
-    assert (costs.rides.minutes[0, 0], costs.rides.wait[0, 0]) == pytest.approx((20, 15))
+    assert (costs.skims.drives.minutes[0, 0], costs.skims.drives.toll[0, 0]) == pytest.approx((50, 4), abs=1e-3)
+    assert (costs.skims.rides.minutes[0, 0], costs.skims.rides.wait[0, 0]) == pytest.approx((20, 15))
 
 
 def test_an_observed_ride_reaches_what_the_rail_layer_does_not():

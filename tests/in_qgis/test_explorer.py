@@ -116,7 +116,7 @@ def test_keep_these_and_optimise_the_rest(desk):
     kept = [site for site in BEST if site != "S8"]
     (added,) = set(desk.on_map()["site_id"]) - set(kept)
     assert added != "S8"
-    assert desk.panel.trial.outcome.plan.users >= 4411.06
+    assert desk.panel.trial.forecast.plan.users >= 4411.06
     desk.assert_shows([*kept, added])
 
 

@@ -32,8 +32,10 @@ def test_chicagos_drives_agree_with_plain_networkx(data, costs):
     roads["cost"] = MINUTE * roads["congested_time"] + 0.2 * roads.length
     graph = nx.from_pandas_edgelist(roads, "init_node", "term_node", "cost", nx.DiGraph)
     zone = zones["zone"].to_numpy()
-    trees = [nx.single_source_dijkstra_path_length(graph, origin, weight="cost") for origin in zone[costs.origins]]
-    expected = np.array([[tree[end] or np.inf for end in zone[costs.destinations]] for tree in trees])
+    trees = [
+        nx.single_source_dijkstra_path_length(graph, origin, weight="cost") for origin in zone[costs.skims.origins]
+    ]
+    expected = np.array([[tree[end] or np.inf for end in zone[costs.skims.destinations]] for tree in trees])
     np.testing.assert_allclose(costs.drive, expected + 12, atol=0.002)
 
     for site, point in list(enumerate(sites.geometry))[::9]:
@@ -79,7 +81,9 @@ def test_chicagos_rides_agree_with_a_rough_networkx_model(data, costs):
                 graph.add_edge(*arc, weight=1.7 * max(least, km * 12.5))
     for site in range(0, len(sites), 12):
         minutes = nx.single_source_dijkstra_path_length(graph, ("site", site))
-        expected = np.array([MINUTE * (minutes.get(("zone", zone), np.inf) + 3) + 3 for zone in costs.destinations])
+        expected = np.array(
+            [MINUTE * (minutes.get(("zone", zone), np.inf) + 3) + 3 for zone in costs.skims.destinations]
+        )
         rides = np.isfinite(costs.ride[site])
         assert rides.sum() >= np.isfinite(expected).sum() - 1  # but for a zone at the site's own station
         np.testing.assert_allclose(costs.ride[site][rides], expected[rides], atol=0.15)
@@ -118,7 +122,7 @@ def test_metra_rides_through_the_router_match_the_timetable(data):
         {**network, "zones": stations, "zone_id_field": "stop_id", "candidates": outer, "od": od, "max_walk": 100}
     )
     assert len(outer) > 20
-    np.testing.assert_allclose(costs.rides.minutes[:, 0], median[outer.index], rtol=0.1)
+    np.testing.assert_allclose(costs.skims.rides.minutes[:, 0], median[outer.index], rtol=0.1)
 
 
 def test_seattle(data):

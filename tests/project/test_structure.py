@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from parkride.solver.parameters import ALGORITHMS
+
 ROOT = Path(__file__).resolve().parents[2]
 FOLDERS = ("algorithms", "cli", "files", "report", "solver", "ui")
 SHIPPED = [
@@ -31,8 +33,8 @@ ARROWS = {
 }
 # Data flows down this list; a part may import only from those before it.
 FLOW = [
-    "errors", "wording", "feedback", "layer", "parameters", "tables", "geometry", "gtfs", "crowding", "study",
-    "screening", "choice", "costs", "search", "decision", "calibration", "results", "jobs",
+    "errors", "wording", "feedback", "layer", "cache", "parameters", "tables", "geometry", "gtfs", "crowding", "study",
+    "screening", "choice", "routing", "costs", "search", "decision", "calibration", "results", "jobs",
 ]  # fmt: skip
 
 
@@ -68,6 +70,15 @@ def test_data_flows_one_way_through_the_solver():
             assert not name.startswith(("qgis", "processing", "pyproj", "geopandas")), (path, name)
             if name.startswith("parkride"):
                 assert name.startswith("parkride.solver.") and name.split(".")[2] in allowed, (path, name)
+
+
+def test_below_the_jobs_nothing_looks_a_parameter_up_by_name():
+    names = {parameter.name for algorithm in ALGORITHMS.values() for parameter in algorithm.parameters}
+    for path in (ROOT / "solver").rglob("*.py"):
+        if path.parent.name not in ("jobs", "parameters"):
+            assert "parkride.solver.parameters.kinds.Settings" not in set(imports(path)), path
+            keys = re.findall(r"""(?:\w\[|\.get\()["']([A-Z_]+)["']""", path.read_text(encoding="utf-8"))
+            assert not names & set(keys), path
 
 
 def test_only_the_frames_module_touches_pyproj_and_qgis_never_reaches_it():

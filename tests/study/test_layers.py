@@ -152,7 +152,7 @@ def test_a_polygon_on_the_antimeridian_is_not_repaired():
     study = corridor(home=(-10, 0), work=(10, 0), site=(-8, 0), congestion=frame([shapely.Point(0, 0).buffer(5)]))
     feedback = Feedback()
     costs = travel(each_layer(study, lambda layer: layer.set_crs(on_180, allow_override=True).to_crs(4326)), feedback)
-    assert (costs.drives.minutes[0, 0], feedback.warnings) == (pytest.approx(10 + 40, abs=0.01), [])
+    assert (costs.skims.drives.minutes[0, 0], feedback.warnings) == (pytest.approx(10 + 40, abs=0.01), [])
 
 
 def test_ids_in_the_wrong_encoding_say_so():

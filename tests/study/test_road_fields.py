@@ -3,15 +3,15 @@ import pytest
 from cities import corridor, lines, said
 
 from parkride import Feedback, api
+from parkride.solver.jobs.stages import read_study
 from parkride.solver.study.line_values import BACKWARD, BOTH, CLOSED, FORWARD
-from parkride.solver.study.roads import read_roads
 
 
 def roads(settings=(), **fields):
     count = len(next(iter(fields.values())))
     layer = lines(*([(0, y), (20, y)] for y in range(count)), **fields)
     feedback = Feedback()
-    return read_roads(api.local_settings("evaluate", corridor(roads=layer, **dict(settings))), feedback), feedback
+    return read_study(api.prepare("evaluate", corridor(roads=layer, **dict(settings))), feedback).roads, feedback
 
 
 def test_directions():

@@ -75,13 +75,13 @@ class Form(QWidget):
             layout.addLayout(line)
 
     def show_trial(self, trial: Trial, colours: Mapping[str, str]) -> None:
-        outcome = trial.outcome
-        self.total.setText(f"{outcome.plan.users:,.0f} cars · {outcome.rate:.1f} %")
+        forecast = trial.forecast
+        self.total.setText(f"{forecast.plan.users:,.0f} cars · {forecast.rate:.1f} %")
         self.difference.setText(_comparison(trial))
-        self.sites.fill(outcome, colours)
+        self.sites.fill(forecast, colours)
         self.reset.setEnabled(trial.is_changed)
         self.save.setEnabled(bool(trial.sites))
-        broken = outcome.broken_rules()
+        broken = forecast.broken_rules()
         more = [f"And {len(broken) - MOST_RULES_SHOWN} more."] if len(broken) > MOST_RULES_SHOWN else []
         self.say("\n".join(broken[:MOST_RULES_SHOWN] + more))
 

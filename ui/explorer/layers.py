@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import pandas as pd
 import shapely
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
@@ -10,13 +12,12 @@ from ...algorithms.features import attribute_values, feature_batches, memory_lay
 from ...algorithms.projection import Projector
 from ...algorithms.styles import STYLE_PROPERTY, apply_style
 from ...report.palette import site_colours
-from ...solver.decision.outcome import Outcome
+from ...solver.decision.forecast import Forecast
 from ...solver.feedback import Feedback
 from ...solver.geometry.frame import Frame
-from ...solver.jobs.runner import Result
 from ...solver.layer import Layer
 from ...solver.results.catchments import flows_layer, zone_figures, zones_layer
-from ...solver.results.sites import quick_figures, site_figures, sites_layer
+from ...solver.results.sites import sites_layer
 from ...solver.wording import counted
 from .traces import HIDDEN, OURS, our_groups, remove_traces
 
@@ -32,12 +33,12 @@ LAYERS = {
 
 
 class PlanLayers:
-    def __init__(self, result: Result, frame: Frame) -> None:
-        self.crs = QgsCoordinateReferenceSystem.fromWkt(result.crs)
+    def __init__(self, forecast: Forecast, frame: Frame, wkt: str) -> None:
+        self.crs = QgsCoordinateReferenceSystem.fromWkt(wkt)
         self.colours: dict[str, str] = {}
-        self._frame, self._wkt, self._projector = frame, result.crs, Projector()
+        self._frame, self._wkt, self._projector = frame, wkt, Projector()
         self._ids: dict[str, str] = {}
-        sites = result.findings.outcome.model.study.sites
+        sites = forecast.model.study.sites
         self.candidates = self._placed(
             Layer("candidates", pd.DataFrame({"site_id": sites.labels}), shapely.points(sites.xy))
         )
@@ -45,28 +46,26 @@ class PlanLayers:
     def layer(self, style: str) -> QgsVectorLayer | None:
         return QgsProject.instance().mapLayer(self._ids.get(style, ""))
 
-    def show(self, outcome: Outcome) -> None:
+    def show(self, forecast: Forecast) -> None:
         self._hide_results()
-        self.colours = site_colours(outcome, self.colours)
-        self._fill("sites", self._placed(sites_layer(outcome, quick_figures(outcome))))
+        self.colours = site_colours(forecast, self.colours)
+        self._fill("sites", self._placed(sites_layer(replace(forecast, lost_users=None))))
         if self.layer("closed") is None:
             self._fill("closed", self.candidates)
-        self._fill("flows", self._placed(flows_layer(outcome, MOST_FLOWS)))
+        self._fill("flows", self._placed(flows_layer(forecast, MOST_FLOWS)))
         catchments = self.layer("catchments")
-        if catchments is None or catchments.featureCount() != len(outcome.zone_users):
-            self._fill("catchments", self._placed(zones_layer(outcome)))
+        if catchments is None or catchments.featureCount() != len(forecast.zone_users):
+            self._fill("catchments", self._placed(zones_layer(forecast)))
         else:  # the outlines stay, which is much quicker
-            rows = zip(*(attribute_values(column) for _, column in zone_figures(outcome).items()))
+            rows = zip(*(attribute_values(column) for _, column in zone_figures(forecast).items()))
             changes = {fid: dict(enumerate(row)) for fid, row in zip(sorted(catchments.allFeatureIds()), rows)}
             catchments.dataProvider().changeAttributeValues(changes)
             apply_style(catchments, "catchments", self.colours)
 
-    def save(self, outcome: Outcome) -> QgsVectorLayer:
+    def save(self, forecast: Forecast) -> QgsVectorLayer:
         """Add the plan to the project as a layer of its own, with the fields that locate gives."""
-        name = f"Plan with {counted(len(outcome.plan.sites), 'site')}, {outcome.plan.users:,.0f} cars"
-        layer = memory_layer(
-            name, self._placed(sites_layer(outcome, site_figures(outcome, Feedback()))), "point", self.crs
-        )
+        name = f"Plan with {counted(len(forecast.plan.sites), 'site')}, {forecast.plan.users:,.0f} cars"
+        layer = memory_layer(name, self._placed(sites_layer(forecast.with_losses(Feedback()))), "point", self.crs)
         apply_style(layer, "sites", self.colours)
         project = QgsProject.instance()
         project.addMapLayer(layer, False)

@@ -8,11 +8,12 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QStackedWidget, QWidget
 
-from ...solver.decision.outcome import Outcome
+from ...solver.decision.forecast import Forecast
+from ...solver.decision.steps import Decision
 from ...solver.decision.sweep import Cell
 from ...solver.decision.trial import Trial
 from ...solver.feedback import Feedback
-from ...solver.jobs.runner import Result
+from ...solver.jobs.job import Result
 from ...solver.search.plan import evaluate
 from .form import Form, plain_label
 from .layers import PlanLayers
@@ -54,16 +55,16 @@ class ExplorerPanel(QgsDockWidget):
         self._clear_map()
         self.trial = self.layers = self._tool.candidates = None
         self._pages.setCurrentIndex(int(result is not None))
-        if result is None or result.frame is None:
+        if result is None or result.frame is None or result.forecast is None:
             return
-        self.layers = PlanLayers(result, result.frame)
+        self.layers = PlanLayers(result.forecast, result.frame, result.crs)
         self._tool.candidates = self.layers.candidates
-        decision = result.findings.decision
+        decision = result.findings if isinstance(result.findings, Decision) else None
         self.form.grid.setVisible(decision is not None)
         self.form.grid_caption.setVisible(decision is not None)
         if decision is not None:
             self.form.grid.fill(decision)
-        self._start_from(result.findings.outcome)
+        self._start_from(result.forecast)
         self._use_tool(self._is_open)
 
     def open(self) -> None:
@@ -81,7 +82,7 @@ class ExplorerPanel(QgsDockWidget):
             task.waitForFinished(5000)
         self._tool.deleteLater()
 
-    def _start_from(self, reference: Outcome, p: int = 0) -> None:
+    def _start_from(self, reference: Forecast, p: int = 0) -> None:
         trial = Trial.of(reference)
         self.form.p.setRange(1, reference.model.problem.site_count)
         self.form.p.setValue(p or trial.count(trial.sites))
@@ -91,14 +92,14 @@ class ExplorerPanel(QgsDockWidget):
         self._stop_search()
         self.trial = trial
         if self.layers is not None and self._is_open:
-            self.layers.show(trial.outcome)
+            self.layers.show(trial.forecast)
             self.form.show_trial(trial, self.layers.colours)
 
     def _show_cell(self, cell: Cell) -> None:
         trial = self.trial
-        if trial is not None and trial.outcome.plan is cell.plan and trial.outcome.model is cell.model:
+        if trial is not None and trial.forecast.plan is cell.plan and trial.forecast.model is cell.model:
             return
-        self._start_from(Outcome.of(cell.model, cell.plan or evaluate(cell.model.problem, []), Feedback()), cell.p)
+        self._start_from(Forecast.of(cell.model, cell.plan or evaluate(cell.model.problem, []), Feedback()), cell.p)
         if cell.plan is None:
             self.form.say(cell.note)
 
@@ -112,7 +113,7 @@ class ExplorerPanel(QgsDockWidget):
 
     def _save(self) -> None:
         if self.trial is not None and self.layers is not None:
-            self.layers.save(self.trial.outcome)
+            self.layers.save(self.trial.forecast)
 
     def _use_tool(self, wanted: bool) -> None:
         if wanted:

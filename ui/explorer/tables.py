@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ...report.palette import INK
-from ...solver.decision.outcome import Outcome
+from ...solver.decision.forecast import Forecast
 from ...solver.decision.steps import Decision
 from ...solver.decision.sweep import Cell
 from ...solver.study.places import display_names
@@ -77,11 +77,13 @@ class SiteList(_Table):
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
-    def fill(self, outcome: Outcome, colours: Mapping[str, str]) -> None:
-        names = display_names(outcome.model.study.sites)[outcome.plan.sites]
+    def fill(self, forecast: Forecast, colours: Mapping[str, str]) -> None:
+        names = display_names(forecast.model.study.sites)[forecast.plan.sites]
         self.setRowCount(len(names))
-        self.setColumnHidden(2, bool(np.isinf(outcome.capacity).all()))
-        for row, (label, cars, capacity) in enumerate(zip(outcome.labels, outcome.plan.attraction, outcome.capacity)):
+        self.setColumnHidden(2, bool(np.isinf(forecast.capacity).all()))
+        for row, (label, cars, capacity) in enumerate(
+            zip(forecast.labels, forecast.plan.attraction, forecast.capacity)
+        ):
             site = QTableWidgetItem(f"{label}  {names[row]}".strip())
             site.setData(Qt.ItemDataRole.DecorationRole, QColor(colours[label]))
             self.setItem(row, 0, site)

@@ -1,10 +1,12 @@
-"""Matrices of drives and of rides."""
+"""Skims: the matrices of drives and of rides."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
+
+from ..study.problems import InputProblem
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +34,17 @@ class Rides:
         return Rides(self.minutes[:, columns], self.km[:, columns], self.walk[:, columns], self.wait[:, columns])
 
 
+@dataclass(frozen=True, eq=False)
+class Skims:
+    """The second stage: between the zones where trips start, the sites, and the zones that a ride reaches."""
+
+    origins: np.ndarray
+    destinations: np.ndarray
+    drives: Drives
+    accesses: Drives
+    rides: Rides
+    problems: list[InputProblem]
+
+
 def minutes_at(speed: float | np.ndarray, km: np.ndarray) -> np.ndarray:
     return km / speed * 60
-
-
-def priced(price: float, amount: np.ndarray) -> np.ndarray:
-    """price x amount, which stays inf where there is no way even if the price is 0."""
-    return price * amount if price else np.where(np.isinf(amount), np.inf, 0.0)

@@ -9,36 +9,41 @@ from scipy.spatial import cKDTree
 
 from ..feedback import Feedback
 from ..geometry.shapes import SLACK, standing_points
+from ..layer import Layer
 from ..study.places import names_in
+from ..study.problems import InputProblem
 from ..study.rail import Rail
-from ..study.study import Study
 from ..wording import counted
 from .journeys import Journeys
-from .legs import Rides
+from .options import Riding
+from .skims import Rides
 from .track import STATION_REACH, Track, add_stops, lay_track, meeting_points, nearest_on_lines
 
 TRANSFER_REACH = 400.0  # metres between two stations
 
 
-def rail_rides(study: Study, rail: Rail, destinations: np.ndarray, feedback: Feedback) -> Rides:
-    """The least-cost ride from each site to each of these zones."""
-    settings, site_count = study.settings, len(study.sites)
-    stations = None if study.stations is None else standing_points(study.stations.shapes)
-    track = lay_track(rail, stations, settings["JOIN_TOLERANCE"], feedback.part(0, 0.2))
+def rail_rides(
+    rail: Rail, station_layer: Layer | None, sites: np.ndarray, zones: np.ndarray, riding: Riding, feedback: Feedback
+) -> tuple[Rides, list[InputProblem]]:
+    """The least-cost ride from each site to each zone, both given by their positions."""
+    site_count = len(sites)
+    stations = None if station_layer is None else standing_points(station_layer.shapes)
+    track = lay_track(rail, stations, riding.join_tolerance, feedback.part(0, 0.2))
     gaps = int(track.links.closes_gap.sum())
-    places = np.r_[study.sites.xy, study.zones.xy[destinations]]
-    if stations is None:
-        meetings = meeting_points(track, settings["JOIN_TOLERANCE"], feedback)
-        place, line, feet, metres = nearest_on_lines(track, places, settings["MAX_WALK"])
-        track, stop, node = add_stops(track, meetings, settings["JOIN_TOLERANCE"])
+    places = np.r_[sites, zones]
+    problems = []
+    if station_layer is None or stations is None:
+        meetings = meeting_points(track, riding.join_tolerance, feedback)
+        place, line, feet, metres = nearest_on_lines(track, places, riding.max_walk)
+        track, stop, node = add_stops(track, meetings, riding.join_tolerance)
         track, own_stop, own_node = add_stops(track, feet, STATION_REACH, line)
         stop, node = np.r_[stop, own_stop + len(meetings)], np.r_[node, own_node]
         walks = list(zip(place.tolist(), range(len(meetings), len(meetings) + len(place)), metres.tolist()))
         transfers = [(meeting, meeting, 0.0) for meeting in range(len(meetings))]
     else:
         track, stop, node = add_stops(track, stations, STATION_REACH)
-        _report_unserved(study, rail, track, stations, stop, node, feedback)
-        walks = _within(places, stations, settings["MAX_WALK"])
+        problems = _unserved(rail, track, station_layer, stop, node, feedback)
+        walks = _within(places, stations, riding.max_walk)
         transfers = _within(stations, stations, TRANSFER_REACH)
     feedback.info(
         f"Rail network: {counted(track.line.max() + 1, 'connected line')}, with "
@@ -51,7 +56,7 @@ def rail_rides(study: Study, rail: Rail, destinations: np.ndarray, feedback: Fee
     )
     feedback.progress(0.3)
 
-    journeys = Journeys(track, rail, settings)
+    journeys = Journeys(track, rail, riding)
     nodes_at = defaultdict(list)
     for one_stop, one_node in zip(stop.tolist(), node.tolist()):
         journeys.add_stop(one_stop, one_node)
@@ -64,8 +69,8 @@ def rail_rides(study: Study, rail: Rail, destinations: np.ndarray, feedback: Fee
         if one < site_count:
             journeys.add_access(one, one_stop, nodes_at[one_stop], distance)
         else:
-            journeys.add_egress(destinations[one - site_count], one_stop, nodes_at[one_stop], distance)
-    return journeys.rides(site_count, destinations, feedback.part(0.5, 1))
+            journeys.add_egress(one - site_count, one_stop, nodes_at[one_stop], distance)
+    return journeys.rides(site_count, len(zones), feedback.part(0.5, 1)), problems
 
 
 def _within(xy: np.ndarray, stations: np.ndarray, reach: float) -> list[tuple[int, int, float]]:
@@ -73,15 +78,15 @@ def _within(xy: np.ndarray, stations: np.ndarray, reach: float) -> list[tuple[in
     return list(zip(pairs["i"].tolist(), pairs["j"].tolist(), pairs["v"].tolist()))
 
 
-def _report_unserved(
-    study: Study, rail: Rail, track: Track, xy: np.ndarray, stop: np.ndarray, node: np.ndarray, feedback: Feedback
-) -> None:
-    layer = study.settings["STATIONS"]
-    names = names_in(layer)
+def _unserved(
+    rail: Rail, track: Track, layer: Layer, stop: np.ndarray, node: np.ndarray, feedback: Feedback
+) -> list[InputProblem]:
+    names, xy = names_in(layer), standing_points(layer.shapes)
     names = np.where(names == "", [f"row {row + 1}" for row in layer.table.index], names)
     idle = np.setdiff1d(np.arange(len(xy)), stop)
     effect = "They are not used. Move them to their line; a feature with its own time stops only at its ends."
-    study.unused.warn("station", names[idle], xy[idle], f"No line stops within {STATION_REACH:g} m", effect)
+    problem = InputProblem("station", names[idle], xy[idle], f"No line stops within {STATION_REACH:g} m")
+    problems = [problem.reported(effect, feedback)]
 
     stops_on_line = np.bincount(
         np.unique(np.c_[track.line_of_node[node], stop], axis=0)[:, 0], minlength=track.line.max() + 1
@@ -89,8 +94,10 @@ def _report_unserved(
     stranded = track.links.take((stops_on_line < 2)[track.line] & ~track.links.closes_gap)
     if len(stranded):
         rows = rail.layer.table.index.to_numpy()[stranded.feature]
-        study.unused.mark_lines("rail", rows, stranded.shapes, "On a piece of line with fewer than two stations")
+        reason = "On a piece of line with fewer than two stations"
+        problems.append(InputProblem.on_lines("rail", rows, stranded.shapes, reason))
         feedback.warn(
             f"{rail.layer.name}: nobody can ride {counted(len(set(rows)), 'feature')} on pieces of line with fewer "
             "than two stations. Add stations, raise JOIN_TOLERANCE, or check RAIL_LINE_FIELD."
         )
+    return problems

@@ -14,8 +14,8 @@ from ..geometry.links import Links
 from ..geometry.noding import BATCH, NEAR_MISS, join_lines
 from ..geometry.shapes import SLACK, pairs_within
 from ..study.line_values import BACKWARD, BOTH, FORWARD
+from ..study.problems import InputProblem
 from ..study.roads import Roads
-from ..study.unused import Unused
 from ..wording import counted
 
 
@@ -39,8 +39,8 @@ def arcs(links: Links, direction: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
     )
 
 
-def connected_roads(roads: Roads, unused: Unused, feedback: Feedback) -> Links:
-    """The links of the longest part of the network in which one can drive from anywhere to anywhere."""
+def connected_roads(roads: Roads, feedback: Feedback) -> tuple[Links, InputProblem]:
+    """The links of the longest part of the network in which one can drive from anywhere to anywhere; the rest."""
     links = join_lines(roads.layer.shapes, NEAR_MISS, feedback.part(0, 0.5))
     link, tail, head = arcs(links, roads.direction)
     length = links.length
@@ -58,15 +58,15 @@ def connected_roads(roads: Roads, unused: Unused, feedback: Feedback) -> Links:
     )
     cut_off = links.take(~keep & is_open & ~links.closes_gap)
     if len(cut_off):
-        rows = roads.layer.table.index.to_numpy()[cut_off.feature]
-        unused.mark_lines("road", rows, cut_off.shapes, "Not connected both ways to the main road network")
         share = cut_off.length.sum() / length.sum()
         feedback.warn(
             f"{roads.layer.name}: left out {counted(len(cut_off), 'link')} ({100 * share:.1f} % of the length) on "
             "islands or one-way dead ends. The layer of input problems shows them."
             + (" Roads join only where they share a vertex: split them at junctions." if share > 0.3 else "")
         )
-    return links.take(keep)
+    rows = roads.layer.table.index.to_numpy()[cut_off.feature]
+    reason = "Not connected both ways to the main road network"
+    return links.take(keep), InputProblem.on_lines("road", rows, cut_off.shapes, reason)
 
 
 def _main_part(tail: np.ndarray, head: np.ndarray, length: np.ndarray, size: int, feedback: Feedback) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,27 +10,32 @@ import numpy as np
 from ..feedback import Feedback
 from ..search.plan import Plan
 from ..search.rules import SUM_NOISE
+from ..search.sensitivity import lost_users
 from ..wording import some
 from .model import NOBODY, Model
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Forecast:
     model: Model
     plan: Plan
     zone_users: np.ndarray  # [zones, open sites], by origin
     car_km_saved: float
+    lost_users: np.ndarray | None = None  # if each site alone closed; slow, so only `with_losses` has them
 
     @classmethod
-    def of(cls, model: Model, plan: Plan, feedback: Feedback) -> Outcome:
+    def of(cls, model: Model, plan: Plan, feedback: Feedback) -> Forecast:
         costs = model.costs
         zone_users, km_saved = np.zeros((len(model.study.zones), len(plan.sites))), 0.0
         for at, (site, pairs, users) in enumerate(model.problem.flows(plan)):
             feedback.progress(at / len(plan.sites))
-            origin, destination = np.divmod(pairs, len(costs.destinations))
-            zone_users[costs.origins, at] = np.bincount(origin, users, len(costs.origins))
-            km_saved += users @ (costs.drives.km[origin, destination] - costs.accesses.km[origin, site])
+            origin, destination = np.divmod(pairs, len(costs.skims.destinations))
+            zone_users[costs.skims.origins, at] = np.bincount(origin, users, len(costs.skims.origins))
+            km_saved += users @ (costs.skims.drives.km[origin, destination] - costs.skims.accesses.km[origin, site])
         return cls(model, plan, zone_users, float(km_saved))
+
+    def with_losses(self, feedback: Feedback) -> Forecast:
+        return replace(self, lost_users=lost_users(self.model.problem, self.plan, self.model.rules, feedback))
 
     @property
     def labels(self) -> np.ndarray:
@@ -69,11 +74,11 @@ class Outcome:
                 f"{rank:3}. {label}: {cars:,.0f} cars" + (f" (full; shadow fee {fee:.2f})" if fee > 0 else "")
             )
         feedback.info(
-            f"{self.plan.users:,.0f} of {self.model.total_trips:,.0f} car trips ({self.rate:.1f} %) park and ride, "
-            f"which saves {self.car_km_saved:,.0f} car-km."
+            f"{self.plan.users:,.0f} of {self.model.study.total_trips:,.0f} car trips ({self.rate:.1f} %) park and "
+            f"ride, which saves {self.car_km_saved:,.0f} car-km."
         )
         if (self.plan.shadow_fee > 0).any():
-            feedback.info(shadow_fee_meaning(self.model.study.settings["CHEAPER_ONLY"]))
+            feedback.info(shadow_fee_meaning(self.model.logit.cheaper_only))
         empty = self.labels[self.plan.attraction < NOBODY]
         if len(empty):
             feedback.warn(f"Some open sites draw nobody: {some(empty)}. Fewer sites would do as well.")

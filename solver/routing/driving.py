@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import shapely
 
 from ..feedback import Feedback
 from ..geometry.inside import length_inside
@@ -10,41 +11,48 @@ from ..geometry.links import Links
 from ..geometry.noding import NEAR_MISS
 from ..geometry.shapes import SLACK
 from ..study.roads import Roads
-from ..study.study import Study
 from ..wording import counted
-from .legs import Drives, minutes_at
+from .options import Driving, PathCost
 from .paths import least_cost_paths
-from .road_network import Connectors, arcs, connect, connected_roads
+from .road_network import Connectors, arcs, connect
+from .skims import Drives, minutes_at
 
 TIE_BREAK = 1e-9  # money per km: of two paths that cost the same, the shorter
 
 
 def road_drives(
-    study: Study, roads: Roads, origins: np.ndarray, ends: np.ndarray, feedback: Feedback
+    roads: Roads,
+    links: Links,
+    congestion: shapely.Geometry | None,
+    zones: np.ndarray,
+    sites: np.ndarray,
+    origins: np.ndarray,
+    ends: np.ndarray,
+    driving: Driving,
+    path_cost: PathCost,
+    feedback: Feedback,
 ) -> tuple[Drives, np.ndarray]:
-    """The drives from these zones to these places, and which places are off the roads.
+    """The drives from some zones to some places, and which places are off the roads.
 
-    Sites are numbered after zones.
+    `zones` and `sites` are positions. In `origins` and `ends`, sites are numbered after zones.
     """
-    settings, zone_count = study.settings, len(study.zones)
-    xy = np.r_[study.zones.xy, study.sites.xy]
-    links = connected_roads(roads, study.unused, feedback.part(0, 0.25))
-    own_node = 0.0 if settings["THROUGH_ZONES"] else max(settings["JOIN_TOLERANCE"], NEAR_MISS)
+    xy, zone_count = np.r_[zones, sites], len(zones)
+    own_node = 0.0 if driving.through_zones else max(driving.join_tolerance, NEAR_MISS)
     to_node = np.where(np.arange(len(xy)) < zone_count, own_node, 0.0)
-    links, connectors = connect(links, xy, settings["MAX_SNAP"], to_node)
-    feedback.progress(0.28)
+    links, connectors = connect(links, xy, driving.max_snap, to_node)
+    feedback.progress(0.04)
     link, tail, head = arcs(links, roads.direction)
-    measures = _link_measures(study, roads, links, feedback)[:, link]
+    measures = _link_measures(roads, links, congestion, driving.congested_speed, feedback)[:, link]
 
     # A place has one node to leave from and another to arrive at, so that no path uses its connectors as a road.
     nodes = links.node_count
     leave, arrive = nodes + np.arange(len(xy)), nodes + len(xy) + np.arange(len(xy))
     exit_of = np.arange(nodes)
-    if not settings["THROUGH_ZONES"]:
+    if not driving.through_zones:
         blocked = _own_nodes(connectors, zone_count, own_node, feedback)
         exit_of[blocked] = nodes + 2 * len(xy) + np.arange(len(blocked))
     km = connectors.metres / 1000
-    off_road = np.array([minutes_at(settings["CONNECTOR_SPEED"], km), km, np.zeros(len(km))])
+    off_road = np.array([minutes_at(driving.connector_speed, km), km, np.zeros(len(km))])
     out, into = (np.flatnonzero(np.isin(connectors.place, places)) for places in (origins, ends))
     at_exit = into[exit_of[connectors.node[into]] >= nodes]  # a site on a zone's own node
     edges = [
@@ -54,12 +62,12 @@ def road_drives(
         (exit_of[connectors.node[at_exit]], arrive[connectors.place[at_exit]], off_road[:, at_exit]),
     ]
     tail, head, measures = (np.concatenate(column, axis=-1) for column in zip(*edges))
-    drives = _route(study, tail, head, measures, leave[origins], arrive[ends], feedback.part(0.3, 1))
+    drives = _route(path_cost, tail, head, measures, leave[origins], arrive[ends], feedback.part(0.07, 1))
     return drives, np.bincount(connectors.place, minlength=len(xy)) == 0
 
 
 def _route(
-    study: Study,
+    path_cost: PathCost,
     tail: np.ndarray,
     head: np.ndarray,
     measures: np.ndarray,
@@ -67,7 +75,7 @@ def _route(
     targets: np.ndarray,
     feedback: Feedback,
 ) -> Drives:
-    prices = np.array([study.settings["VALUE_OF_TIME"] / 60, study.settings["CAR_COST"] + TIE_BREAK, 1.0])
+    prices = np.array([path_cost.value_of_time / 60, path_cost.car_cost + TIE_BREAK, 1.0])
     # Each total along the paths takes time, so one that the others imply is not summed.
     summed = [row for row, needed in enumerate((prices[0] < 1e-3, True, measures[2].any())) if needed]
     cost, *totals = least_cost_paths(tail, head, prices @ measures, measures[summed], sources, targets, feedback)
@@ -77,14 +85,16 @@ def _route(
     return Drives(np.where(np.isinf(cost), np.inf, minutes), km, toll)
 
 
-def _link_measures(study: Study, roads: Roads, links: Links, feedback: Feedback) -> np.ndarray:
+def _link_measures(
+    roads: Roads, links: Links, congestion: shapely.Geometry | None, congested_speed: float, feedback: Feedback
+) -> np.ndarray:
     """[3, links]: minutes, km and toll. A part of a feature takes its share of the feature's time and toll."""
     length, speed = links.length, roads.speed[links.feature]
     share = links.share_of(roads.layer.shapes)
     minutes = minutes_at(speed, length / 1000)
-    if study.congestion is not None:
-        slow_km = length_inside(links.shapes, study.congestion, feedback) / 1000
-        minutes += slow_km * (60 / np.minimum(speed, study.settings["CONGESTED_SPEED"]) - 60 / speed)
+    if congestion is not None:
+        slow_km = length_inside(links.shapes, congestion, feedback) / 1000
+        minutes += slow_km * (60 / np.minimum(speed, congested_speed) - 60 / speed)
     timed = roads.minutes[links.feature]
     return np.array(
         [np.where(np.isnan(timed), minutes, share * timed), length / 1000, share * roads.toll[links.feature]]

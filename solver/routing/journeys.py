@@ -9,11 +9,11 @@ import networkx as nx
 import numpy as np
 
 from ..feedback import Feedback
-from ..parameters.kinds import Settings
 from ..study.rail import Rail
-from .legs import Rides, minutes_at
+from .options import Riding
 from .paths import least_cost_paths
 from .road_network import arcs
+from .skims import Rides, minutes_at
 from .track import Track
 
 MEASURES = ("minutes", "km", "walk", "wait")
@@ -22,9 +22,9 @@ MEASURES = ("minutes", "km", "walk", "wait")
 class Journeys:
     """The graph of a rider's moves. Plain numbers are nodes of the track, where the rider is on board."""
 
-    def __init__(self, track: Track, rail: Rail, settings: Settings) -> None:
+    def __init__(self, track: Track, rail: Rail, riding: Riding) -> None:
         self.graph = nx.DiGraph()
-        self._settings = settings
+        self._riding = riding
         self._departures: dict[int, list[tuple[int, float, float, float]]] = defaultdict(list)
         links = track.links
         km, timed = links.length / 1000, rail.minutes[links.feature]
@@ -38,12 +38,12 @@ class Journeys:
         self, tail: Hashable, head: Hashable, minutes: float = 0, km: float = 0, walk: float = 0, wait: float = 0
     ) -> None:
         # The tiny price on km settles ties toward the lower fare.
-        cost = self._settings["RIDE_PENALTY"] * minutes + self._settings["WALK_PENALTY"] * walk + wait + 1e-7 * km
+        cost = self._riding.ride_penalty * minutes + self._riding.walk_penalty * walk + wait + 1e-7 * km
         if cost < self.graph.get_edge_data(tail, head, {"cost": np.inf})["cost"]:
             self.graph.add_edge(tail, head, cost=cost, minutes=minutes, km=km, walk=walk, wait=wait)
 
-    def _walk(self, metres: float, least: str) -> float:
-        return max(self._settings[least], metres / 1000 / self._settings["WALK_SPEED"] * 60)
+    def _walk(self, metres: float, least: float) -> float:
+        return max(least, metres / 1000 / self._riding.walk_speed * 60)
 
     def add_stop(self, stop: Hashable, node: int) -> None:
         # Boarding includes the first link, since the wait is that of the feature boarded.
@@ -52,10 +52,10 @@ class Journeys:
         self._add(node, ("alighted", stop))
 
     def add_transfer(self, one: Hashable, other: Hashable, metres: float) -> None:
-        self._add(("alighted", one), ("platform", other), walk=self._walk(metres, "TRANSFER"))
+        self._add(("alighted", one), ("platform", other), walk=self._walk(metres, self._riding.transfer))
 
     def add_access(self, site: int, stop: Hashable, nodes: Iterable[int], metres: float) -> None:
-        walk = self._walk(metres, "SITE_WALK")
+        walk = self._walk(metres, self._riding.site_walk)
         self._add(("site", site), ("platform", stop), walk=walk)
         # Going nowhere is a journey too. Where it is the best one, a ride out and back must not pass for P&R.
         for node in nodes:
@@ -64,10 +64,10 @@ class Journeys:
 
     def add_egress(self, zone: int, stop: Hashable, nodes: Iterable[int], metres: float) -> None:
         for tail in (("alighted", stop), *(("no ride", node) for node in nodes)):
-            self._add(tail, ("zone", zone), walk=self._walk(metres, "EGRESS_WALK"))
+            self._add(tail, ("zone", zone), walk=self._walk(metres, self._riding.egress_walk))
 
-    def rides(self, site_count: int, zones: np.ndarray, feedback: Feedback) -> Rides:
-        ends = [("site", site) for site in range(site_count)], [("zone", zone) for zone in zones.tolist()]
+    def rides(self, site_count: int, zone_count: int, feedback: Feedback) -> Rides:
+        ends = [("site", site) for site in range(site_count)], [("zone", zone) for zone in range(zone_count)]
         self.graph.add_nodes_from([*ends[0], *ends[1]])
         number = {node: position for position, node in enumerate(self.graph)}
         edges = (

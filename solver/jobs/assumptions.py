@@ -1,0 +1,133 @@
+"""The study's parameters as small typed values, by topic."""
+
+from __future__ import annotations
+
+from ..choice.pairs import Logit
+from ..costs.generalised import Prices
+from ..decision.model import Limits, SearchOptions
+from ..errors import InputError
+from ..parameters.kinds import Settings
+from ..routing.options import Driving, PathCost, Riding
+from ..search.concentration.heuristic import Concentration
+from ..study.demand import Demand, OdTable
+from ..study.places import SiteFields
+from ..study.rail import RailReading
+from ..study.roads import RoadReading
+
+
+def demand(settings: Settings) -> Demand:
+    fields = settings["OD_ORIGIN_FIELD"], settings["OD_DESTINATION_FIELD"], settings["OD_TRIPS_FIELD"]
+    return Demand(
+        od=None if settings["OD"] is None else OdTable(settings["OD"], *fields),
+        origins_field=settings["ZONE_ORIGINS_FIELD"],
+        destinations_field=settings.get("ZONE_DESTINATIONS_FIELD"),  # the screen needs neither of these two
+        decay=settings.get("DECAY", 0),
+        factor=settings["TRIP_FACTOR"],
+    )
+
+
+def site_fields(settings: Settings) -> SiteFields:
+    return SiteFields(
+        id=settings["SITE_ID_FIELD"],
+        fee=settings["SITE_FEE_FIELD"],
+        capacity=settings["SITE_CAPACITY_FIELD"],
+        status=settings["SITE_STATUS_FIELD"],
+        cost=settings["SITE_COST_FIELD"],
+    )
+
+
+def road_reading(settings: Settings) -> RoadReading:
+    return RoadReading(
+        class_field=settings["ROAD_CLASS_FIELD"],
+        time_field=settings["ROAD_TIME_FIELD"],
+        speed_field=settings["ROAD_SPEED_FIELD"],
+        direction_field=settings["ROAD_DIRECTION_FIELD"],
+        toll_field=settings["ROAD_TOLL_FIELD"],
+        speed=settings["FREE_SPEED"],
+        direction=settings["ROAD_DIRECTION"],
+    )
+
+
+def rail_reading(settings: Settings) -> RailReading:
+    return RailReading(
+        line_field=settings["RAIL_LINE_FIELD"],
+        time_field=settings["RAIL_TIME_FIELD"],
+        headway_field=settings["RAIL_HEADWAY_FIELD"],
+        direction_field=settings["RAIL_DIRECTION_FIELD"],
+        speed_field=settings["RAIL_SPEED_FIELD"],
+        speed=settings["RAIL_SPEED"],
+        wait=settings["WAIT"],
+    )
+
+
+def driving(settings: Settings) -> Driving:
+    return Driving(
+        free_speed=settings["FREE_SPEED"],
+        congested_speed=settings["CONGESTED_SPEED"],
+        connector_speed=settings["CONNECTOR_SPEED"],
+        detour=settings["DETOUR"],
+        max_snap=settings["MAX_SNAP"],
+        join_tolerance=settings["JOIN_TOLERANCE"],
+        through_zones=settings["THROUGH_ZONES"],
+    )
+
+
+def path_cost(settings: Settings) -> PathCost:
+    return PathCost(
+        value_of_time=settings["VALUE_OF_TIME"],
+        car_cost=settings["CAR_COST"],
+    )
+
+
+def riding(settings: Settings) -> Riding:
+    return Riding(
+        rail_speed=settings["RAIL_SPEED"],
+        walk_speed=settings["WALK_SPEED"],
+        detour=settings["DETOUR"],
+        max_walk=settings["MAX_WALK"],
+        join_tolerance=settings["JOIN_TOLERANCE"],
+        site_walk=settings["SITE_WALK"],
+        egress_walk=settings["EGRESS_WALK"],
+        transfer=settings["TRANSFER"],
+        wait=settings["WAIT"],
+        walk_penalty=settings["WALK_PENALTY"],
+        ride_penalty=settings["RIDE_PENALTY"],
+    )
+
+
+def prices(settings: Settings) -> Prices:
+    return Prices(
+        value_of_time=settings["VALUE_OF_TIME"],
+        car_cost=settings["CAR_COST"],
+        drive_extra=settings["DRIVE_EXTRA"],
+        access_extra=settings["ACCESS_EXTRA"],
+        destination_fee=settings["DESTINATION_FEE"],
+        site_fee=settings["SITE_FEE"],
+        fares=settings["FARES"],
+        schedule_delay=settings["SCHEDULE_DELAY"],
+        walk_penalty=settings["WALK_PENALTY"],
+        ride_penalty=settings["RIDE_PENALTY"],
+    )
+
+
+def logit(settings: Settings) -> Logit:
+    return Logit(
+        theta=settings["THETA"],
+        cheaper_only=settings["CHEAPER_ONLY"],
+        nesting=settings["NESTING"],
+        pr_constant=settings["PR_CONSTANT"],
+    )
+
+
+def limits(settings: Settings) -> Limits:
+    if settings["BUDGET"] and not settings["SITE_COST_FIELD"]:
+        raise InputError("BUDGET is set, but the sites have no build costs. Set SITE_COST_FIELD, or set BUDGET to 0.")
+    return Limits(settings["CAPACITY"], settings["CAPACITY_RULE"], settings["MIN_SPACING"], settings["BUDGET"])
+
+
+def search_options(settings: Settings) -> SearchOptions:
+    """The defaults, for an algorithm that has none: the explorer may still search from its result."""
+    if "METHOD" not in settings:
+        return SearchOptions()
+    stages = Concentration(settings["HC_RUNS"], settings["HC_KEEP"], settings["HC_RESTARTS"])
+    return SearchOptions(settings["METHOD"], settings["TIME_LIMIT"], settings["SEED"], stages)

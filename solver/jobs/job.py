@@ -1,0 +1,62 @@
+"""What goes into an algorithm, and what comes out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..cache import StageCache
+from ..decision.forecast import Forecast
+from ..feedback import Feedback
+from ..geometry.frame import Frame, Transform
+from ..layer import Layer
+from ..parameters.kinds import Algorithm, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Plain data, which may outlive the thread that made it."""
+
+    algorithm: Algorithm
+    settings: Settings
+    layers: dict[str, Layer]
+    values: Mapping[str, Any]
+    forecast: Forecast | None  # the plan that the styles, the report and the explorer show
+    findings: Any  # what else the algorithm's own report draws on
+    warnings: list[str]
+    frame: Frame | None
+    crs: Any  # of the outputs
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """An algorithm with checked settings, and its layers in the local frame."""
+
+    algorithm: Algorithm
+    settings: Settings
+    wanted: Collection[str]  # the outputs to make
+    frame: Frame | None
+    crs: Any  # of the outputs
+    transform: Transform
+    cache: StageCache
+
+    def result(
+        self,
+        layers: Mapping[str, Layer | Callable[[Feedback], Layer]],
+        values: Mapping[str, Any],
+        feedback: Feedback,
+        forecast: Forecast | None = None,
+        findings: Any = None,
+    ) -> Result:
+        """With the wanted layers, in the outputs' CRS. One that is given as a function is made only if wanted."""
+        names, made = [name for name in layers if name in self.wanted], {}
+        for done, name in enumerate(names):
+            part, given = feedback.part(done / len(names), (done + 1) / len(names)), layers[name]
+            layer = given if isinstance(given, Layer) else given(part)
+            if self.frame is not None and layer.geometry is not None and layer.crs is None:
+                layer = self.frame.leave(layer, self.crs, self.transform, part)
+            made[name] = layer
+        return Result(
+            self.algorithm, self.settings, made, values, forecast, findings, feedback.warnings, self.frame, self.crs
+        )
