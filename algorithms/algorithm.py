@@ -21,6 +21,7 @@ from ..solver.parameters.kinds import Algorithm, Source, ValueOutput
 from .batch import is_batch, list_report
 from .definitions import destination_definition, parameter_definition, value_definition
 from .icons import icon, icon_path
+from .kept import KeptStages
 from .values import is_table_file, plain_values
 
 if TYPE_CHECKING:
@@ -30,15 +31,15 @@ Parameters = dict[str, Any]
 
 
 class ParkRideAlgorithm(QgsProcessingAlgorithm):
-    def __init__(self, declaration: Algorithm) -> None:
+    def __init__(self, declaration: Algorithm, kept: KeptStages) -> None:
         super().__init__()
-        self._declaration = declaration
+        self._declaration, self._kept = declaration, kept
         self._execution: Execution | None = None
         self._refusal = ""
         self._unlisted_report = ""
 
     def createInstance(self) -> ParkRideAlgorithm:
-        return ParkRideAlgorithm(self._declaration)
+        return ParkRideAlgorithm(self._declaration, self._kept)
 
     def name(self) -> str:
         return self._declaration.id
@@ -106,7 +107,7 @@ class ParkRideAlgorithm(QgsProcessingAlgorithm):
             from .execution import Execution
 
             try:
-                self._execution = Execution(self, self._declaration, parameters, context)
+                self._execution = Execution(self, self._declaration, parameters, context, self._kept.cache)
             except ParkRideError as error:
                 self._refusal = str(error)
         return True

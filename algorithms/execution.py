@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingAlgorithm, QgsP
 from ..files.address import Address
 from ..files.destinations import check_destinations, kept_safe
 from ..report import render
+from ..solver.cache import StageCache
 from ..solver.errors import InputError
 from ..solver.feedback import Feedback
 from ..solver.jobs import runner
@@ -34,8 +35,9 @@ class Execution:
         declaration: Algorithm,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
+        cache: StageCache,
     ) -> None:
-        self._algorithm, self._declaration = algorithm, declaration
+        self._algorithm, self._declaration, self._cache = algorithm, declaration, cache
         self._values = plain_values(algorithm, declaration, parameters, context)
         opened = {source.name: open_source(algorithm, source, parameters, context) for source in declaration.sources}
         self._sources = {name: source for name, source in opened.items() if source is not None}
@@ -60,9 +62,11 @@ class Execution:
             chosen = [
                 values.get(field.name) for field in self._declaration.parameters if getattr(field, "of", "") == name
             ]
-            values[name] = source.read([field for field in chosen if field], part)
+            values[name] = source.read([field for field in chosen if field], self._cache, part)
         self._sources.clear()
-        self.result = runner.run(self._declaration, values, self._wanted, Projector(), feedback.part(0.12, 0.9))
+        self.result = runner.run(
+            self._declaration, values, self._wanted, Projector(), feedback.part(0.12, 0.9), self._cache
+        )
         report = render(self.result, feedback.part(0.9, 0.94)) if "REPORT" in self._wanted else None
         loaded_before = context.layersToLoadOnCompletion()
         try:

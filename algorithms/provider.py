@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsProcessingProvider, QgsProject
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 
@@ -10,6 +10,7 @@ from .. import __version__
 from ..solver.parameters import ALGORITHMS
 from .algorithm import ParkRideAlgorithm
 from .icons import icon, icon_path
+from .kept import KeptStages
 
 TITLE = "Park & Ride Planner"
 
@@ -17,6 +18,11 @@ TITLE = "Park & Ride Planner"
 class ParkRideProvider(QgsProcessingProvider):
     ran = pyqtSignal(object)  # the Result of each run that ends well
     used = pyqtSignal(object)  # and its parameters, as a dialog takes them
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.kept = KeptStages()
+        QgsProject.instance().cleared.connect(self.kept.forget)
 
     def id(self) -> str:
         return "parkride"
@@ -38,4 +44,4 @@ class ParkRideProvider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         for declaration in ALGORITHMS.values():
-            self.addAlgorithm(ParkRideAlgorithm(declaration))
+            self.addAlgorithm(ParkRideAlgorithm(declaration, self.kept))

@@ -26,6 +26,8 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from .. import compat
 from ..files.address import Address
+from ..files.stamps import stamp_of
+from ..solver.cache import StageCache
 from ..solver.errors import InputError
 from ..solver.feedback import Feedback
 from ..solver.geometry.batches import in_batches
@@ -34,6 +36,7 @@ from ..solver.parameters.kinds import Source
 from ..solver.tables import TABLE_SUFFIXES, read_table
 from ..solver.tables.cells import text_of
 from .values import is_table_file
+from .versions import current_version
 
 BATCH = 5000
 _DTYPES = {compat.field("", kind).type(): dtype for kind, dtype in (("Double", "float64"), ("Bool", "boolean"))}
@@ -51,13 +54,25 @@ class OpenSource:
     whole_file: bool  # a table that is just what its file holds, which is read faster and better from there
     encoding: str | None = None
     wkt: str | None = None  # of its CRS
+    version: tuple[object, ...] | None = None  # stays the same while the content does; None if only reading can tell
 
     @property
     def size(self) -> int:
         """For the progress bar."""
         return 1000 if self.features is None or self.whole_file else max(self.features.featureCount(), 1)
 
-    def read(self, chosen_fields: list[str], feedback: Feedback) -> Layer:
+    def read(self, chosen_fields: list[str], cache: StageCache, feedback: Feedback) -> Layer:
+        if self.version is None:
+            return self._read(chosen_fields, feedback)
+
+        def read(_: object, feedback: Feedback) -> Layer:
+            return self._read(chosen_fields, feedback)
+
+        key = (self.version, self.title, self.encoding, self.wkt, chosen_fields if self.whole_file else None)
+        unchanged = f"The {self.title} has not changed, so it is not read again."
+        return cache.stage(f"read {self.declaration.name}", read, unchanged)(key, feedback)
+
+    def _read(self, chosen_fields: list[str], feedback: Feedback) -> Layer:
         if self.address is not None and self.whole_file:
             table = read_table(self.address.path, feedback, sheet=self.address.layer, encoding=self.encoding)
             return Layer(self.title, self._with_names_shown(table, chosen_fields))
@@ -113,7 +128,8 @@ def open_source(
     if features is None or layer is None:
         if not declaration.geometry and is_table_file(given):
             path = Path(str(given))
-            return OpenSource(declaration, declaration.title(path.name), str(path), None, Address(path), True)
+            title, stamp = declaration.title(path.name), stamp_of(path)
+            return OpenSource(declaration, title, str(path), None, Address(path), True, version=stamp and (path, stamp))
         raise InputError(f"{name}: QGIS cannot open '{given}' as a layer. Check the path, or choose the layer again.")
     is_file = layer.providerType() in ("ogr", "delimitedtext") and Address.is_file(layer.source())
     address = Address.parse(layer.source()) if is_file else None
@@ -121,7 +137,18 @@ def open_source(
     title = declaration.title(address.layer if address and address.layer and layer.project() is None else layer.name())
     reference = layer.source() if layer.project() is None else layer.id()
     whole_file, wkt = whole_file and _is_as_saved(layer), features.sourceCrs().toWkt(compat.FULL_WKT) or None
-    return OpenSource(declaration, title, reference, features, address, whole_file, _encoding(layer), wkt)
+    version = None if address is None else current_version(layer, address.path, reload=not whole_file)
+    return OpenSource(
+        declaration,
+        title,
+        reference,
+        features,
+        address,
+        whole_file,
+        _encoding(layer),
+        wkt,
+        None if is_part else version,
+    )
 
 
 def _is_as_saved(layer: QgsVectorLayer) -> bool:

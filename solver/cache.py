@@ -82,6 +82,8 @@ def same(one: Any, other: Any) -> bool:
         return False
     if isinstance(one, pd.DataFrame):
         return bool(one.equals(other))
+    if isinstance(one, shapely.Geometry):
+        return bool(shapely.equals_exact(one, other))  # == from a Shapely 2.1 wheel crashes a QGIS with an older GEOS
     if isinstance(one, np.ndarray):
         if (one.shape, one.dtype) != (other.shape, other.dtype):
             return False

@@ -59,7 +59,7 @@ class Profile:
         screen = ["xvfb-run", "-n", str(100 + os.getpid() % 500), "-a", "-s", "-screen 0 1600x1000x24"]
         qgis = ["qgis", "--nologo", "--noversioncheck", "--code", SCRIPTS / f"{script}.py"]
         done = self.call(*screen, "env", "QT_QPA_PLATFORM=xcb", f"PYTHONPATH={SCRIPTS}", "timeout", "200", *qgis)
-        assert done.returncode == 0, done.stderr
+        assert done.returncode == 0, done.stderr + done.stdout
         seen = json.loads((self.folder / "seen.json").read_text())
         assert not seen["errors"], "\n".join(map(str, [*seen.pop("errors"), seen]))
         return seen

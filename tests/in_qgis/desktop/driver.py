@@ -1,5 +1,6 @@
 """What the scripts of this folder share. Each runs inside the QGIS desktop, and leaves what it saw as JSON."""
 
+import faulthandler
 import json
 import os
 import sys
@@ -49,6 +50,7 @@ def play(script):
     """Call script(seen) once the desktop is up, and leave."""
 
     def main():
+        faulthandler.enable(sys.__stderr__)
         seen = {"errors": []}
         sys.excepthook = lambda *error: seen["errors"].append("".join(traceback.format_exception(*error)))
         watch = QTimer()
