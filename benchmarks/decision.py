@@ -14,8 +14,11 @@ from .studies import chicago
 
 
 def _timed(algorithm: str, parameters: dict[str, Any]) -> tuple[float, dict[str, Any]]:
+    """From nothing: no stage is kept from the run before."""
     import processing
+    from qgis.core import QgsProject
 
+    QgsProject.instance().clear()
     start = time.perf_counter()
     outputs = processing.run(f"parkride:{algorithm}", parameters)
     return time.perf_counter() - start, outputs
