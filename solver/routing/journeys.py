@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from ..feedback import Feedback
+from ..geometry.batches import ranges
 from ..study.rail import Rail
 from .options import Riding
 from .paths import least_cost_paths
@@ -16,71 +15,94 @@ from .road_network import arcs
 from .skims import Rides, minutes_at
 from .track import Track
 
-MEASURES = ("minutes", "km", "walk", "wait")
+
+class Walks(NamedTuple):
+    """From sites, zones or stops, to stops."""
+
+    place: np.ndarray
+    stop: np.ndarray
+    metres: np.ndarray
+
+    def take(self, rows: np.ndarray, first_place: int = 0) -> Walks:
+        return Walks(self.place[rows] - first_place, self.stop[rows], self.metres[rows])
 
 
 class Journeys:
-    """The graph of a rider's moves. Plain numbers are nodes of the track, where the rider is on board."""
+    """A rider is on board at a node of the track, on a platform, alighted at a stop, or at a site or a zone."""
 
-    def __init__(self, track: Track, rail: Rail, riding: Riding) -> None:
-        self.graph = nx.DiGraph()
-        self._riding = riding
-        self._departures: dict[int, list[tuple[int, float, float, float]]] = defaultdict(list)
+    def __init__(self, track: Track, rail: Rail, stop: np.ndarray, node: np.ndarray, riding: Riding) -> None:
+        """`stop` and `node` pair each stop with its nodes of the track."""
+        self._riding, self._edges = riding, [np.empty((6, 0))]
         links = track.links
         km, timed = links.length / 1000, rail.minutes[links.feature]
         share = links.share_of(rail.layer.shapes)
         minutes = np.where(np.isnan(timed), minutes_at(rail.speed[links.feature], km), share * timed)
-        for link, tail, head in zip(*(values.tolist() for values in arcs(links, rail.direction))):
-            self._add(tail, head, minutes[link], km[link])
-            self._departures[tail].append((head, minutes[link], km[link], rail.wait[links.feature[link]]))
+        link, tail, head = arcs(links, rail.direction)
+        self._add(tail, head, minutes[link], km[link])
+        self._nodes, self._stop, self._node = links.node_count, stop, node
+        # Boarding includes the first link, since the wait is that of the feature boarded.
+        call, arc = _matches(node, tail)
+        wait = rail.wait[links.feature[link[arc]]]
+        self._add(self._platform(stop[call]), head[arc], minutes[link[arc]], km[link[arc]], wait=wait)
+        self._add(node, self._alighted(stop))
+        self._least_wait = np.full(len(node), np.inf)
+        np.minimum.at(self._least_wait, call, wait)
+
+    def _standing(self, node: np.ndarray) -> np.ndarray:
+        return self._nodes + node
+
+    def _platform(self, stop: np.ndarray) -> np.ndarray:
+        return 2 * self._nodes + 2 * stop
+
+    def _alighted(self, stop: np.ndarray) -> np.ndarray:
+        return self._platform(stop) + 1
 
     def _add(
-        self, tail: Hashable, head: Hashable, minutes: float = 0, km: float = 0, walk: float = 0, wait: float = 0
+        self,
+        tail: np.ndarray,
+        head: np.ndarray,
+        minutes: np.ndarray | float = 0,
+        km: np.ndarray | float = 0,
+        walk: np.ndarray | float = 0,
+        wait: np.ndarray | float = 0,
     ) -> None:
-        # The tiny price on km settles ties toward the lower fare.
-        cost = self._riding.ride_penalty * minutes + self._riding.walk_penalty * walk + wait + 1e-7 * km
-        if cost < self.graph.get_edge_data(tail, head, {"cost": np.inf})["cost"]:
-            self.graph.add_edge(tail, head, cost=cost, minutes=minutes, km=km, walk=walk, wait=wait)
+        self._edges.append(np.array(np.broadcast_arrays(tail, head, minutes, km, walk, wait), dtype=float))
 
-    def _walk(self, metres: float, least: float) -> float:
-        return max(least, metres / 1000 / self._riding.walk_speed * 60)
+    def _walk(self, walks: Walks, least: float) -> np.ndarray:
+        return np.maximum(least, walks.metres / 1000 / self._riding.walk_speed * 60)
 
-    def add_stop(self, stop: Hashable, node: int) -> None:
-        # Boarding includes the first link, since the wait is that of the feature boarded.
-        for head, minutes, km, wait in self._departures[node]:
-            self._add(("platform", stop), head, minutes, km, wait=wait)
-        self._add(node, ("alighted", stop))
-
-    def add_transfer(self, one: Hashable, other: Hashable, metres: float) -> None:
-        self._add(("alighted", one), ("platform", other), walk=self._walk(metres, self._riding.transfer))
-
-    def add_access(self, site: int, stop: Hashable, nodes: Iterable[int], metres: float) -> None:
-        walk = self._walk(metres, self._riding.site_walk)
-        self._add(("site", site), ("platform", stop), walk=walk)
+    def rides(
+        self, shape: tuple[int, int], access: Walks, transfers: Walks, egress: Walks, feedback: Feedback
+    ) -> Rides:
+        """[sites, zones]"""
+        riding, stops = self._riding, np.concatenate([self._stop, access.stop, transfers.stop, egress.stop])
+        sites = self._platform(stops.max(initial=0) + 1) + np.arange(shape[0])
+        zones = sites[-1] + 1 + np.arange(shape[1])
+        to_stop, from_stop = self._walk(access, riding.site_walk), self._walk(egress, riding.egress_walk)
+        changing = self._walk(transfers, riding.transfer)
+        self._add(self._alighted(transfers.place), self._platform(transfers.stop), walk=changing)
+        self._add(sites[access.place], self._platform(access.stop), walk=to_stop)
+        self._add(self._alighted(egress.stop), zones[egress.place], walk=from_stop)
         # Going nowhere is a journey too. Where it is the best one, a ride out and back must not pass for P&R.
-        for node in nodes:
-            for *_, wait in self._departures[node]:
-                self._add(("site", site), ("no ride", node), walk=walk, wait=wait)
+        served = np.isfinite(self._least_wait)
+        stop, node, wait = self._stop[served], self._node[served], self._least_wait[served]
+        at, call = _matches(access.stop, stop)
+        self._add(sites[access.place[at]], self._standing(node[call]), walk=to_stop[at], wait=wait[call])
+        near = np.isin(self._node, node[call])
+        at, call = _matches(egress.stop, self._stop[near])
+        self._add(self._standing(self._node[near][call]), zones[egress.place[at]], walk=from_stop[at])
 
-    def add_egress(self, zone: int, stop: Hashable, nodes: Iterable[int], metres: float) -> None:
-        for tail in (("alighted", stop), *(("no ride", node) for node in nodes)):
-            self._add(tail, ("zone", zone), walk=self._walk(metres, self._riding.egress_walk))
-
-    def rides(self, site_count: int, zone_count: int, feedback: Feedback) -> Rides:
-        ends = [("site", site) for site in range(site_count)], [("zone", zone) for zone in range(zone_count)]
-        self.graph.add_nodes_from([*ends[0], *ends[1]])
-        number = {node: position for position, node in enumerate(self.graph)}
-        edges = (
-            np.array(
-                [
-                    [number[a], number[b], *(edge[key] for key in ("cost", *MEASURES))]
-                    for a, b, edge in self.graph.edges.data()
-                ]
-            )
-            .reshape(-1, 7)
-            .T
-        )
-        sources, targets = (np.array([number[node] for node in nodes], dtype=int) for nodes in ends)
-        tail, head = edges[:2].astype(int)
-        cost, minutes, km, walk, wait = least_cost_paths(tail, head, edges[2], edges[3:], sources, targets, feedback)
+        edges = np.concatenate(self._edges, axis=1)
+        numbers = np.unique(np.r_[edges[0], edges[1], sites, zones], return_inverse=True)[1]
+        tail, head, sources, targets = np.split(numbers, np.cumsum([edges.shape[1], edges.shape[1], len(sites)]))
+        # The tiny price on km settles ties toward the lower fare.
+        cost = riding.ride_penalty * edges[2] + riding.walk_penalty * edges[4] + edges[5] + 1e-7 * edges[3]
+        cost, minutes, km, walk, wait = least_cost_paths(tail, head, cost, edges[2:], sources, targets, feedback)
         return Rides(np.where(np.isinf(cost), np.inf, minutes), km, walk, wait)
+
+
+def _matches(wanted: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every pair of a position in `wanted` and one in `keys` that hold the same number."""
+    order = np.argsort(keys, kind="stable")
+    first, last = np.searchsorted(keys[order], wanted), np.searchsorted(keys[order], wanted, "right")
+    return np.repeat(np.arange(len(wanted)), last - first), order[ranges(first, last - first)]

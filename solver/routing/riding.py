@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -14,7 +12,7 @@ from ..study.places import names_in
 from ..study.problems import InputProblem
 from ..study.rail import Rail
 from ..wording import counted
-from .journeys import Journeys
+from .journeys import Journeys, Walks
 from .options import Riding
 from .skims import Rides
 from .track import STATION_REACH, Track, add_stops, lay_track, meeting_points, nearest_on_lines
@@ -26,7 +24,6 @@ def rail_rides(
     rail: Rail, station_layer: Layer | None, sites: np.ndarray, zones: np.ndarray, riding: Riding, feedback: Feedback
 ) -> tuple[Rides, list[InputProblem]]:
     """The least-cost ride from each site to each zone, both given by their positions."""
-    site_count = len(sites)
     stations = None if station_layer is None else standing_points(station_layer.shapes)
     track = lay_track(rail, stations, riding.join_tolerance, feedback.part(0, 0.2))
     gaps = int(track.links.closes_gap.sum())
@@ -38,8 +35,8 @@ def rail_rides(
         track, stop, node = add_stops(track, meetings, riding.join_tolerance)
         track, own_stop, own_node = add_stops(track, feet, STATION_REACH, line)
         stop, node = np.r_[stop, own_stop + len(meetings)], np.r_[node, own_node]
-        walks = list(zip(place.tolist(), range(len(meetings), len(meetings) + len(place)), metres.tolist()))
-        transfers = [(meeting, meeting, 0.0) for meeting in range(len(meetings))]
+        walks = Walks(place, len(meetings) + np.arange(len(place)), metres)
+        transfers = Walks(np.arange(len(meetings)), np.arange(len(meetings)), np.zeros(len(meetings)))
     else:
         track, stop, node = add_stops(track, stations, STATION_REACH)
         problems = _unserved(rail, track, station_layer, stop, node, feedback)
@@ -56,26 +53,14 @@ def rail_rides(
     )
     feedback.progress(0.3)
 
-    journeys = Journeys(track, rail, riding)
-    nodes_at = defaultdict(list)
-    for one_stop, one_node in zip(stop.tolist(), node.tolist()):
-        journeys.add_stop(one_stop, one_node)
-        nodes_at[one_stop].append(one_node)
-    for one, other, distance in transfers:
-        feedback.check()
-        journeys.add_transfer(one, other, distance)
-    for one, one_stop, distance in walks:
-        feedback.check()
-        if one < site_count:
-            journeys.add_access(one, one_stop, nodes_at[one_stop], distance)
-        else:
-            journeys.add_egress(one - site_count, one_stop, nodes_at[one_stop], distance)
-    return journeys.rides(site_count, len(zones), feedback.part(0.5, 1)), problems
+    access, egress = walks.take(walks.place < len(sites)), walks.take(walks.place >= len(sites), len(sites))
+    journeys = Journeys(track, rail, stop, node, riding)
+    return journeys.rides((len(sites), len(zones)), access, transfers, egress, feedback.part(0.3, 1)), problems
 
 
-def _within(xy: np.ndarray, stations: np.ndarray, reach: float) -> list[tuple[int, int, float]]:
+def _within(xy: np.ndarray, stations: np.ndarray, reach: float) -> Walks:
     pairs = cKDTree(xy).sparse_distance_matrix(cKDTree(stations), reach + SLACK, output_type="ndarray")
-    return list(zip(pairs["i"].tolist(), pairs["j"].tolist(), pairs["v"].tolist()))
+    return Walks(pairs["i"], pairs["j"], pairs["v"])
 
 
 def _unserved(
