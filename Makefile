@@ -5,7 +5,7 @@ export QT_QPA_PLATFORM ?= offscreen
 
 DEMO ?= demo
 
-.PHONY: demo test lint types test-versions bench zip install reference setup setup-test
+.PHONY: demo test lint types test-versions bench zip install commuters reference setup setup-test
 
 demo: setup
 	@has_qgis=$$($(PYTHON) -c 'from importlib.util import find_spec; print(bool(find_spec("qgis")))') && \
@@ -42,6 +42,10 @@ zip:
 
 install:
 	@python3 scripts/package.py install $(if $(PROFILE),--profile "$(PROFILE)")
+
+# Fits the built-in behaviour to Boston and Puget Sound.
+commuters: setup
+	$(PYTHON) -m parkride.benchmarks.commuters
 
 reference: setup
 	$(PYTHON) scripts/reference.py >docs/reference.md

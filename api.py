@@ -20,7 +20,7 @@ from .solver.feedback import Feedback
 from .solver.jobs import runner
 from .solver.jobs.job import Job
 from .solver.parameters import ALGORITHMS
-from .solver.parameters.kinds import Algorithm, LayerOutput, Source
+from .solver.parameters.kinds import Algorithm, LayerOutput, Output, ReportOutput, Source
 
 
 class Outputs(Mapping[str, Any]):
@@ -56,12 +56,9 @@ def run(algorithm_id: str, parameters: Mapping[str, Any], feedback: Feedback | N
     """
     algorithm, feedback = ALGORITHMS[algorithm_id], feedback or Feedback()
     values = _by_name(algorithm, parameters)
-    choices = {
-        output.name: values.get(output.name, isinstance(output, LayerOutput) and output.by_default)
-        for output in algorithm.file_outputs
-    }
+    choices = {output.name: values.get(output.name, _by_default(output)) for output in algorithm.file_outputs}
     paths = {name: Address.parse(choice) for name, choice in choices.items() if _is_path(choice)}
-    destinations = with_layer_names(paths)
+    destinations = with_layer_names(algorithm, paths)
     sources = [Address.parse(values[source.name]) for source in algorithm.sources if _is_path(values.get(source.name))]
     check_destinations(destinations, sources)
     algorithm.check(values)  # before the slow reading
@@ -70,6 +67,7 @@ def run(algorithm_id: str, parameters: Mapping[str, Any], feedback: Feedback | N
     wanted = [name for name, choice in choices.items() if choice]
     result = runner.run(algorithm, values, wanted, frames.transform, feedback.part(0.1, 0.95))
     outputs: dict[str, Any] = {name: frames.to_frame(layer) for name, layer in result.layers.items()}
+    outputs.update(result.texts)
     if "REPORT" in wanted:
         outputs["REPORT"] = render(result, feedback)
     with kept_safe(address.path for address in destinations.values()):
@@ -85,6 +83,10 @@ def prepare(algorithm_id: str, parameters: Mapping[str, Any]) -> Job:
     algorithm, feedback = ALGORITHMS[algorithm_id], Feedback()
     values = _with_layers(algorithm, _by_name(algorithm, parameters), feedback)
     return runner.prepare(algorithm, values, (), frames.transform, feedback)
+
+
+def _by_default(output: Output) -> bool:
+    return output.by_default if isinstance(output, LayerOutput) else not isinstance(output, ReportOutput)
 
 
 def _is_path(value: Any) -> bool:
@@ -120,10 +122,7 @@ def function_for(algorithm: Algorithm) -> Callable[..., Outputs]:
             for p in algorithm.parameters
             if p not in leading
         ]
-        + [
-            argument(o.name.lower(), argument.KEYWORD_ONLY, default=isinstance(o, LayerOutput) and o.by_default)
-            for o in algorithm.file_outputs
-        ]
+        + [argument(o.name.lower(), argument.KEYWORD_ONLY, default=_by_default(o)) for o in algorithm.file_outputs]
         + [argument("feedback", argument.KEYWORD_ONLY, default=None)]
     )
 

@@ -17,7 +17,7 @@ from qgis.PyQt.QtGui import QIcon
 from .. import libraries
 from ..solver.errors import Cancelled, InputError, ParkRideError
 from ..solver.feedback import Feedback
-from ..solver.parameters.kinds import Algorithm, Source, ValueOutput
+from ..solver.parameters.kinds import Algorithm, LayerOutput, Source, TextOutput, ValueOutput
 from .batch import is_batch, list_report
 from .definitions import destination_definition, parameter_definition, value_definition
 from .icons import icon, icon_path
@@ -76,7 +76,7 @@ class ParkRideAlgorithm(QgsProcessingAlgorithm):
         for output in self._declaration.outputs:
             if isinstance(output, ValueOutput):
                 self.addOutput(value_definition(output))
-            else:
+            elif isinstance(output, (LayerOutput, TextOutput)):
                 self.addParameter(destination_definition(output))
 
     def checkParameterValues(self, parameters: Parameters, context: QgsProcessingContext) -> tuple[bool, str]:

@@ -47,12 +47,16 @@ def _definition(parameter: kinds.Parameter) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterField(name, caption, parentLayerParameterName=parameter.of, optional=optional)
     if isinstance(parameter, kinds.Number):
         kind = compat.INTEGER if parameter.whole else compat.DOUBLE
-        return QgsProcessingParameterNumber(name, caption, kind, default, False, parameter.low, parameter.high)
+        return QgsProcessingParameterNumber(
+            name, caption, kind, default, parameter.added_later, parameter.low, parameter.high
+        )
     if isinstance(parameter, kinds.Flag):
         return QgsProcessingParameterBoolean(name, caption, default)
     if isinstance(parameter, kinds.Choice):
         labels = [label for _, label in parameter.options]
-        return QgsProcessingParameterEnum(name, caption, labels, defaultValue=parameter.words.index(default))
+        return QgsProcessingParameterEnum(
+            name, caption, labels, defaultValue=parameter.words.index(default), optional=parameter.added_later
+        )
     if isinstance(parameter, kinds.Fares):
         cells = [cell for row in default for cell in row]
         # Optional, or qgis_process 3.22 would ask for it despite its default.
@@ -65,15 +69,14 @@ def _definition(parameter: kinds.Parameter) -> QgsProcessingParameterDefinition:
     return QgsProcessingParameterString(name, caption, default or None, optional=may_be_blank)
 
 
-def destination_definition(output: kinds.Output) -> QgsProcessingParameterDefinition:
+def destination_definition(output: kinds.LayerOutput | kinds.TextOutput) -> QgsProcessingParameterDefinition:
     if isinstance(output, kinds.LayerOutput):
         definition = QgsProcessingParameterFeatureSink(
             output.name, output.label, compat.SOURCE_TYPES[output.geometry], None, output.optional, output.by_default
         )
     else:
-        definition = QgsProcessingParameterFileDestination(
-            output.name, output.label, "HTML files (*.html)", None, True, True
-        )
+        files = f"{output.kind} files (*{output.suffixes[0]})"
+        definition = QgsProcessingParameterFileDestination(output.name, output.label, files, None, True, True)
     definition.setHelp(escape(output.help, quote=False))
     return definition
 

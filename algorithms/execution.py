@@ -67,12 +67,14 @@ class Execution:
         self.result = runner.run(
             self._declaration, values, self._wanted, Projector(), feedback.part(0.12, 0.9), self._cache
         )
-        report = render(self.result, feedback.part(0.9, 0.94)) if "REPORT" in self._wanted else None
+        texts = dict(self.result.texts)
+        if "REPORT" in self._wanted:
+            texts["REPORT"] = render(self.result, feedback.part(0.9, 0.94))
         loaded_before = context.layersToLoadOnCompletion()
         try:
             # A table in a GeoPackage that others have open cannot be put back, so those are written last and whole.
             with kept_safe(address.path for address in self._files.values() if not address.layer):
-                self._write(report, parameters, context, feedback.part(0.94, 1))
+                self._write(texts, parameters, context, feedback.part(0.94, 1))
         except BaseException:
             context.setLayersToLoadOnCompletion(loaded_before)
             raise
@@ -80,15 +82,15 @@ class Execution:
         return {**self._written, **self.result.values}
 
     def _write(
-        self, report: str | None, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Feedback
+        self, texts: dict[str, str], parameters: dict[str, Any], context: QgsProcessingContext, feedback: Feedback
     ) -> None:
-        if report is not None:
-            path = self._written["REPORT"] = self._algorithm.parameterAsFileOutput(parameters, "REPORT", context)
+        for name, text in texts.items():
+            path = self._written[name] = self._algorithm.parameterAsFileOutput(parameters, name, context)
             try:
-                Path(path).write_text(report, encoding="utf-8")
+                Path(path).write_text(text, encoding="utf-8")
             except OSError as error:
                 raise InputError(
-                    f"REPORT cannot be written to '{path}': {error.strerror}. Choose another file."
+                    f"{name} cannot be written to '{path}': {error.strerror}. Choose another file."
                 ) from error
         outputs = [output for output in self._declaration.layer_outputs if output.name in self.result.layers]
         shared = {name for name, address in self._files.items() if address.layer}

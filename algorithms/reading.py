@@ -184,7 +184,9 @@ def _table(rows: list[list[Any]], fields: Any) -> pd.DataFrame:
 
 
 def _column(values: tuple[Any, ...], field: QgsField) -> pd.Series:
-    plain = [value if isinstance(value, (str, int, float)) else _python_value(value) for value in values]
+    plain = list(values)
+    if not {str, int, float}.issuperset(map(type, values)):
+        plain = [value if isinstance(value, (str, int, float)) else _python_value(value) for value in values]
     dtype = _DTYPES.get(field.type(), "Int64" if field.isNumeric() else object)
     try:
         return pd.Series(plain, dtype=dtype)

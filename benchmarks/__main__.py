@@ -5,7 +5,17 @@ from __future__ import annotations
 import subprocess
 import sys
 
-NAMES = ("max_capture", "example_cities", "chicago", "regional", "streets", "decision", "tables", "crowding", "seattle")
+NAMES = (
+    "max_capture",
+    "example_cities",
+    "chicago",
+    "regional",
+    "streets",
+    "decision",
+    "tables",
+    "crowding",
+    "forecast",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -53,4 +53,4 @@ def example(seed: int) -> dict[str, Any]:
 
 def model_of(parameters: dict[str, Any]) -> Model:
     """The study's `problem` and `rules`, ready for `solve`."""
-    return build_model(api.prepare("locate", parameters), Feedback())
+    return build_model(api.prepare("locate", parameters), Feedback())[1]

@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from ..solver.errors import InputError
+from ..solver.parameters.kinds import Algorithm, TextOutput
 from ..solver.wording import some
 from .address import Address
 from .destinations import fitted, unwritable
@@ -20,15 +21,16 @@ from .frames import HAS_PYOGRIO, geopandas
 DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "ESRI Shapefile"}
 
 
-def with_layer_names(paths: Mapping[str, Address]) -> dict[str, Address]:
+def with_layer_names(algorithm: Algorithm, paths: Mapping[str, Address]) -> dict[str, Address]:
     """The destinations, checked.
 
     In a GeoPackage a layer is named after the file, or after its output if they share it.
     """
     uses = Counter(address.path.resolve() for address in paths.values())
+    texts = {output.name: output.suffixes for output in algorithm.outputs if isinstance(output, TextOutput)}
     named = {}
     for name, address in paths.items():
-        allowed = (".html", ".htm") if name == "REPORT" else (*DRIVERS, ".csv")
+        allowed = texts.get(name, (*DRIVERS, ".csv"))
         if address.suffix not in allowed:
             raise InputError(f"{name} cannot be written as '{address.path.name}'. End the name with {some(allowed)}.")
         if address.suffix == ".gpkg" and not address.layer:
@@ -38,7 +40,7 @@ def with_layer_names(paths: Mapping[str, Address]) -> dict[str, Address]:
 
 
 def write(output: pd.DataFrame | str, address: Address) -> None:
-    """Write a layer, a table or the report. Other layers of a GeoPackage stay."""
+    """Write a layer, a table or a text. Other layers of a GeoPackage stay."""
     try:
         if isinstance(output, str):
             address.path.write_text(output, encoding="utf-8")

@@ -89,8 +89,8 @@ def crowding_chart(levels: pd.DataFrame, density: float, penalty: float, line: t
     return embedded(axes.figure, "Multiplier by crowding", "A minute at 1 passenger per m² counts as 1.")
 
 
-def counts_chart(lots: pd.DataFrame) -> Html:
-    axes = _axes("Cars counted", "Cars modelled", (7, 4.6))
+def counts_chart(lots: pd.DataFrame, modelled: str = "Cars modelled") -> Html:
+    axes = _axes("Cars counted", modelled, (7, 4.6))
     most = 1.05 * np.nanmax(lots[["observed", "modelled"]].to_numpy())
     axes.plot([0, most], [0, most], color=GREY, linewidth=1, label="Perfect fit")
     for full, colour, marker, name in ((False, BLUE, "o", "Lot with free stalls"), (True, VERMILION, "^", "Full lot")):

@@ -6,10 +6,24 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..solver.calibration.commuters import CommuterFit
+from ..solver.calibration.file import built_in
+from ..solver.calibration.validation import HeldOut
 from ..solver.crowding import PARIS
 from ..solver.jobs.job import Result
+from ..solver.wording import counted
 from .charts import counts_chart, crowding_chart
 from .markup import Html, figures, number, table, tag
+
+FITTED = {
+    "sensitivity_per_minute": "Sensitivity to a minute",
+    "constant_minutes": "Reluctance to park and ride (min)",
+    "nesting": "Nesting of lots",
+    "access_penalty": "Penalty on the drive to a lot",
+    "short_trip_minutes": "Penalty on short trips (min)",
+    "short_trip_km": "A trip is short up to (km)",
+    "transfer_minutes": "Penalty on a change of line (min)",
+}
 
 
 def crowding_sections(result: Result) -> Iterator[Html]:
@@ -50,16 +64,20 @@ def crowding_sections(result: Result) -> Iterator[Html]:
 
 
 def calibration_sections(result: Result) -> Iterator[Html]:
-    fit, lots = result.findings.fit, result.findings.lots
-    yield tag("h1", f"The counts are best matched with THETA {fit.theta:.3g} and PR_CONSTANT {fit.pr_constant:.3g}.")
-    yield from (tag("p.alert", doubt) for doubt in fit.doubts)
-    yield figures(
-        ("{:.3g} to {:.3g}".format(*fit.theta_interval), "THETA, 95 % interval"),
-        ("{:.3g} to {:.3g}".format(*fit.constant_interval), "PR_CONSTANT, 95 % interval"),
-        (number(fit.correlation, 2), "correlation of the two"),
-        (number(fit.rmse), f"cars: typical error, on a mean of {lots['observed'].mean():,.0f}"),
-    )
-    yield counts_chart(lots)
+    fit, held_out, lots, values = result.findings.fit, result.findings.held_out, result.findings.lots, result.values
+    if isinstance(fit, CommuterFit):
+        yield from _commuters(fit, held_out, lots)
+    else:
+        yield tag(
+            "h1", f"The counts are best matched with THETA {fit.theta:.3g} and PR_CONSTANT {fit.pr_constant:.3g}."
+        )
+        yield figures(
+            ("{:.3g} to {:.3g}".format(*fit.theta_interval), "THETA, 95 % interval"),
+            ("{:.3g} to {:.3g}".format(*fit.constant_interval), "PR_CONSTANT, 95 % interval"),
+            (number(fit.correlation, 2), "correlation of the two"),
+            (number(values["RMSE"]), f"cars: typical error, on a mean of {lots['observed'].mean():,.0f}"),
+        )
+        yield counts_chart(lots)
     yield tag("h2", "The lots")
     rows = [
         (
@@ -67,9 +85,47 @@ def calibration_sections(result: Result) -> Iterator[Html]:
             number(lot.observed),
             number(lot.modelled),
             number(lot.residual),
+            *([number(lot.held_out)] if held_out else []),
             number(lot.capacity),
             "full" if lot.full else "",
         )
         for lot in lots.sort_values("observed", ascending=False).itertuples()
     ]
-    yield table(["Lot", "#Counted", "#Modelled demand", "#Missed by", "#Capacity", ""], rows)
+    tested = ["#Forecast when held out"] if held_out else []
+    yield table(["Lot", "#Counted", "#Modelled demand", "#Missed by", *tested, "#Capacity", ""], rows)
+
+
+def _commuters(fit: CommuterFit, held_out: HeldOut | None, lots: pd.DataFrame) -> Iterator[Html]:
+    known = counted(int(lots["observed"].notna().sum()), "counted lot")
+    if held_out is None:
+        yield tag("h1", f"The model is fitted to {known}, which is too few to test it on.")
+        yield counts_chart(lots)
+    else:
+        yield tag(
+            "h1",
+            f"Fitted to {known}, the model misses a lot that it has not seen by about {held_out.rmse:,.0f} cars. The "
+            f"mean count misses by {held_out.mean_rmse:,.0f}.",
+        )
+        yield figures(
+            (number(held_out.rmse), "cars: the model's error on held-out lots"),
+            (number(held_out.mean_rmse), "cars: the mean count's error"),
+            (number(held_out.correlation, 2), "correlation with the counts"),
+            (number(held_out.counts.mean()), "cars: the mean count"),
+        )
+        yield counts_chart(lots.assign(modelled=lots["held_out"]), "Cars forecast from the other lots")
+    yield tag("h2", "How the drivers choose")
+    rows = [
+        (
+            label,
+            f"{getattr(fit.behaviour, name):.3g}",
+            "{:.3g} to {:.3g}".format(*fit.interval(name)),
+            f"{getattr(built_in().behaviour, name):.3g}",
+        )
+        for name, label in FITTED.items()
+    ]
+    yield table(["", "#Fitted", "#95 % interval", "#US commuters"], rows)
+    yield tag(
+        "p.note",
+        "The figures on this page are without the lots' own constants. The calibration file adds those, so that with "
+        "it today's lots show today's counts.",
+    )

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .. import __version__
+from ..solver.calibration.file import built_in
 from ..solver.decision.model import sensitivity
 from ..solver.jobs.job import Result
-from ..solver.parameters.kinds import Choice, Fares, Parameter, Source
+from ..solver.parameters.kinds import Choice, Fares, File, Parameter, Source
 from .markup import Html, join, tag
 
 STYLE = Path(__file__).resolve().parents[1] / "resources" / "report" / "report.css"
@@ -25,10 +26,13 @@ def page(result: Result, sections: list[Html]) -> str:
         tag("title", title),
         tag("style", Html(STYLE.read_text(encoding="utf-8"))),
     )
-    warnings = tag("ul", *(tag("li", text) for text in result.warnings)) if result.warnings else tag("p", "None.")
+    others = [text for text in result.warnings if text not in result.doubts]
+    warnings = tag("ul", *(tag("li", text) for text in others)) if others else tag("p", "None.")
     body = join(
         tag("p.kicker", title),
-        *sections,
+        *sections[:1],
+        *(tag("p.alert", doubt) for doubt in result.doubts),
+        *sections[1:],
         *_assumptions(result),
         tag("h2", "Warnings about the inputs"),
         warnings,
@@ -47,6 +51,10 @@ def _assumptions(result: Result) -> Iterator[Html]:
             "time and money. The trips are those of one period; none are added, and the roads do not get faster as "
             f"drivers switch. {sensitivity(settings['THETA'], settings['VALUE_OF_TIME'])}",
         )
+    if settings.get("CALIBRATION"):
+        yield tag("p", "How the drivers choose, and each lot's own constant, come from a calibration file.")
+    elif settings.get("BEHAVIOUR") == "commuters" and result.algorithm.id != "calibrate":
+        yield tag("p", f"The drivers choose by the built-in values, and no local count was used. {built_in().note}")
     rows = []
     for parameter in result.algorithm.parameters:
         value = settings[parameter.name]
@@ -61,6 +69,8 @@ def _shown(parameter: Parameter, value: object) -> str:
     if isinstance(parameter, Source):
         name = getattr(value, "name", "").removeprefix(parameter.title()).strip(" '")
         return name or "given"
+    if isinstance(parameter, File):
+        return "given" if str(value).lstrip().startswith("{") else Path(str(value)).name
     if isinstance(parameter, Choice):
         return dict(parameter.options)[str(value)]
     if isinstance(parameter, Fares):

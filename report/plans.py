@@ -98,7 +98,7 @@ def _plans_table(decision: Decision, cells: list[Cell]) -> Html:
         draws = join(
             *(tag("span.site", label, tag("small", number(cars))) for label, cars in zip(labels, cell.plan.attraction))
         )
-        notes = ["proven" if cell.proven else f"gap {cell.plan.gap:.2g} %"]
+        notes = ["proven best in the model" if cell.proven else f"gap {cell.plan.gap:.2g} %"]
         notes += [] if decision.meets_rate(cell) else ["below target"]
         notes += [] if decision.roads_ok(cell) else ["over a road limit"]
         rows.append(

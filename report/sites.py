@@ -49,7 +49,10 @@ def details(forecast: Forecast, stalls: Sequence[str] = ()) -> Iterator[Html]:
     yield _sites_table(forecast, stalls)
     fees = shadow_fee_meaning(forecast.model.logit.cheaper_only) if (plan.shadow_fee > 0).any() else ""
     outline = "The outline is the lot's capacity. " if np.isfinite(forecast.capacity).any() else ""
-    yield tag("p.note", f"{outline}“Lost if closed” allows for the drivers who would move to another lot. {fees}")
+    likely = "“Likely use” holds a lot's real use 8 times in 10. " if forecast.model.spread else ""
+    yield tag(
+        "p.note", f"{outline}{likely}“Lost if closed” allows for the drivers who would move to another lot. {fees}"
+    )
     if broken := forecast.broken_rules():
         yield tag("ul", *(tag("li.alert", sentence) for sentence in broken))
     yield tag("h2", "How good is this plan?")
@@ -90,6 +93,8 @@ def _sites_table(forecast: Forecast, stalls: Sequence[str]) -> Html:
             for site, cars, limit in zip(rows["site_id"], rows["attraction"], rows["capacity"])
         ],
     }
+    if rows["low"].notna().any():
+        columns["#Likely use"] = [f"{low:,.0f} to {high:,.0f}" for low, high in zip(rows["low"], rows["high"])]
     if rows["capacity"].notna().any():
         columns["#Capacity"] = [number(limit) for limit in rows["capacity"]]
         columns["#Occupancy"] = [number(share, 0, " %") for share in rows["occupancy"]]
@@ -119,14 +124,14 @@ def _gap_in_words(forecast: Forecast) -> str:
         )
     if plan.proven:
         return (
-            "It is proven best: under the assumptions below, no other set of sites that meets the rules draws more "
-            "cars."
+            "It is proven best in the model: under the assumptions below, no other set of sites that meets the rules "
+            "draws more cars."
         )
     method = forecast.model.search.method
     mend = "METHOD auto" if method == "concentration" else "A longer TIME_LIMIT"
     return (
-        f"It is not proven best, but no set of sites that meets the rules can draw more than {plan.upper_bound:,.0f} "
-        "cars. So it falls short of the best by at most "
+        f"It is not proven best in the model, but no set of sites that meets the rules can draw more than "
+        f"{plan.upper_bound:,.0f} cars. So it falls short of the best by at most "
         f"{counted(int(np.ceil(plan.upper_bound - plan.users)), 'car')}, a gap of {plan.gap:.2g} %, and it may well be "
         f"the best. {mend} can narrow the gap."
     )

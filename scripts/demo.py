@@ -40,7 +40,7 @@ def main(folder: Path) -> None:
 
     for site in layers[0].getFeatures():
         print(f"{site['rank']:3}. {site['site_id']:4} {site['attraction']:7,.0f} cars")
-    verdict = "proven best" if result["PROVEN"] else f"gap {result['GAP']:.2f} %"
+    verdict = "proven best in the model" if result["PROVEN"] else f"gap {result['GAP']:.2f} %"
     print(f"{result['USERS']:,.0f} cars park and ride, {result['RATE']:.1f} % of all ({verdict}).")
     print(f"In {folder}: parkride.qgz (open it in QGIS), parkride.gpkg, map.png and report.html.")
     project.clear()

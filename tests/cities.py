@@ -50,10 +50,34 @@ def corridor(home=(0, 0), work=(20, 0), site=(5, 0), **more):
     }
 
 
+DOLLARS = {
+    "VALUE_OF_TIME": 20, "CAR_COST": 0.2, "DRIVE_EXTRA": 0, "ACCESS_EXTRA": 0, "DESTINATION_FEE": 12, "SITE_FEE": 2,
+    "FARES": 3, "SITE_WALK": 2, "FREE_SPEED": 45, "RAIL_SPEED": 50,
+}  # fmt: skip
+
+
+def town(lots=40, zones=150, seed=0):
+    """Uneven zones up to 35 km from a centre with most of the jobs, and lots along eight lines that meet there."""
+    rng = np.random.default_rng(seed)
+    km, angle = np.r_[rng.uniform(0, 1, 6), rng.uniform(2, 35, zones - 6)], rng.uniform(0, 2 * np.pi, zones)
+    spokes = np.exp(2j * np.pi * np.arange(8) / 8)
+    places, sites = km * np.exp(1j * angle), rng.uniform(4, 33, lots) * spokes[np.arange(lots) % 8]
+    homes, jobs = rng.lognormal(7, 0.7, zones), np.where(km < 1.5, 12, 1) * rng.lognormal(0, 0.5, zones)
+    return {
+        "ZONES": points(*zip(places.real, places.imag), zone=range(zones), homes=homes, jobs=jobs),
+        "CANDIDATES": points(*zip(sites.real, sites.imag), site=[f"L{number}" for number in range(lots)]),
+        "RAIL": lines(*([(0, 0), (35 * end.real, 35 * end.imag)] for end in spokes), line=list("ABCDEFGH")),
+        "RAIL_LINE_FIELD": "line",
+        "ZONE_ORIGINS_FIELD": "homes",
+        "ZONE_DESTINATIONS_FIELD": "jobs",
+        **DOLLARS,
+    }
+
+
 def travel(parameters, feedback=None):
     """The travel costs of a study."""
     feedback = feedback or Feedback()
-    return build_model(api.prepare("evaluate", parameters), feedback).costs
+    return build_model(api.prepare("evaluate", parameters), feedback)[1].costs
 
 
 def case(name):

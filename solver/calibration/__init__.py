@@ -1,1 +1,1 @@
-"""THETA and PR_CONSTANT fitted to the cars counted at existing lots."""
+"""The drivers' behaviour fitted to the cars counted at existing lots."""

@@ -1,4 +1,4 @@
-"""The counted lots, and the demand that the model gives them."""
+"""The counted lots."""
 
 from __future__ import annotations
 
@@ -6,10 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..choice.assignment import assign
-from ..choice.pairs import Logit
-from ..costs.generalised import TravelCosts
-from ..decision.model import NOBODY, problem_of
 from ..errors import InputError
 from ..feedback import Feedback
 from ..study.attributes import optional_field
@@ -27,6 +23,10 @@ class Counts:
     capacity: np.ndarray
     full: np.ndarray  # its count is only a lower bound on its demand
 
+    @property
+    def known(self) -> np.ndarray:
+        return ~np.isnan(self.cars)
+
     def only(self, known: np.ndarray) -> Counts:
         """The same lots, as if only these had been counted."""
         return replace(self, cars=np.where(known, self.cars, np.nan))
@@ -34,28 +34,6 @@ class Counts:
     def errors(self, demand: np.ndarray) -> np.ndarray:
         """Counted less modelled. A full lot is missed only by a demand below its count."""
         return np.where(self.full, np.maximum(self.cars - demand, 0), self.cars - demand)
-
-
-class LotDemand:
-    """The cars that would come to each open lot if it had room for them, at any THETA and PR_CONSTANT."""
-
-    def __init__(self, costs: TravelCosts, logit: Logit, counts: Counts, fill: bool, feedback: Feedback) -> None:
-        # With next to no sensitivity, every trip that may switch is kept.
-        legs, indifferent = (
-            (costs.access[:, counts.sites], costs.ride[counts.sites]),
-            replace(logit, theta=1e-9, pr_constant=0),
-        )
-        problem = problem_of(costs.trips, costs.drive, *legs, indifferent, feedback)
-        self.start, self.minute = logit, costs.prices.minute
-        self.possible = problem.alone > NOBODY
-        self._pairs = problem.pairs
-        self._stalls = np.maximum(counts.capacity, 1.0) if fill else None
-
-    def __call__(self, theta: float, pr_constant: float, feedback: Feedback) -> np.ndarray:
-        pairs = replace(self._pairs, logit=replace(self._pairs.logit, theta=theta, pr_constant=pr_constant))
-        found = assign(pairs, np.arange(len(self.possible)), self._stalls, feedback)
-        # Under fill, a shadow price holds a lot to its stalls; undoing it gives about what the lot turns away.
-        return found.attraction * np.exp(np.minimum(found.shadow_price, 5))
 
 
 def read_counts(sites: Sites, field: str, capacity: np.ndarray, full_at: float, feedback: Feedback) -> Counts:
@@ -72,11 +50,6 @@ def read_counts(sites: Sites, field: str, capacity: np.ndarray, full_at: float, 
     full = cars >= capacity * full_at / 100
     if not (cars[is_open] > 0).any():
         raise InputError(f"{sites.layer.name}: no lot has a count above 0. Choose another SITE_COUNT_FIELD.")
-    if full[is_open & ~np.isnan(cars)].all():
-        raise InputError(
-            "Every counted lot is full, so the counts show only that demand is at least this high. "
-            "Add lots with free stalls, or raise FULL_AT."
-        )
     if np.isinf(capacity).all():
         feedback.warn("No capacities are given, so no lot is taken as full. If some are, set SITE_CAPACITY_FIELD.")
     elif full[is_open].any():

@@ -8,11 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from .curve import CaptureCurve, in_blocks
+from .pairs import BLOCK
 from .weights import WeightMatrix
 
 # With fewer than this share of its weights above 0, a large matrix is quicker to work on in sparse form.
 SPARSE_SHARE = 0.15
 SPARSE_SIZE = 50_000
+# A large nested matrix is worked out again only for the pairs whose open weight has changed by more than this share.
+LARGE, UNCHANGED = 500_000, 1e-3
 
 
 class Additions:
@@ -23,13 +26,18 @@ class Additions:
         self._sparse: sparse.csr_matrix | None = None
         weights = matrix.weights(matrix.sites)
         self.work = weights.size
+        self._known: _KnownGains | None = None
         if weights.size > SPARSE_SIZE and np.count_nonzero(weights) < SPARSE_SHARE * weights.size:
             self._sparse = sparse.csr_matrix(weights)
             self._pair = self._sparse.indices.astype(np.intp)
             self.work = 6 * self._sparse.nnz
+        elif weights.size > LARGE and matrix.nesting < 1:
+            self._known = _KnownGains(weights)
 
     def gains(self, curve: CaptureCurve, candidates: np.ndarray) -> np.ndarray:
         """The users that each candidate would add to the curve's sites."""
+        if self._known is not None:
+            return self._known.gains(curve)[self._matrix.rows(candidates)]
         if self._sparse is None:
             return curve.gains(self._matrix.weights(candidates))
         shares = curve.take(self._pair).share(self._sparse.data) - curve.share(0.0)[self._pair]
@@ -55,3 +63,19 @@ class Additions:
         matrix: sparse.csr_matrix = copy.copy(self._sparse)
         matrix.data = values
         return matrix
+
+
+class _KnownGains:
+    """Each pair's gain from each site. From one plan to the next, most pairs keep theirs."""
+
+    def __init__(self, weights: np.ndarray) -> None:
+        self._weights = np.ascontiguousarray(weights.T)
+        self._base, self._gains = np.full(weights.shape[1], -1.0), np.zeros(self._weights.shape)
+
+    def gains(self, curve: CaptureCurve) -> np.ndarray:
+        changed = np.flatnonzero(np.abs(curve.base - self._base) > UNCHANGED * curve.base)
+        self._base[changed] = curve.base[changed]
+        for rows in np.array_split(changed, len(changed) * self._weights.shape[1] // (BLOCK // 2) + 1):
+            some = curve.take(rows[:, None])
+            self._gains[rows] = some.share(self._weights[rows]) - some.share(0.0)
+        return curve.trips @ self._gains

@@ -11,6 +11,7 @@ from scipy.special import expit
 
 from ..feedback import Feedback
 from .equilibrium import equilibrium_prices
+from .factored import FactoredLoading, is_worth_factoring
 from .loading import Loading, inclusive_utility
 from .pairs import Pairs
 
@@ -29,6 +30,10 @@ class Assignment:
         return float(self.attraction.sum())
 
 
+def loading_of(pairs: Pairs, feedback: Feedback, keep: bool = True) -> Loading | FactoredLoading:
+    return FactoredLoading(pairs, feedback) if is_worth_factoring(pairs) else Loading(pairs, feedback, keep)
+
+
 def assign(
     pairs: Pairs, sites: np.ndarray, stalls: np.ndarray | None, feedback: Feedback, start: np.ndarray | None = None
 ) -> Assignment:
@@ -39,7 +44,7 @@ def assign(
     shadow_price = np.zeros(len(sites))
     if not len(sites):
         return Assignment(sites, np.zeros(0), shadow_price, 0.0)
-    loading = Loading(pairs.through(sites), feedback, keep=stalls is not None)
+    loading = loading_of(pairs.through(sites), feedback, keep=stalls is not None)
     attraction = loading.attraction(shadow_price)
     unlimited_users = float(attraction.sum())
     if stalls is not None and not stalls.all():
@@ -68,21 +73,3 @@ def site_flows(pairs: Pairs, sites: np.ndarray, shadow_price: np.ndarray) -> Ite
         users, whole = np.zeros(len(pairs)), inclusive[served]
         users[served] = pairs.trips[served] * expit(whole) * np.exp((utility[served] - whole) / nesting)
         yield users
-
-
-def closing_losses(pairs: Pairs, sites: np.ndarray, feedback: Feedback) -> np.ndarray:
-    """The users lost if each site alone closed, where no lot has a limit."""
-    nesting, losses = pairs.logit.nesting, np.zeros(len(sites))
-    for rows, block in pairs.through(sites).blocks() if len(sites) else ():
-        feedback.progress(rows.start / len(pairs))
-        utilities = block.utilities()
-        inclusive = inclusive_utility(utilities, nesting)
-        site, pair = np.nonzero(utilities > -np.inf)
-        within = np.exp((utilities[site, pair] - inclusive[pair]) / nesting)
-        without = inclusive[pair] + nesting * np.log1p(-np.minimum(within, 0.6))
-        # Taking away a site that has most of a pair would cancel digits, so there the others are summed afresh.
-        main = within > 0.6
-        utilities[site[main], pair[main]] = -np.inf
-        without[main] = inclusive_utility(utilities[:, pair[main]], nesting)
-        losses += np.bincount(site, block.trips[pair] * (expit(inclusive)[pair] - expit(without)), len(sites))
-    return losses

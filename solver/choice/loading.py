@@ -24,6 +24,8 @@ SAFE_EXPONENT = 150.0
 class Loading:
     """All sites of `pairs` are open. A shadow price is utility taken from a site."""
 
+    exact_curvature = True
+
     def __init__(self, pairs: Pairs, feedback: Feedback, keep: bool) -> None:
         self._pairs, self._feedback = pairs, feedback
         self._keep = keep and len(pairs) * pairs.site_count <= KEPT_WEIGHTS

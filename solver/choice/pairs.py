@@ -30,7 +30,10 @@ class Logit:
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Each pair's trips and costs. A P&R cost is kept as its two legs, so nothing here is pairs x sites."""
+    """Each pair's trips and costs. A P&R cost is kept as its two legs, so nothing here is pairs x sites.
+
+    The pairs are in order of origin.
+    """
 
     trips: np.ndarray  # [n]
     drive: np.ndarray  # [n]
@@ -53,6 +56,15 @@ class Pairs:
         own = (self.trips[rows], self.drive[rows], self.origin[rows], self.destination[rows])
         return Pairs(*own, self.access, self.ride, self.logit, self.utility_range)
 
+    def of_origins(self, wanted: np.ndarray) -> Pairs:
+        """Only the pairs from the origins in this mask."""
+        return self.take(np.flatnonzero(wanted[self.origin]))
+
+    def compact(self) -> Pairs:
+        """The same without the origins before the first pair's and after the last one's, which are numbered anew."""
+        first, last = self.origin[[0, -1]]
+        return replace(self, origin=self.origin - first, access=self.access[first : last + 1])
+
     def through(self, sites: np.ndarray) -> Pairs:
         """With only these sites, numbered in this order."""
         own = (self.trips, self.drive, self.origin, self.destination)
@@ -67,9 +79,15 @@ class Pairs:
 
     def tabulate(self, function: Callable[[np.ndarray], np.ndarray], otherwise: float = 0.0) -> np.ndarray:
         """A function of each option's utility, [sites, n]; `otherwise` where the site is no option for the pair."""
+        if not self.logit.cheaper_only:  # the function of -inf must then be `otherwise`
+            utility = self.access.T.take(self.origin, axis=1)
+            utility += self.ride.T.take(self.destination, axis=1)
+            utility -= self.drive - self.logit.pr_constant
+            utility *= -self.logit.theta
+            return function(utility)
         cost = self.access.take(self.origin, axis=0)
         cost += self.ride.take(self.destination, axis=0)
-        option = cost < (self.drive[:, None] - COST_NOISE if self.logit.cheaper_only else np.inf)
+        option = cost < self.drive[:, None] - COST_NOISE
         if np.count_nonzero(option) > 0.25 * option.size:
             return np.where(option, function(self.logit.utility(self.drive[:, None] - cost)), otherwise).T
         # Where few routes beat driving, as in a region, the function is worked out only for those.

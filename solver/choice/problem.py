@@ -8,10 +8,10 @@ from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from ..feedback import Feedback
 from . import checks
+from .alone import single_site_users
 from .assignment import site_flows
 from .pairs import Logit, Pairs, utility_range
 
@@ -111,7 +111,7 @@ class Problem:
         extent = utility_range(drive[possible], access, ride, logit)
         legs = (np.array(access, order="C"), np.array(ride.T, order="C"))
         pairs = Pairs(trips[possible], drive[possible], origin, destination, *legs, logit, extent)
-        potential, alone = _single_site_users(pairs, feedback)
+        potential, alone = single_site_users(pairs, feedback)
         used = potential > 0
         alone.flags.writeable = False
         return cls(pairs.take(used), np.flatnonzero(possible)[used], potential[used], alone, float(trips.sum()))
@@ -124,25 +124,17 @@ class Problem:
     def theta(self) -> float:
         return self.pairs.logit.theta
 
+    def shadow_prices(self, plan: OpenSites) -> np.ndarray:
+        """The utility that each open site loses by being full."""
+        # The fee says the same as the multiplier, and does not underflow.
+        no_fee = np.where(plan.multiplier > 0, 0.0, np.inf)
+        return np.where(np.isnan(plan.shadow_fee), no_fee, self.theta * plan.shadow_fee)
+
     def flows(self, plan: OpenSites) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
         """For each open site: its number, the pairs that use it, and their users.
 
         A pair is its row in `from_costs`, and origin * D + destination in `from_legs`.
         """
-        # The fee says the same as the multiplier, and does not underflow.
-        no_fee = np.where(plan.multiplier > 0, 0.0, np.inf)
-        shadow_price = np.where(np.isnan(plan.shadow_fee), no_fee, self.theta * plan.shadow_fee)
-        for site, users in zip(plan.sites, site_flows(self.pairs, plan.sites, shadow_price)):
+        for site, users in zip(plan.sites, site_flows(self.pairs, plan.sites, self.shadow_prices(plan))):
             rows = np.flatnonzero(users)
             yield int(site), self.pair_index[rows], users[rows]
-
-
-def _single_site_users(pairs: Pairs, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
-    """With one site open at a time: each pair's users over all sites, up to its trips, and each site's users."""
-    potential, alone = np.zeros(len(pairs)), np.zeros(pairs.site_count)
-    for rows, block in pairs.blocks():
-        feedback.progress(rows.start / len(pairs))
-        shares = block.tabulate(expit)
-        potential[rows] = block.trips * np.minimum(shares.sum(axis=0), 1.0)
-        alone += np.einsum("kn,n->k", shares, block.trips)
-    return potential, alone

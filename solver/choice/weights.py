@@ -6,7 +6,7 @@ import numpy as np
 
 from ..feedback import Feedback
 from .curve import CaptureCurve
-from .pairs import Pairs
+from .pairs import BLOCK, Pairs
 from .problem import Problem
 
 # A weight is exp(utility / nesting), and must fit a float. So the exponent is clipped, and a smaller nesting is
@@ -32,10 +32,14 @@ class WeightMatrix:
     def _weigh(self, utility: np.ndarray) -> np.ndarray:
         exponent = utility / self.nesting
         if self.pairs.utility_range <= MAX_EXPONENT * self.nesting:
-            return np.exp(exponent)
+            return np.exp(exponent, out=exponent)
         if exponent.max(initial=0.0) > MAX_EXPONENT:
             self.faithful = False
-        return np.exp(np.clip(exponent, -MAX_EXPONENT, MAX_EXPONENT)) * (exponent > -MAX_EXPONENT)
+            np.minimum(exponent, MAX_EXPONENT, out=exponent)
+        counts = exponent > -MAX_EXPONENT
+        return np.multiply(
+            np.exp(np.maximum(exponent, -MAX_EXPONENT, out=exponent), out=exponent), counts, out=exponent
+        )
 
     @classmethod
     def within(cls, size: int, problem: Problem, sites: np.ndarray, feedback: Feedback) -> WeightMatrix:
@@ -53,3 +57,10 @@ class WeightMatrix:
     def curve(self, sites: np.ndarray) -> CaptureCurve:
         """The users of these sites and of any that join them."""
         return CaptureCurve(self.pairs.trips, self.nesting, self.weights(sites).sum(axis=0))
+
+    @classmethod
+    def curve_of(cls, pairs: Pairs, sites: np.ndarray, feedback: Feedback) -> CaptureCurve:
+        """The same without a matrix of all the pairs."""
+        blocks = pairs.through(sites).blocks(8 * BLOCK)
+        base = [cls(block, np.arange(len(sites)), feedback).curve(np.arange(len(sites))).base for _, block in blocks]
+        return CaptureCurve(pairs.trips, max(pairs.logit.nesting, MIN_NESTING), np.concatenate(base))

@@ -12,6 +12,9 @@ MENDS = {
     "schedule delay": "SCHEDULE_DELAY",
     "riding": "RAIL_SPEED and RIDE_PENALTY",
     "fare": "FARES",
+    "changing": "TRANSFER_PENALTY",
+    "SHORT_TRIP_PENALTY": "SHORT_TRIP_PENALTY and SHORT_TRIP_KM",
+    "ACCESS_PENALTY": "ACCESS_PENALTY",
 }
 
 
@@ -19,7 +22,7 @@ def why_nobody_switches(costs: TravelCosts, cheaper_only: bool) -> str:
     origin, destination = np.nonzero(np.isfinite(costs.drive) & (costs.trips > 0))
     step = len(origin) // 20_000 + 1
     origin, destination = origin[::step], destination[::step]
-    through = costs.access[origin] + costs.ride.T[destination]
+    through = costs.access[origin] + costs.ride.T[destination] + costs.short_trip((origin, destination))[:, None]
     extra = through.min(axis=1) - costs.drive[origin, destination]
     possible = np.flatnonzero(np.isfinite(extra))
     if not len(possible):
@@ -31,7 +34,8 @@ def why_nobody_switches(costs: TravelCosts, cheaper_only: bool) -> str:
     weight = np.cumsum(costs.trips[origin, destination][by_extra])
     typical = by_extra[np.searchsorted(weight, weight[-1] / 2)]
     i, j, k = origin[typical], destination[typical], through[typical].argmin()
-    zones, skims, ride = costs.study.zones.labels, costs.skims, costs.ride_items((k, j))
+    zones, skims = costs.study.zones.labels, costs.skims
+    items = {**costs.access_items((i, k)), **costs.ride_items((k, j)), "SHORT_TRIP_PENALTY": costs.short_trip((i, j))}
     if extra[by_extra[0]] >= 0 and cheaper_only:
         opening = "No trip is cheaper by park-and-ride, so no site draws anybody."
         closing = "To let some drivers switch even where it costs more, turn CHEAPER_ONLY off."
@@ -42,10 +46,10 @@ def why_nobody_switches(costs: TravelCosts, cheaper_only: bool) -> str:
         f"{opening} Take a typical trip, from zone {zones[skims.origins[i]]} to zone {zones[skims.destinations[j]]}.\n"
         f"Driving costs {_itemised(costs.drive_items((i, j)))}.\n"
         f"Park-and-ride by its best site, {costs.study.sites.labels[k]}, costs "
-        f"{_itemised({**costs.access_items((i, k)), **ride})}.\n"
+        f"{_itemised(items)}.\n"
         "Check that all prices are in one currency (the defaults are in yuan), that DESTINATION_FEE is what parking "
         f"really costs, that the drives include congestion (CONGESTION or ROAD_TIME_FIELD), and "
-        f"{MENDS[max(ride, key=lambda item: ride[item])]}. {closing}"
+        f"{MENDS[max(MENDS, key=lambda item: items[item])]}. {closing}"
     )
 
 

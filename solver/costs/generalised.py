@@ -30,6 +30,10 @@ class Prices:
     schedule_delay: float  # minutes
     walk_penalty: float
     ride_penalty: float
+    access_penalty: float
+    short_trip_penalty: float  # minutes
+    short_trip_km: float
+    transfer_penalty: float  # minutes
 
     @property
     def minute(self) -> float:
@@ -38,7 +42,7 @@ class Prices:
 
 @dataclass(frozen=True, eq=False)
 class TravelCosts:
-    """The third stage: the skims at these prices. A P&R trip costs access[i, k] + ride[k, j]."""
+    """The third stage: the skims at these prices. A P&R trip costs access[i, k] + ride[k, j] + short_trip[i, j]."""
 
     study: Study
     skims: Skims
@@ -78,7 +82,15 @@ class TravelCosts:
 
     def access_items(self, at: tuple[Any, Any]) -> Items:
         driving = self._driving(self.skims.accesses, at)
-        return {**driving, "ACCESS_EXTRA": self.prices.access_extra, "parking": self.site_fee[at[1]]}
+        minutes = self.skims.accesses.minutes[at]
+        dislike = (self.prices.access_penalty - 1) * self.prices.minute * np.where(np.isinf(minutes), 0, minutes)
+        fixed = {"ACCESS_EXTRA": self.prices.access_extra, "parking": self.site_fee[at[1]]}
+        return {**driving, **fixed, "ACCESS_PENALTY": dislike}
+
+    def short_trip(self, at: tuple[Any, Any] = ALL) -> np.ndarray:
+        """What a short trip adds to P&R, by whichever site."""
+        shortness = np.maximum(1 - self.skims.drives.km[at] / self.prices.short_trip_km, 0)
+        return self.prices.minute * self.prices.short_trip_penalty * shortness
 
     def _driving(self, drives: Drives, at: tuple[Any, Any]) -> Items:
         return {
@@ -96,6 +108,7 @@ class TravelCosts:
             "schedule delay": prices.minute * prices.schedule_delay,
             "riding": _priced(prices.minute * prices.ride_penalty, rides.minutes[at]),
             "fare": fares[np.searchsorted(starts, rides.km[at] + SLACK / 1000) - 1],
+            "changing": prices.minute * prices.transfer_penalty * rides.changes[at],
         }
 
 

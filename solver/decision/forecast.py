@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..choice.factored import loads_of
 from ..feedback import Feedback
-from ..search.plan import Plan
+from ..search.plan import Plan, evaluate
 from ..search.rules import SUM_NOISE
 from ..search.sensitivity import lost_users
 from ..wording import some
@@ -25,17 +26,31 @@ class Forecast:
 
     @classmethod
     def of(cls, model: Model, plan: Plan, feedback: Feedback) -> Forecast:
-        costs = model.costs
+        skims, pairs = model.costs.skims, model.problem.pairs
         zone_users, km_saved = np.zeros((len(model.study.zones), len(plan.sites))), 0.0
-        for at, (site, pairs, users) in enumerate(model.problem.flows(plan)):
-            feedback.progress(at / len(plan.sites))
-            origin, destination = np.divmod(pairs, len(costs.skims.destinations))
-            zone_users[costs.skims.origins, at] = np.bincount(origin, users, len(costs.skims.origins))
-            km_saved += users @ (costs.skims.drives.km[origin, destination] - costs.skims.accesses.km[origin, site])
+        if len(plan.sites):
+            loads = loads_of(pairs.through(plan.sites), model.problem.shadow_prices(plan), feedback)
+            zone_users[skims.origins] = loads.flows
+            km_saved = loads.users @ skims.drives.km[pairs.origin, pairs.destination]
+            km_saved -= (loads.flows * skims.accesses.km[:, plan.sites]).sum()
         return cls(model, plan, zone_users, float(km_saved))
 
     def with_losses(self, feedback: Feedback) -> Forecast:
         return replace(self, lost_users=lost_users(self.model.problem, self.plan, self.model.rules, feedback))
+
+    def users_added(self, feedback: Feedback) -> float:
+        """The users, less those of the existing lots alone."""
+        problem, rules = self.model.problem, self.model.rules
+        return self.plan.users - evaluate(problem, rules.existing, rules, feedback=feedback).users
+
+    @cached_property
+    def use_range(self) -> tuple[np.ndarray, np.ndarray]:
+        """What holds each site's use 8 times in 10; NaN where the behaviour was never tested against counts."""
+        spread, plan = self.model.spread, self.plan
+        if spread is None:
+            return np.full(len(plan.sites), np.nan), np.full(len(plan.sites), np.nan)
+        low, high = spread.around(plan.attraction, self.model.lots.counts[plan.sites])
+        return (np.minimum(low, self.capacity), np.minimum(high, self.capacity)) if self.model.fills else (low, high)
 
     @property
     def labels(self) -> np.ndarray:

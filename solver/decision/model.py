@@ -21,6 +21,7 @@ from ..search.solve import solve
 from ..study.places import EXCLUDED, EXISTING, REQUIRED, Sites
 from ..study.problems import InputProblem
 from ..study.study import Study
+from .spread import Spread
 
 NOBODY = 1e-9  # users
 
@@ -58,11 +59,25 @@ class SearchOptions:
 
 
 @dataclass(frozen=True, eq=False)
+class LotEvidence:
+    """What a calibration says of each site."""
+
+    constants: np.ndarray  # utility
+    counts: np.ndarray  # NaN without one
+
+    @classmethod
+    def none(cls, site_count: int) -> LotEvidence:
+        return cls(np.zeros(site_count), np.full(site_count, np.nan))
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
     costs: TravelCosts
     problem: Problem
     rules: Rules
     search: SearchOptions
+    lots: LotEvidence
+    spread: Spread | None
 
     @property
     def study(self) -> Study:
@@ -71,6 +86,10 @@ class Model:
     @property
     def logit(self) -> Logit:
         return self.problem.pairs.logit
+
+    @property
+    def fills(self) -> bool:
+        return self.rules.capacity_rule == "fill"
 
     @property
     def input_problems(self) -> list[InputProblem]:
@@ -107,9 +126,12 @@ class Model:
         )
 
 
-def choice_problem(costs: TravelCosts, logit: Logit, cache: StageCache, feedback: Feedback) -> Problem:
-    """The fourth stage: how the drivers choose at these costs."""
-    return cache.stage("choice", problem_of)(costs.trips, costs.drive, costs.access, costs.ride, logit, feedback)
+def choice_problem(
+    costs: TravelCosts, logit: Logit, constants: np.ndarray, cache: StageCache, feedback: Feedback
+) -> Problem:
+    """The fourth stage: how the drivers choose at these costs, and with these constants for the sites."""
+    drive, access = costs.drive - costs.short_trip(), costs.access - constants / logit.theta
+    return cache.stage("choice", problem_of)(costs.trips, drive, access, costs.ride, logit, feedback)
 
 
 def problem_of(
@@ -132,6 +154,6 @@ def sensitivity(theta: float, value_of_time: float) -> str:
     """THETA in a unit that does not depend on the currency, beside what others have found."""
     per_minute = theta * value_of_time / 60
     return (
-        f"THETA x VALUE_OF_TIME / 60 is {per_minute:.2g} per minute of travel. Two US regional models use 0.013 and "
-        "0.03" + ("; your drivers react much more sharply to a saving." if per_minute > 0.09 else ".")
+        f"THETA x VALUE_OF_TIME / 60 is {per_minute:.2g} per minute of travel. Three US regional models use 0.027 to "
+        "0.032" + ("; your drivers react much more sharply to a saving." if per_minute > 0.09 else ".")
     )

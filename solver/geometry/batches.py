@@ -23,3 +23,10 @@ def in_batches(
 def ranges(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """The ranges start, start + 1, ... of the given lengths, one after another."""
     return np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+
+
+def matches(wanted: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every pair of a position in `wanted` and one in `keys` that hold the same number."""
+    order = np.argsort(keys, kind="stable")
+    first, last = np.searchsorted(keys[order], wanted), np.searchsorted(keys[order], wanted, "right")
+    return np.repeat(np.arange(len(wanted)), last - first), order[ranges(first, last - first)]

@@ -8,7 +8,9 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import shapely
+from scipy.spatial.distance import cdist
 
 from ..errors import InputError, ParkRideError
 from ..feedback import Feedback
@@ -70,6 +72,15 @@ class Frame:
         except NoTransformation as error:
             raise _our_fault(error) from error
         return replace(layer, geometry=shapes, crs=crs)
+
+    def degrees(self, xy: np.ndarray, transform: Transform) -> np.ndarray:
+        points = Layer("points", pd.DataFrame(), shapely.points(xy))
+        return shapely.get_coordinates(self.leave(points, DEGREES, transform, Feedback()).shapes)
+
+
+def km_between(degrees: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """[n, m]: straight through the globe, which within a region is as good as along it."""
+    return cdist(_on_globe(degrees), _on_globe(others))
 
 
 def _each_point(shapes: np.ndarray, move: Callable[[np.ndarray], np.ndarray], feedback: Feedback) -> np.ndarray:

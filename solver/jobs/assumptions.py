@@ -92,6 +92,7 @@ def riding(settings: Settings) -> Riding:
         wait=settings["WAIT"],
         walk_penalty=settings["WALK_PENALTY"],
         ride_penalty=settings["RIDE_PENALTY"],
+        transfer_penalty=settings["TRANSFER_PENALTY"],
     )
 
 
@@ -107,6 +108,10 @@ def prices(settings: Settings) -> Prices:
         schedule_delay=settings["SCHEDULE_DELAY"],
         walk_penalty=settings["WALK_PENALTY"],
         ride_penalty=settings["RIDE_PENALTY"],
+        access_penalty=settings["ACCESS_PENALTY"],
+        short_trip_penalty=settings["SHORT_TRIP_PENALTY"],
+        short_trip_km=settings["SHORT_TRIP_KM"],
+        transfer_penalty=settings["TRANSFER_PENALTY"],
     )
 
 

@@ -1,16 +1,23 @@
-"""Fit THETA and PR_CONSTANT to counted lots."""
+"""Fit the drivers' behaviour to counted lots."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from ..calibration.counts import LotDemand, read_counts
-from ..calibration.fit import Calibration, calibrate
+from ..calibration.anchoring import anchored_lots
+from ..calibration.behaviour import Behaviour
+from ..calibration.commuters import FREEDOM, CommuterFit, Region, fit_commuters
+from ..calibration.counts import Counts, read_counts
+from ..calibration.custom import CustomFit, LotDemand, fit_custom
+from ..calibration.file import Calibration, built_in
+from ..calibration.lots import Lots
+from ..calibration.validation import HeldOut, cross_validate
 from ..costs.explain import why_nobody_switches
+from ..costs.generalised import TravelCosts
 from ..decision.model import sensitivity
 from ..errors import InputError
 from ..feedback import Feedback
@@ -18,50 +25,61 @@ from ..layer import Layer
 from ..study.problems import problems_layer
 from ..wording import counted, some
 from . import assumptions
+from .behaviour import city_settings, listed, settle_behaviour, with_behaviour
+from .doubts import doubtful_settings
 from .job import Job, Result
 from .stages import read_study, travel_costs
 
 
 @dataclass(frozen=True, eq=False)
 class Calibrated:
-    fit: Calibration
+    fit: CustomFit | CommuterFit
+    held_out: HeldOut | None
     lots: pd.DataFrame
 
 
+@dataclass(frozen=True, eq=False)
+class _Fitted:
+    job: Job  # with the fitted values among its settings
+    fit: CustomFit | CommuterFit
+    demand: np.ndarray
+    intervals: tuple[float, ...]  # of THETA, then of PR_CONSTANT
+    doubts: list[str]
+    held_out: HeldOut | None
+    file: Calibration | None
+
+
 def run(job: Job, feedback: Feedback) -> Result:
-    settings = job.settings
-    study = read_study(job, feedback.part(0, 0.05))
+    job, prior = settle_behaviour(job, feedback)
+    settings, study = job.settings, read_study(job, feedback.part(0, 0.05))
     capacity = study.sites.capacity(settings["CAPACITY"])
     counts = read_counts(study.sites, settings["SITE_COUNT_FIELD"], capacity, settings["FULL_AT"], feedback)
-    costs, logit = travel_costs(job, study, feedback.part(0.05, 0.25)), assumptions.logit(settings)
-    demand = LotDemand(costs, logit, counts, settings["CAPACITY_RULE"] == "fill", feedback.part(0.25, 0.3))
-    if not demand.possible.any():
-        raise InputError(why_nobody_switches(costs, logit.cheaper_only))
-    hopeless = study.sites.labels[counts.sites[~demand.possible & (counts.cars > 0)]]
-    if len(hopeless):
-        feedback.warn(
-            f"The model can send nobody to {counted(len(hopeless), 'lot')} with cars counted ({some(hopeless)}). Check "
-            "their rail, or turn CHEAPER_ONLY off if park-and-ride there costs more than driving."
-        )
-    fit = calibrate(demand, counts, feedback.part(0.3, 0.97))
+    costs = travel_costs(job, study, feedback.part(0.05, 0.25))
+    fitted = (_custom if prior is None else _commuters)(job, costs, counts, feedback.part(0.25, 0.97))
+    job, held_out, errors = fitted.job, fitted.held_out, counts.errors(fitted.demand)
+    theta, constant, rmse = job.settings["THETA"], job.settings["PR_CONSTANT"], float(np.sqrt(np.nanmean(errors**2)))
     feedback.info(
         "THETA is {:.3g} (95 % interval {:.3g} to {:.3g}) and PR_CONSTANT is {:.3g} ({:.3g} to {:.3g}).".format(
-            fit.theta, *fit.theta_interval, fit.pr_constant, *fit.constant_interval
+            theta, *fitted.intervals[:2], constant, *fitted.intervals[2:]
         )
     )
-    feedback.info(
-        f"The typical error is {fit.rmse:,.0f} cars a lot. {sensitivity(fit.theta, settings['VALUE_OF_TIME'])}"
-    )
-    for doubt in fit.doubts:
-        feedback.warn(doubt)
+    feedback.info(f"The typical error is {rmse:,.0f} cars a lot. {sensitivity(theta, settings['VALUE_OF_TIME'])}")
+    forecasts = np.full(len(counts.sites), np.nan)
+    if held_out is not None:
+        forecasts[counts.known] = held_out.forecasts.mean(axis=0)
+        feedback.info(
+            f"On lots held out of the fit it is {held_out.rmse:,.0f} cars, against {held_out.mean_rmse:,.0f} for the "
+            f"mean count; the correlation with the counts is {held_out.correlation:.2f}."
+        )
     lots = pd.DataFrame(
         {
             "site_id": study.sites.labels[counts.sites],
             "observed": counts.cars,
-            "modelled": fit.demand,
-            "residual": counts.errors(fit.demand),
+            "modelled": fitted.demand,
+            "residual": errors,
             "capacity": np.where(np.isinf(counts.capacity), np.nan, capacity[counts.sites]),
             "full": counts.full,
+            "held_out": forecasts,
         }
     )
     layers = {
@@ -69,10 +87,88 @@ def run(job: Job, feedback: Feedback) -> Result:
         "OUTPUT_PROBLEMS": problems_layer(study.problems + costs.skims.problems),
     }
     values = {
-        "THETA": fit.theta,
-        "PR_CONSTANT": fit.pr_constant,
-        **dict(zip(("THETA_LOW", "THETA_HIGH"), fit.theta_interval)),
-        **dict(zip(("PR_CONSTANT_LOW", "PR_CONSTANT_HIGH"), fit.constant_interval)),
-        "RMSE": fit.rmse,
+        "THETA": theta,
+        "PR_CONSTANT": constant,
+        **dict(zip(("THETA_LOW", "THETA_HIGH", "PR_CONSTANT_LOW", "PR_CONSTANT_HIGH"), fitted.intervals)),
+        "RMSE": rmse,
+        "CV_RMSE": held_out and held_out.rmse,
+        "CV_CORRELATION": held_out.correlation if held_out and np.isfinite(held_out.correlation) else None,
+        "CV_MEAN_RMSE": held_out and held_out.mean_rmse,
     }
-    return job.result(layers, values, feedback.part(0.97, 1), findings=Calibrated(fit, lots))
+    return job.result(
+        layers,
+        values,
+        feedback.part(0.97, 1),
+        findings=Calibrated(fitted.fit, held_out, lots),
+        doubts=fitted.doubts + doubtful_settings(job, study),
+        texts={"OUTPUT_CALIBRATION": fitted.file.text()} if fitted.file else {},
+    )
+
+
+def _check_reach(costs: TravelCosts, counts: Counts, possible: np.ndarray, cheaper: bool, feedback: Feedback) -> None:
+    if not possible[counts.known].any():
+        raise InputError(why_nobody_switches(costs, cheaper))
+    hopeless = costs.study.sites.labels[counts.sites[~possible & (counts.cars > 0)]]
+    if len(hopeless):
+        mend = ", or turn CHEAPER_ONLY off if park-and-ride there costs more than driving" if cheaper else ""
+        feedback.warn(
+            f"The model can send nobody to {counted(len(hopeless), 'lot')} with cars counted ({some(hopeless)}). Check "
+            f"their rail{mend}."
+        )
+
+
+def _custom(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback) -> _Fitted:
+    logit = assumptions.logit(job.settings)
+    demand = LotDemand(costs, logit, counts, job.settings["CAPACITY_RULE"] == "fill", feedback.part(0, 0.07))
+    _check_reach(costs, counts, demand.possible, logit.cheaper_only, feedback)
+    fit = fit_custom(demand, counts, feedback.part(0.07, 1))
+    job, file = replace(job, settings={**job.settings, "THETA": fit.theta, "PR_CONSTANT": fit.pr_constant}), None
+    if costs.prices.minute:
+        note = "Only the sensitivity and the constant were fitted, so today's lots do not show their counts."
+        file = Calibration(note, Behaviour.of(assumptions.logit(job.settings), costs.prices), None, city_settings(job))
+    elif "OUTPUT_CALIBRATION" in job.wanted:
+        feedback.warn("No calibration file is written: it counts in minutes, and VALUE_OF_TIME is 0.")
+    return _Fitted(job, fit, fit.demand, (*fit.theta_interval, *fit.constant_interval), fit.doubts, None, file)
+
+
+def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback) -> _Fitted:
+    prior, study, minute = built_in(), costs.study, costs.prices.minute
+    region = Region(Lots(costs, counts.sites, feedback), counts.cars)
+    _check_reach(costs, counts, region.lots.demand(prior.behaviour) > 0, False, feedback)
+    first = fit_commuters([region], prior.behaviour)
+    held_out = cross_validate(region, prior.behaviour, feedback.part(0.1, 0.7))
+    # The penalty on a change also decides which way riders go, so the last steps are taken on its own routes.
+    costs = travel_costs(with_behaviour(job, first.behaviour), study, feedback.part(0.7, 0.9).quiet())
+    region = Region(Lots(costs, counts.sites, feedback), counts.cars)
+    last = fit_commuters([region], prior.behaviour, first.behaviour, held=["transfer_minutes"])
+    fit = CommuterFit(last.behaviour, first.deviations)
+    job, behaviour = with_behaviour(job, fit.behaviour), fit.behaviour
+    others = ("NESTING", "ACCESS_PENALTY", "SHORT_TRIP_PENALTY", "SHORT_TRIP_KM", "TRANSFER_PENALTY")
+    feedback.info(f"Fitted: {listed(job, [p for p in job.algorithm.parameters if p.name in others])}.")
+
+    stalls, degrees = study.sites.capacity(job.settings["CAPACITY"]), job.in_degrees(study.sites.xy[counts.sites])
+    lots = anchored_lots(region.lots, counts, stalls[counts.sites], degrees, behaviour, feedback)
+    spread = prior.spread.updated(held_out.counts, held_out.forecasts) if held_out and prior.spread else prior.spread
+    note = f"Fitted to {counted(int(counts.known.sum()), 'counted lot')}, starting from values for US commuters."
+    intervals = [value / minute for value in fit.interval("sensitivity_per_minute")]
+    intervals += [value * minute for value in fit.interval("constant_minutes")]
+    file = Calibration(note, behaviour, spread, city_settings(job), lots)
+    doubts = _commuter_doubts(behaviour, prior.behaviour, held_out)
+    return _Fitted(job, fit, region.lots.demand(behaviour), tuple(intervals), doubts, held_out, file)
+
+
+def _commuter_doubts(fitted: Behaviour, prior: Behaviour, held_out: HeldOut | None) -> list[str]:
+    found = []
+    if held_out is None:
+        found.append("Too few lots have cars counted to test the fit on any, so the ranges are the built-in ones.")
+    elif held_out.rmse > held_out.mean_rmse:
+        found.append(
+            f"On lots held out, the model is farther from the counts ({held_out.rmse:,.0f} cars) than their plain mean "
+            f"is ({held_out.mean_rmse:,.0f}). Do not rely on the attraction of any one new site."
+        )
+    if abs(fitted.constant_minutes - prior.constant_minutes) > FREEDOM["constant_minutes"].deviation:
+        found.append(
+            f"The reluctance to park and ride came out at {fitted.constant_minutes:,.0f} minutes, against "
+            f"{prior.constant_minutes:.0f} for US commuters. Check the trips, TRIP_FACTOR and the prices."
+        )
+    return found

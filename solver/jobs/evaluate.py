@@ -8,12 +8,13 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..results.outputs import plan_layers, plan_values
 from ..search.plan import evaluate
+from .doubts import doubts_about
 from .job import Job, Result
 from .stages import build_model
 
 
 def run(job: Job, feedback: Feedback) -> Result:
-    model = build_model(job, feedback.part(0, 0.7))
+    job, model = build_model(job, feedback.part(0, 0.7))
     excluded = model.rules.excluded
     opened = [site for site in range(model.problem.site_count) if site not in excluded]
     if not opened:
@@ -28,4 +29,5 @@ def run(job: Job, feedback: Feedback) -> Result:
     forecast.announce(feedback)
     for sentence in forecast.broken_rules():
         feedback.warn(sentence)
-    return job.result(plan_layers(forecast), plan_values(forecast), feedback.part(0.92, 1), forecast)
+    doubts = doubts_about(job, forecast)
+    return job.result(plan_layers(forecast), plan_values(forecast), feedback.part(0.92, 1), forecast, doubts=doubts)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from ..cache import StageCache
 from ..decision.forecast import Forecast
@@ -21,10 +23,12 @@ class Result:
     algorithm: Algorithm
     settings: Settings
     layers: dict[str, Layer]
+    texts: dict[str, str]  # the files that are neither layers nor the report
     values: Mapping[str, Any]
     forecast: Forecast | None  # the plan that the styles, the report and the explorer show
     findings: Any  # what else the algorithm's own report draws on
     warnings: list[str]
+    doubts: list[str]  # those of the warnings that question the result itself
     frame: Frame | None
     crs: Any  # of the outputs
 
@@ -48,6 +52,8 @@ class Job:
         feedback: Feedback,
         forecast: Forecast | None = None,
         findings: Any = None,
+        doubts: Sequence[str] = (),
+        texts: Mapping[str, str] | None = None,
     ) -> Result:
         """With the wanted layers, in the outputs' CRS. One that is given as a function is made only if wanted."""
         names, made = [name for name in layers if name in self.wanted], {}
@@ -57,6 +63,22 @@ class Job:
             if self.frame is not None and layer.geometry is not None and layer.crs is None:
                 layer = self.frame.leave(layer, self.crs, self.transform, part)
             made[name] = layer
+        for doubt in doubts:
+            feedback.warn(doubt)
         return Result(
-            self.algorithm, self.settings, made, values, forecast, findings, feedback.warnings, self.frame, self.crs
+            algorithm=self.algorithm,
+            settings=self.settings,
+            layers=made,
+            texts={name: text for name, text in (texts or {}).items() if name in self.wanted},
+            values=values,
+            forecast=forecast,
+            findings=findings,
+            warnings=feedback.warnings,
+            doubts=list(doubts),
+            frame=self.frame,
+            crs=self.crs,
         )
+
+    def in_degrees(self, xy: np.ndarray) -> np.ndarray:
+        """Longitudes and latitudes of positions in the local frame."""
+        return xy if self.frame is None else self.frame.degrees(xy, self.transform)

@@ -17,6 +17,7 @@ from ..search.plan import evaluate
 from ..study.attributes import field_or
 from ..study.problems import problems_layer
 from ..wording import counted, some
+from .doubts import doubts_about
 from .job import Job, Result
 from .stages import build_model
 
@@ -31,7 +32,7 @@ def run(job: Job, feedback: Feedback) -> Result:
     road_limit = field_or(
         np.inf, "no limit", settings["CANDIDATES"], settings["SITE_ROAD_LIMIT_FIELD"], "SITE_ROAD_LIMIT_FIELD", feedback
     )
-    model = build_model(job, feedback.part(0, 0.25))
+    job, model = build_model(job, feedback.part(0, 0.25))
     model.require_users()
     sites = model.study.sites
     with_own = int((~np.isnan(sites.own_capacity)).sum())
@@ -65,5 +66,6 @@ def run(job: Job, feedback: Feedback) -> Result:
         "BEST_P": best.p if best else 0,
         "BEST_CAPACITY": float(np.nan_to_num(best.capacity)) if best else 0.0,
         **plan_values(chosen),
+        "USERS_ADDED": chosen.users_added(feedback) if best else 0.0,
     }
-    return job.result(layers, values, feedback.part(0.97, 1), shown, decision)
+    return job.result(layers, values, feedback.part(0.97, 1), shown, decision, doubts_about(job, shown))

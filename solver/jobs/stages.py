@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import numpy as np
 import shapely
 
+from ..calibration.applying import find_lots, lot_evidence, warn_of_lots_not_kept
 from ..costs.generalised import TravelCosts
-from ..decision.model import Model, choice_problem, sensitivity
+from ..decision.model import LotEvidence, Model, choice_problem, sensitivity
 from ..feedback import Feedback
 from ..routing.skimming import skim
 from ..study.demand import read_demand
@@ -14,6 +16,7 @@ from ..study.rail import read_rail
 from ..study.roads import read_roads
 from ..study.study import ObservedTimes, Study, strays
 from . import assumptions
+from .behaviour import settle_behaviour
 from .job import Job
 
 TABLES = ("OD", "DRIVE_TIMES", "ACCESS_TIMES", "RIDE_TIMES")
@@ -66,10 +69,22 @@ def travel_costs(job: Job, study: Study, feedback: Feedback) -> TravelCosts:
     return TravelCosts(study, skim(study, *ways, job.cache, feedback), assumptions.prices(settings))
 
 
-def build_model(job: Job, feedback: Feedback) -> Model:
+def build_model(job: Job, feedback: Feedback) -> tuple[Job, Model]:
+    """The job comes back with the behaviour that the model has."""
     limits, search = assumptions.limits(job.settings), assumptions.search_options(job.settings)
-    costs = travel_costs(job, read_study(job, feedback.part(0, 0.1)), feedback.part(0.1, 0.85))
-    logit = assumptions.logit(job.settings)
-    problem = choice_problem(costs, logit, job.cache, feedback.part(0.85, 1))
+    job, calibration = settle_behaviour(job, feedback)
+    study, logit = read_study(job, feedback.part(0, 0.1)), assumptions.logit(job.settings)
+    rules, lots = limits.rules(study.sites), LotEvidence.none(len(study.sites))
+    anchored = calibration if calibration is not None and calibration.lots else None
+    if anchored is not None:  # a wrong file is refused before the slow routing
+        degrees = job.in_degrees(study.sites.xy)
+        found = find_lots(anchored, study.sites, degrees, feedback)
+        if job.algorithm.id != "evaluate":
+            warn_of_lots_not_kept(found, study.sites, feedback)
+    costs = travel_costs(job, study, feedback.part(0.1, 0.85))
+    if anchored is not None:
+        fill = limits.capacity_rule == "fill" and np.isfinite(rules.stalls(len(study.sites))[found[found >= 0]]).any()
+        lots = lot_evidence(anchored, found, degrees, costs, bool(fill), feedback)
+    problem = choice_problem(costs, logit, lots.constants, job.cache, feedback.part(0.85, 1))
     feedback.info(sensitivity(logit.theta, costs.prices.value_of_time))
-    return Model(costs, problem, limits.rules(costs.study.sites), search)
+    return job, Model(costs, problem, rules, search, lots, calibration.spread if calibration else None)

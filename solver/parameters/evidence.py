@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from .kinds import Algorithm, Field, LayerOutput, Number, Source, ValueOutput
+from .kinds import Algorithm, Field, LayerOutput, Number, Source, TextOutput, ValueOutput
 from .layers import CANDIDATES, FOUND
 from .siting import MONEY, PROBLEMS, REPORT, TAGS
-from .study import ASSUMPTIONS, BEHAVIOUR, CAPACITY_RULE, study
+from .study import ASSUMPTIONS, BEHAVIOUR, CALIBRATION, CAPACITY_RULE, DRIVERS, study
 
 GROUP = "Fit the model"
 
@@ -70,8 +70,8 @@ CROWDING = Algorithm(
 )
 
 _FITTED = [
-    replace(parameter, everyday=False, help="One of the starts of the fit, which replaces it.")
-    for parameter in (*BEHAVIOUR, *ASSUMPTIONS)
+    replace(parameter, everyday=False, help="With custom, one of the starts of the fit, which replaces it.")
+    for parameter in (*DRIVERS, *ASSUMPTIONS)
     if parameter.name in ("THETA", "PR_CONSTANT")
 ]
 
@@ -81,10 +81,12 @@ CALIBRATE = Algorithm(
     GROUP,
     "Fits the drivers' behaviour to the cars counted at today's lots.",
     (
-        "Finds the sensitivity to cost (THETA) and the reluctance to park and ride (PR_CONSTANT) with which the model "
-        "best reproduces your counts. Use both in the other algorithms, with the same prices and speeds.",
+        "With commuters, it fits how drivers choose to your counts, drawn toward the built-in values, and says how "
+        "well it forecasts lots that it was not fitted to. Give its calibration file to the other algorithms, with the "
+        "same prices and speeds: today's lots then show today's counts.",
+        "With custom, it fits only the sensitivity to cost (THETA) and the reluctance to park and ride (PR_CONSTANT).",
         "A lot that is full, or nearly, shows only that demand is at least its count, so give the lots' capacities. "
-        "Read the report before you trust the result: a few lots often cannot tell the two values apart.",
+        "Read the report before you trust the result.",
         MONEY,
     ),
     (*TAGS, "calibration", "counts", "validation", "occupancy", "theta"),
@@ -111,17 +113,27 @@ CALIBRATE = Algorithm(
         replace(
             CAPACITY_RULE,
             everyday=False,
-            help="With fill, drivers turned away from a full lot try the others. With reject, they are not followed.",
+            help="For custom. With fill, drivers turned away from a full lot try the others; with reject, not.",
+        ),
+        replace(
+            BEHAVIOUR,
+            label="What to fit",
+            help="commuters fits all of the behaviour, starting from values for US commuters, and tests the fit on "
+            "lots held out: use it for a real city. custom fits only THETA and PR_CONSTANT.",
+            options=(("custom", "Only the sensitivity and the reluctance"), ("commuters", "All, from US commuters")),
         ),
         *_FITTED,
+        without=CALIBRATION,
     ),
     (
         LayerOutput(
             "OUTPUT",
             "Counted and modelled use",
-            "Each lot: site_id, observed, modelled, residual, capacity, full.",
+            "Each lot: site_id, observed, modelled, residual, capacity, full, held_out (its forecast from the other "
+            "lots alone).",
             style="calibration",
         ),
+        TextOutput("OUTPUT_CALIBRATION", "Calibration file", "Give it to the other algorithms as CALIBRATION."),
         PROBLEMS,
         REPORT,
         ValueOutput("THETA", "Sensitivity to cost", "The fitted THETA."),
@@ -131,6 +143,9 @@ CALIBRATE = Algorithm(
         ValueOutput("PR_CONSTANT_LOW", "PR_CONSTANT: low", "The lower end of its 95 % interval."),
         ValueOutput("PR_CONSTANT_HIGH", "PR_CONSTANT: high", "The upper end of its 95 % interval."),
         ValueOutput("RMSE", "Typical error (cars)", "Root mean square; a full lot errs only if modelled too low."),
+        ValueOutput("CV_RMSE", "Held-out error (cars)", "Root mean square, on lots not fitted to. Empty with custom."),
+        ValueOutput("CV_CORRELATION", "Held-out correlation", "Of those forecasts with the counts. Empty with custom."),
+        ValueOutput("CV_MEAN_RMSE", "Held-out error of the mean count (cars)", "What CV_RMSE should beat."),
     ),
     crs_from=("CANDIDATES",),
 )

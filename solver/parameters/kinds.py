@@ -22,6 +22,7 @@ class Parameter:
     everyday: bool = False
     required: bool = False
     unit: str = ""
+    added_later: bool = False  # Processing must then call it optional, or older models would be invalid
 
     @property
     def caption(self) -> str:
@@ -188,8 +189,19 @@ class LayerOutput(Output):
 
 
 @dataclass(frozen=True)
-class ReportOutput(Output):
+class TextOutput(Output):
+    """A file of text."""
+
+    kind: str = "JSON"
+    suffixes: tuple[str, ...] = (".json",)
+
+
+@dataclass(frozen=True)
+class ReportOutput(TextOutput):
     """A self-contained HTML file."""
+
+    kind: str = "HTML"
+    suffixes: tuple[str, ...] = (".html", ".htm")
 
 
 @dataclass(frozen=True)

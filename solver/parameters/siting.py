@@ -11,8 +11,8 @@ from .study import CAPACITY, CAPACITY_RULE, study
 GROUP = "Choose sites"
 TAGS = ("park and ride", "p&r", "parking", "transit", "rail", "logit", "transport")
 MONEY = (
-    "Money is any currency, but all prices and the sensitivity to cost must be in the same one. The defaults are in "
-    "yuan; fees, fares and speeds are under the advanced parameters."
+    "Money is any currency, but all prices must be in the same one. The defaults are in yuan; fees, fares and speeds "
+    "are under the advanced parameters. For a real city, let the drivers choose like US commuters, or calibrate."
 )
 
 MIN_SPACING = Number(
@@ -57,7 +57,7 @@ PROBLEMS = LayerOutput(
     style="problems",
     by_default=False,
 )
-SITE_FIELDS = "site_id, rank, attraction, share, capacity, occupancy, shadow_fee, lost_users, status"
+SITE_FIELDS = "site_id, rank, attraction, share, capacity, occupancy, shadow_fee, lost_users, status, low, high"
 PLAN_OUTPUTS: tuple[Output, ...] = (
     LayerOutput(
         "OUTPUT",
@@ -101,6 +101,8 @@ PLAN_OUTPUTS: tuple[Output, ...] = (
     ValueOutput("SITES", "Sites", "The ids of the open sites, by falling attraction, with commas between.", str),
 )
 
+USERS_ADDED = ValueOutput("USERS_ADDED", "Users added", "The users, less those of the existing lots alone.")
+
 LOCATE = Algorithm(
     "locate",
     "Locate park-and-ride sites",
@@ -131,9 +133,10 @@ LOCATE = Algorithm(
     ),
     (
         *PLAN_OUTPUTS,
+        USERS_ADDED,
         ValueOutput("UPPER_BOUND", "Upper bound", "No plan under the same rules has more users than this."),
         ValueOutput("GAP", "Gap (%)", "How far the plan may be from the best one."),
-        ValueOutput("PROVEN", "Proven best", "Whether no better plan exists.", bool),
+        ValueOutput("PROVEN", "Proven best in the model", "Whether no plan is better under these assumptions.", bool),
     ),
     crs_from=("CANDIDATES",),
 )
@@ -247,6 +250,7 @@ PLAN = Algorithm(
         ValueOutput("BEST_P", "Recommended number of sites", "0 if the shortlist is empty.", int),
         ValueOutput("BEST_CAPACITY", "Recommended capacity", "0 for no limit, the sites' own, or an empty shortlist."),
         *(output for output in PLAN_OUTPUTS if isinstance(output, ValueOutput)),
+        USERS_ADDED,
     ),
     crs_from=("CANDIDATES",),
 )

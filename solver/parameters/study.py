@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from . import layers
-from .kinds import Choice, Fares, Flag, Number, Parameter
+from .kinds import Choice, Fares, File, Flag, Number, Parameter
 
 
 def _money(name: str, label: str, help: str, default: float) -> Number:
@@ -57,7 +59,25 @@ TRIP_FACTOR = Number(
     "TRIP_FACTOR", "Trip factor", "Multiplies all trips: for growth, or to turn persons into cars.", 1, above_low=True
 )
 
-BEHAVIOUR: tuple[Parameter, ...] = (
+BEHAVIOUR = Choice(
+    "BEHAVIOUR",
+    "How drivers choose",
+    "commuters takes values fitted to counted lots in two US regions, in any currency: use it for a real city. custom "
+    "takes the sensitivity to cost and the other numbers as given; their defaults are the article's.",
+    "custom",
+    everyday=True,
+    options=(("custom", "As the numbers say (by default, the article's)"), ("commuters", "Like US commuters")),
+    added_later=True,
+)
+CALIBRATION = File(
+    "CALIBRATION",
+    "Calibration file",
+    "From 'Calibrate to counted lots'. It takes the place of BEHAVIOUR, and makes today's lots show today's counts.",
+    everyday=True,
+    filter="Calibration file (*.json)",
+)
+
+DRIVERS: tuple[Parameter, ...] = (
     Number(
         "VALUE_OF_TIME",
         "Value of time",
@@ -66,15 +86,32 @@ BEHAVIOUR: tuple[Parameter, ...] = (
         everyday=True,
         unit="money/h",
     ),
+    BEHAVIOUR,
+    CALIBRATION,
     Number(
         "THETA",
         "Sensitivity to cost",
-        "How sharply drivers prefer the cheaper way. It belongs to the currency: the default is for yuan, and about "
-        "0.3 is a start for dollars. Calibrate it if you have counts.",
+        "How sharply drivers prefer the cheaper way. It belongs to the currency, and the default is for yuan. "
+        "Not used with commuters or a calibration file.",
         0.8,
-        everyday=True,
         unit="1/money",
         above_low=True,
+    ),
+)
+
+PENALTIES = (
+    Number(
+        "ACCESS_PENALTY", "Penalty on the drive to a lot", "How many minutes a minute of it feels like. 1 is none.", 1
+    ),
+    _minutes(
+        "SHORT_TRIP_PENALTY",
+        "Penalty on short trips",
+        "Added to park-and-ride on a trip of no length, and falling to 0 at SHORT_TRIP_KM.",
+        0,
+    ),
+    Number("SHORT_TRIP_KM", "A trip is short up to", "Of the drive all the way.", 24, unit="km", above_low=True),
+    _minutes(
+        "TRANSFER_PENALTY", "Penalty on a change of line", "What riders hold against it beyond its walk and wait.", 0
     ),
 )
 
@@ -123,6 +160,7 @@ ASSUMPTIONS: tuple[Parameter, ...] = (
         high=1,
         above_low=True,
     ),
+    *(replace(penalty, added_later=True) for penalty in PENALTIES),
     TRIP_FACTOR,
     Number("DECAY", "Distance decay", "Without an OD table: how fast trips thin out with distance.", 0.05, unit="1/km"),
     Number("DETOUR", "Detour factor", "Multiplies straight-line distances.", 1, above_low=True),
@@ -134,19 +172,21 @@ ASSUMPTIONS: tuple[Parameter, ...] = (
 )
 
 
-def study(*own: Parameter, last: tuple[Parameter, ...] = ()) -> tuple[Parameter, ...]:
+def study(*own: Parameter, last: tuple[Parameter, ...] = (), without: Parameter | None = None) -> tuple[Parameter, ...]:
     """The study's parameters, with an algorithm's own after the layers, and those rarely changed last."""
     declared = (
         *LAYERS,
         *own,
         CAPACITY,
         CAPACITY_RULE,
-        *BEHAVIOUR,
+        *DRIVERS,
         *layers.FIELDS,
         *ASSUMPTIONS,
         *layers.OBSERVED_TIMES,
     )
     # An algorithm may word a shared parameter in its own way.
     own_by_name = {parameter.name: parameter for parameter in own}
-    by_name = {parameter.name: own_by_name.get(parameter.name, parameter) for parameter in declared}
+    by_name = {
+        parameter.name: own_by_name.get(parameter.name, parameter) for parameter in declared if parameter is not without
+    }
     return (*sorted(by_name.values(), key=lambda parameter: not parameter.everyday), *last)

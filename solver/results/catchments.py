@@ -71,7 +71,9 @@ def trips_table(forecast: Forecast, feedback: Feedback) -> Layer:
             "trips": costs.trips[origin, destination],
             "users": users[order],
             "drive_cost": costs.drive[origin, destination],
-            "pr_cost": costs.access[origin, sites] + costs.ride[sites, destination],
+            "pr_cost": costs.access[origin, sites]
+            + costs.ride[sites, destination]
+            + costs.short_trip((origin, destination)),
         }
     )
     return Layer("trips", table)

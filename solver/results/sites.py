@@ -33,6 +33,8 @@ def site_figures(forecast: Forecast) -> pd.DataFrame:
             "shadow_fee": plan.shadow_fee,
             **({} if forecast.lost_users is None else {"lost_users": forecast.lost_users}),
             "status": np.where(forecast.over_capacity, "over capacity", status),
+            "low": forecast.use_range[0],
+            "high": forecast.use_range[1],
         }
     )
 

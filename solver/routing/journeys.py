@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..feedback import Feedback
-from ..geometry.batches import ranges
+from ..geometry.batches import matches
 from ..study.rail import Rail
 from .options import Riding
 from .paths import least_cost_paths
@@ -32,7 +32,7 @@ class Journeys:
 
     def __init__(self, track: Track, rail: Rail, stop: np.ndarray, node: np.ndarray, riding: Riding) -> None:
         """`stop` and `node` pair each stop with its nodes of the track."""
-        self._riding, self._edges = riding, [np.empty((6, 0))]
+        self._riding, self._edges = riding, [np.empty((7, 0))]
         links = track.links
         km, timed = links.length / 1000, rail.minutes[links.feature]
         share = links.share_of(rail.layer.shapes)
@@ -41,7 +41,7 @@ class Journeys:
         self._add(tail, head, minutes[link], km[link])
         self._nodes, self._stop, self._node = links.node_count, stop, node
         # Boarding includes the first link, since the wait is that of the feature boarded.
-        call, arc = _matches(node, tail)
+        call, arc = matches(node, tail)
         wait = rail.wait[links.feature[link[arc]]]
         self._add(self._platform(stop[call]), head[arc], minutes[link[arc]], km[link[arc]], wait=wait)
         self._add(node, self._alighted(stop))
@@ -65,8 +65,9 @@ class Journeys:
         km: np.ndarray | float = 0,
         walk: np.ndarray | float = 0,
         wait: np.ndarray | float = 0,
+        changes: int = 0,
     ) -> None:
-        self._edges.append(np.array(np.broadcast_arrays(tail, head, minutes, km, walk, wait), dtype=float))
+        self._edges.append(np.array(np.broadcast_arrays(tail, head, minutes, km, walk, wait, changes), dtype=float))
 
     def _walk(self, walks: Walks, least: float) -> np.ndarray:
         return np.maximum(least, walks.metres / 1000 / self._riding.walk_speed * 60)
@@ -80,16 +81,16 @@ class Journeys:
         zones = sites[-1] + 1 + np.arange(shape[1])
         to_stop, from_stop = self._walk(access, riding.site_walk), self._walk(egress, riding.egress_walk)
         changing = self._walk(transfers, riding.transfer)
-        self._add(self._alighted(transfers.place), self._platform(transfers.stop), walk=changing)
+        self._add(self._alighted(transfers.place), self._platform(transfers.stop), walk=changing, changes=1)
         self._add(sites[access.place], self._platform(access.stop), walk=to_stop)
         self._add(self._alighted(egress.stop), zones[egress.place], walk=from_stop)
         # Going nowhere is a journey too. Where it is the best one, a ride out and back must not pass for P&R.
         served = np.isfinite(self._least_wait)
         stop, node, wait = self._stop[served], self._node[served], self._least_wait[served]
-        at, call = _matches(access.stop, stop)
+        at, call = matches(access.stop, stop)
         self._add(sites[access.place[at]], self._standing(node[call]), walk=to_stop[at], wait=wait[call])
         near = np.isin(self._node, node[call])
-        at, call = _matches(egress.stop, self._stop[near])
+        at, call = matches(egress.stop, self._stop[near])
         self._add(self._standing(self._node[near][call]), zones[egress.place[at]], walk=from_stop[at])
 
         edges = np.concatenate(self._edges, axis=1)
@@ -97,12 +98,6 @@ class Journeys:
         tail, head, sources, targets = np.split(numbers, np.cumsum([edges.shape[1], edges.shape[1], len(sites)]))
         # The tiny price on km settles ties toward the lower fare.
         cost = riding.ride_penalty * edges[2] + riding.walk_penalty * edges[4] + edges[5] + 1e-7 * edges[3]
-        cost, minutes, km, walk, wait = least_cost_paths(tail, head, cost, edges[2:], sources, targets, feedback)
-        return Rides(np.where(np.isinf(cost), np.inf, minutes), km, walk, wait)
-
-
-def _matches(wanted: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Every pair of a position in `wanted` and one in `keys` that hold the same number."""
-    order = np.argsort(keys, kind="stable")
-    first, last = np.searchsorted(keys[order], wanted), np.searchsorted(keys[order], wanted, "right")
-    return np.repeat(np.arange(len(wanted)), last - first), order[ranges(first, last - first)]
+        cost += riding.transfer_penalty * edges[6]
+        cost, minutes, *others = least_cost_paths(tail, head, cost, edges[2:], sources, targets, feedback)
+        return Rides(np.where(np.isinf(cost), np.inf, minutes), *others)

@@ -24,7 +24,7 @@ def observed_drives(
 def observed_rides(
     rides: Rides, observed: ObservedTimes, zones: np.ndarray, straight: Rides, feedback: Feedback
 ) -> Rides:
-    """The rides with the time on board of those listed replaced. Walks and waits stay."""
+    """The rides with the time on board of those listed replaced. Walks, waits and changes stay."""
     minutes, km = observed.minutes[:, zones], observed.km[:, zones]
     listed, unrouted = ~np.isnan(minutes), np.isinf(rides.minutes)
     _report(observed.name, listed & unrouted, "their walks, waits and unlisted km", feedback)
@@ -33,6 +33,7 @@ def observed_rides(
         np.where(np.isnan(km), np.where(unrouted, straight.km, rides.km), km),
         np.where(unrouted, straight.walk, rides.walk),
         np.where(unrouted, straight.wait, rides.wait),
+        rides.changes,
     )
 
 

@@ -37,3 +37,4 @@ class Riding:
     wait: float
     walk_penalty: float
     ride_penalty: float
+    transfer_penalty: float  # minutes for each change

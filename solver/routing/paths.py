@@ -7,7 +7,9 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from ..feedback import Feedback
+from .contraction import Graph, contracted
 
+MANY_SEARCHES = 100  # from here on, it pays to make the graph smaller first
 NODES_IN_A_BATCH = 200_000  # searches x nodes: about a tenth of a second between checks for Cancel
 
 
@@ -27,11 +29,14 @@ def least_cost_paths(
     if len(targets) < len(sources):
         return least_cost_paths(head, tail, cost, measures, targets, sources, feedback).transpose(0, 2, 1)
     size = int(max(tail.max(initial=0), head.max(initial=0), sources.max(initial=0), targets.max(initial=0))) + 1
-    edges = _cheapest_of_parallel(tail, head, cost, size)
-    tail, head, measures = tail[edges], head[edges], measures[:, edges]
+    edges = Graph.of(tail, head, np.vstack([cost, measures]), size)
+    if len(sources) >= MANY_SEARCHES:
+        edges, ends = contracted(edges, np.r_[sources, targets], feedback)
+        sources, targets = np.split(ends, [len(sources)])
+    tail, head, cost, measures, size = edges.tail, edges.head, edges.values[0], edges.values[1:], edges.size
     # Built from its parts, the matrix keeps edges that cost nothing.
     rows = np.searchsorted(tail, np.arange(size + 1))
-    graph = csr_matrix((cost[edges], head.astype(np.int32), rows.astype(np.int32)), shape=(size, size))
+    graph = csr_matrix((cost, head.astype(np.int32), rows.astype(np.int32)), shape=(size, size))
     totals = np.zeros((1 + len(measures), len(sources), len(targets)))
     step = max(1, NODES_IN_A_BATCH // size)
     for start in range(0, len(sources), step):
@@ -41,16 +46,6 @@ def least_cost_paths(
         for row, parent in enumerate(parents, start):
             totals[1:, row] = _along_tree(parent, tail, head, measures)[:, targets]
     return totals
-
-
-def _cheapest_of_parallel(tail: np.ndarray, head: np.ndarray, cost: np.ndarray, size: int) -> np.ndarray:
-    """The edges in order of tail and head, with only the cheapest between any two nodes."""
-    pair = tail.astype(np.int64) * size + head
-    order = np.argsort(pair, kind="stable")
-    starts = np.flatnonzero(np.diff(pair[order], prepend=-1))
-    least = np.repeat(np.minimum.reduceat(cost[order], starts), np.diff(starts, append=len(order))) if len(order) else 0
-    order = order[cost[order] == least]
-    return order[np.diff(pair[order], prepend=-1) != 0]
 
 
 def _along_tree(parent: np.ndarray, tail: np.ndarray, head: np.ndarray, measures: np.ndarray) -> np.ndarray:

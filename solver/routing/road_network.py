@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 import shapely
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
 
 from ..errors import InputError
 from ..feedback import Feedback
 from ..geometry.links import Links
-from ..geometry.noding import BATCH, NEAR_MISS, join_lines
+from ..geometry.noding import NEAR_MISS, join_lines
 from ..geometry.shapes import SLACK, pairs_within
 from ..study.line_values import BACKWARD, BOTH, FORWARD
 from ..study.problems import InputProblem
@@ -41,10 +42,10 @@ def arcs(links: Links, direction: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
 
 def connected_roads(roads: Roads, feedback: Feedback) -> tuple[Links, InputProblem]:
     """The links of the longest part of the network in which one can drive from anywhere to anywhere; the rest."""
-    links = join_lines(roads.layer.shapes, NEAR_MISS, feedback.part(0, 0.5))
+    links = join_lines(roads.layer.shapes, NEAR_MISS, feedback)
     link, tail, head = arcs(links, roads.direction)
     length = links.length
-    in_main = _main_part(tail, head, length[link], links.node_count, feedback.part(0.5, 1))
+    in_main = _main_part(tail, head, length[link], links.node_count)
     is_open = np.bincount(link, minlength=len(links)) > 0
     keep = in_main[links.tail] & in_main[links.head] & is_open
     if not keep.any():
@@ -69,34 +70,12 @@ def connected_roads(roads: Roads, feedback: Feedback) -> tuple[Links, InputProbl
     return links.take(keep), InputProblem.on_lines("road", rows, cut_off.shapes, reason)
 
 
-def _main_part(tail: np.ndarray, head: np.ndarray, length: np.ndarray, size: int, feedback: Feedback) -> np.ndarray:
+def _main_part(tail: np.ndarray, head: np.ndarray, length: np.ndarray, size: int) -> np.ndarray:
     """Which nodes are in the strongly connected part with the most road."""
-    graph = nx.DiGraph()
-    for start in range(0, len(tail), BATCH):
-        feedback.progress(0.6 * start / len(tail))
-        graph.add_edges_from(zip(tail[start : start + BATCH].tolist(), head[start : start + BATCH].tolist()))
-    inside = np.zeros(size, dtype=bool)
     if not len(tail):
-        return inside
-    # The part around a busy junction nearly always holds most of the road, and finding it can be cancelled.
-    junction = int(np.bincount(np.r_[tail, head]).argmax())
-    inside = _reached(graph, junction, size, feedback) & _reached(graph.reverse(copy=False), junction, size, feedback)
-    if length[inside[tail] & inside[head]].sum() > length.sum() / 2:
-        return inside
-    part = np.full(size, -1)
-    for number, nodes in enumerate(nx.strongly_connected_components(graph)):
-        feedback.check()
-        part[list(nodes)] = number
+        return np.zeros(size, dtype=bool)
+    part = connected_components(csr_matrix((np.ones(len(tail)), (tail, head)), (size, size)), connection="strong")[1]
     return part == np.bincount(part[tail], length * (part[tail] == part[head])).argmax()
-
-
-def _reached(graph: nx.DiGraph, start: int, size: int, feedback: Feedback) -> np.ndarray:
-    reached = np.arange(size) == start
-    for count, (_, node) in enumerate(nx.bfs_edges(graph, start)):
-        reached[node] = True
-        if count % 10_000 == 0:
-            feedback.check()
-    return reached
 
 
 def connect(links: Links, xy: np.ndarray, reach: float, to_node: np.ndarray) -> tuple[Links, Connectors]:

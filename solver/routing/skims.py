@@ -29,9 +29,10 @@ class Rides:
     km: np.ndarray
     walk: np.ndarray
     wait: np.ndarray
+    changes: np.ndarray
 
     def to(self, columns: np.ndarray) -> Rides:
-        return Rides(self.minutes[:, columns], self.km[:, columns], self.walk[:, columns], self.wait[:, columns])
+        return Rides(*(values[:, columns] for values in (self.minutes, self.km, self.walk, self.wait, self.changes)))
 
 
 @dataclass(frozen=True, eq=False)

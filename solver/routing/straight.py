@@ -30,4 +30,5 @@ def straight_drives(
 def straight_rides(starts: np.ndarray, ends: np.ndarray, riding: Riding) -> Rides:
     km = straight_km(starts, ends, riding.detour)
     walk = np.full(km.shape, float(riding.site_walk + riding.egress_walk))
-    return Rides(minutes_at(riding.rail_speed, km), km, walk, np.full(km.shape, float(riding.wait)))
+    wait = np.full(km.shape, float(riding.wait))
+    return Rides(minutes_at(riding.rail_speed, km), km, walk, wait, np.zeros(km.shape))

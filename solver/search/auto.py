@@ -75,7 +75,7 @@ class Search:
 
     def _settled_at_once(self) -> bool:
         """Most small problems end in a short tree, before the dearer steps."""
-        candidates, points = self._constraints.candidates, first_points(self._matrix.weights(self.incumbent.chosen))
+        candidates, points = self._constraints.candidates, first_points(self._matrix, self.incumbent.chosen)
         everything = Node(np.inf, candidates[:0], candidates, points)
         tree = Tree(self._matrix, self._constraints, self.incumbent, everything, self._feedback)
         tree.grow(FIRST_TRY)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..choice.additions import Additions
-from ..choice.assignment import assign, closing_losses
+from ..choice.assignment import assign
+from ..choice.closing import closing_losses, local_losses
 from ..choice.problem import Problem
 from ..choice.weights import WeightMatrix
 from ..feedback import Feedback
@@ -16,14 +17,18 @@ from .rules import SUM_NOISE, Rules
 
 WEIGHTS_COMPARED = 3_000_000
 RECHECKED = 8
+# With more open sites and more work than this, a new equilibrium for each would take minutes.
+MANY_SITES, MUCH_WORK = 30, 100_000_000
 
 
 def lost_users(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -> np.ndarray:
     """For each open site, the users lost if it alone closed."""
     pairs, sites = problem.pairs, plan.sites
-    lost = closing_losses(pairs, sites, feedback.part(0, 0.3))
-    if rules.capacity_rule == "fill":
-        stalls = rules.stalls(problem.site_count)[sites]
+    stalls, fill = rules.stalls(problem.site_count)[sites], rules.capacity_rule == "fill"
+    if fill and np.count_nonzero(stalls) > MANY_SITES and len(pairs) * len(sites) ** 2 > MUCH_WORK:
+        return np.maximum(local_losses(pairs.through(sites), problem.shadow_prices(plan), stalls, feedback), 0.0)
+    lost = closing_losses(pairs.through(sites), feedback.part(0, 0.3))
+    if fill:
         # A site's users may fill any other lot when it closes, unless there is room for them all.
         free = stalls - plan.attraction
         for at in range(len(sites)):
@@ -64,9 +69,16 @@ def best_exchanges(problem: Problem, plan: Plan, rules: Rules, feedback: Feedbac
             fits = fits[spent + rules.build_cost[fits] <= rules.budget * (1 + SUM_NOISE)]
         if site in (*rules.required, *rules.existing) or not len(fits):
             continue
-        others, own = additions.loads(matrix.curve(rest), matrix.weights(rest), fits)
-        overflows = (others > stalls[rest, None]).any(axis=0) | (own > stalls[fits])
-        for other, change, over in zip(fits.tolist(), others.sum(axis=0) + own - users, overflows):
+        curve = matrix.curve(rest)
+        if np.isinf(stalls).all():
+            after, overflows = curve.users + additions.gains(curve, fits), np.zeros(len(fits), dtype=bool)
+        else:
+            others, own = additions.loads(curve, matrix.weights(rest), fits)
+            after, overflows = (
+                others.sum(axis=0) + own,
+                (others > stalls[rest, None]).any(axis=0) | (own > stalls[fits]),
+            )
+        for other, change, over in zip(fits.tolist(), after - users, overflows):
             if other not in best or change > best[other].change:
                 best[other] = Exchange(site, float(change), bool(over))
     if matrix.pairs is not problem.pairs:
@@ -77,6 +89,6 @@ def best_exchanges(problem: Problem, plan: Plan, rules: Rules, feedback: Feedbac
         for site in gains:
             sites = np.where(plan.sites == best[site].replaces, site, plan.sites)
             result = assign(problem.pairs, sites, None, feedback)
-            overflows = bool((result.attraction > stalls[sites]).any())
-            best[site] = Exchange(best[site].replaces, result.users - before, overflows)
+            too_many = bool((result.attraction > stalls[sites]).any())
+            best[site] = Exchange(best[site].replaces, result.users - before, too_many)
     return best

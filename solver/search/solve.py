@@ -78,7 +78,9 @@ def solve(
 
     bound = bound if bound > found.users * (1 + 3 * TIE) else found.users
     plan = plan_of(problem, rules, found.assign(found.chosen), bound, stages)
-    verdict = "proven optimal" if plan.proven else f"no plan has more than {bound:,.1f} (gap {plan.gap:.2g} %)"
+    verdict = (
+        "proven best in the model" if plan.proven else f"no plan has more than {bound:,.1f} (gap {plan.gap:.2g} %)"
+    )
     feedback.info(f"{counted(len(plan.sites), 'site')} with {plan.users:,.1f} users: {verdict}.")
     if advise and constraints.capacity_rule == "reject":
         diagnosis.compare_with_fill(found)

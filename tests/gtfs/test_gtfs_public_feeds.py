@@ -23,8 +23,8 @@ TERMINALS = {"CUS", "OTC", "LSS", "MILLENNIUM"}
         ("gtfs/nj_transit_rail_2014.zip", {"route_types": "all"}, 14),
         ("gtfs/berlin_su_2019.zip", {"start": "12:00", "end": "13:00", "route_types": "metro"}, 10),
         ("porto_alegre/trensurb_gtfs.zip", {}, 2),
-        ("seattle/link_2017_gtfs.zip", {}, 3),
-        ("seattle/sounder_2016_gtfs.zip", {}, 4),
+        ("boston/mbta_am_gtfs.zip", {"route_types": "all"}, 25),
+        ("philadelphia/philadelphia_am_gtfs.zip", {"route_types": "all"}, 26),
     ],
 )
 def test_links_run_from_station_to_station(data, feed, settings, routes):

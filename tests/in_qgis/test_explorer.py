@@ -75,7 +75,7 @@ def test_a_click_closes_a_site_and_another_opens_one(desk):
     desk.click_site("S8")
     desk.click_site("S3", off=4)
     desk.assert_shows(["S1", "S3", "S7", "S14", "S16", "S21"])
-    assert "306 cars fewer than the optimum" in desk.form.difference.text()
+    assert "306 cars fewer than the best plan in the model" in desk.form.difference.text()
     desk.click(desk.canvas.viewport())  # the empty centre
     desk.assert_shows(["S1", "S3", "S7", "S14", "S16", "S21"])
     desk.click(desk.form.reset)

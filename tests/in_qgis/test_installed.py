@@ -70,7 +70,7 @@ def test_a_tour_of_the_desktop(profile):
     assert (seen["background runs"], seen["pyproj"]) == ([best] * 20, False)
     assert seen["from the top"] == ["sites", "candidates", "flows", "catchments"]
     assert seen["prefilled"]
-    assert seen["explorer"] == "7 sites open: the optimum."
+    assert seen["explorer"] == "7 sites open: the best plan in the model."
     assert seen["after closing"] == [True, 0]
     assert seen["reopened"] == [seen["styles"], True]
     assert seen["unloaded"] == [True, 0, 0]

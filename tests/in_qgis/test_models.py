@@ -36,7 +36,8 @@ def test_the_model_gives_what_its_steps_give_and_keeps_the_styles(project, path)
     assert catchments.renderer().classAttribute() == "main_site"
 
 
-def test_calibration_feeds_locate(project):
+@pytest.mark.parametrize("by_file", [False, True])
+def test_calibration_feeds_locate(project, tmp_path, by_file):
     import processing
 
     source = QgsProcessingModelChildParameterSource
@@ -51,6 +52,13 @@ def test_calibration_feeds_locate(project):
         },
         "locate": {name: source.fromChildOutput("calibrate", name) for name in ("THETA", "PR_CONSTANT")},
     }
+    expected = {"THETA": 0.4, "PR_CONSTANT": 2}
+    if by_file:
+        steps["calibrate"]["BEHAVIOUR"] = source.fromStaticValue(1)
+        steps["locate"] = {"CALIBRATION": source.fromChildOutput("calibrate", "OUTPUT_CALIBRATION")}
+        counted = {**city, "CANDIDATES": lots, "SITE_COUNT_FIELD": "attraction", "BEHAVIOUR": 1}
+        path = run("calibrate", {**counted, "OUTPUT_CALIBRATION": str(tmp_path / "fit.json")})["OUTPUT_CALIBRATION"]
+        expected = {"CALIBRATION": path}
     model = QgsProcessingModelAlgorithm("test", "test")
     for name, own in steps.items():
         step = QgsProcessingModelChildAlgorithm(f"parkride:{name}")
@@ -65,6 +73,4 @@ def test_calibration_feeds_locate(project):
     model.updateDestinationParameters()
     name = model.destinationParameterDefinitions()[0].name()
     sites = processing.run(model, {name: TEMPORARY})[name]
-    assert rows(sites)["attraction"].sum() == pytest.approx(
-        run("locate", {**city, "THETA": 0.4, "PR_CONSTANT": 2})["USERS"], rel=1e-4
-    )
+    assert rows(sites)["attraction"].sum() == pytest.approx(run("locate", {**city, **expected})["USERS"], rel=1e-4)

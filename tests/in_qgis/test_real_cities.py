@@ -4,6 +4,7 @@ import pytest
 from qgis_help import TEMPORARY, run
 
 from parkride import api
+from parkride.benchmarks.regions import PRICES
 from parkride.benchmarks.studies import chicago
 
 
@@ -19,11 +20,13 @@ def test_chicago(data):
     assert_same({**chicago(), "P": 15})
 
 
-def test_seattle(data):
-    folder = data / "seattle"
-    layers = {name.upper(): f"{folder}/seattle.gpkg|layername={name}" for name in ("zones", "candidates", "roads")}
-    study = {**layers, "OD": str(folder / "od.csv"), "DESTINATION_FEE": 45, "P": 3}
-    assert_same(study, folder / "link_2017_gtfs.zip")
+def test_boston(data):
+    folder = data / "boston"
+    layers = {
+        name: f"{folder}/boston.gpkg|layername={layer}" for name, layer in (("ZONES", "zones"), ("CANDIDATES", "lots"))
+    }
+    study = {**layers, **PRICES, "OD": str(folder / "od.csv"), "BEHAVIOUR": 1, "P": 3}
+    assert_same(study, folder / "mbta_am_gtfs.zip")
 
 
 def test_porto_alegre_from_the_raw_extract(data):

@@ -12,6 +12,7 @@ from cities import said, travel
 
 import parkride
 from parkride import api
+from parkride.benchmarks.regions import region
 from parkride.benchmarks.studies import chicago
 
 GROUND = "+proj=aeqd +lat_0=41.85 +lon_0=-87.9 +datum=WGS84 +units=km"
@@ -125,27 +126,14 @@ def test_metra_rides_through_the_router_match_the_timetable(data):
     np.testing.assert_allclose(costs.skims.rides.minutes[:, 0], median[outer.index], rtol=0.1)
 
 
-def test_seattle(data):
-    folder = data / "seattle"
-    link = parkride.gtfs(folder / "link_2017_gtfs.zip")
-    layers = {name: f"{folder}/seattle.gpkg:{name}" for name in ("zones", "candidates", "roads")}
-    result = parkride.locate(
-        **layers,
-        **link,
-        od=folder / "od.csv",
-        site_capacity_field="Available Spaces",
-        road_direction_field="two_way",
-        capacity_rule="fill",
-        destination_fee=45,
-        p=3,
-        output_problems=True,
-    )
-    assert result.users > 100
-    assert said(result.log, "'GEOID'")
-    assert said(result.log, "'Park & Ride Name'")
-    assert said(result.warnings, "FREE_SPEED")
-    assert said(result.warnings, "islands")
-    assert {"road", "site", "zone"} <= set(result.output_problems["kind"])
+def test_puget_sound_calibrates_and_then_shows_its_counts(data, tmp_path):
+    study = {**region("puget_sound", tmp_path), "SITE_CAPACITY_FIELD": "stalls"}
+    fit = parkride.calibrate(**study, site_count_field="count", behaviour="commuters")
+    assert fit.cv_correlation >= 0.65
+    assert fit.cv_rmse <= 0.8 * fit.cv_mean_rmse
+    lots = parkride.evaluate(**study, calibration=fit.output_calibration, capacity_rule="fill").output
+    full = lots["count"] >= 0.9 * lots["stalls"]
+    np.testing.assert_allclose(lots["attraction"], lots["stalls"].where(full, lots["count"]), atol=0.1)
 
 
 @pytest.mark.parametrize("roads", ["porto_alegre.gpkg:roads", "poa.osm.pbf"])

@@ -129,12 +129,12 @@ def test_too_many_zones_are_refused():
         read_trips(table(["o", "d", "trips"], *PAIRS), Ids(map(str, range(20_000))), Feedback())
 
 
-def test_seattle_as_it_is(data):
-    with (data / "seattle" / "od.csv").open() as file:
+def test_puget_sound_as_it_is(data):
+    with (data / "puget_sound" / "od.csv").open() as file:
         rows = list(csv.reader(file))[1:]
     ids = Ids(sorted({tract for row in rows for tract in row[:2]}))
-    trips = read_trips(Layer("OD", read_table(data / "seattle" / "od.csv", Feedback())), ids, Feedback())
-    assert (trips.sum(), np.count_nonzero(trips)) == (858_610, 85_674)
+    trips = read_trips(Layer("OD", read_table(data / "puget_sound" / "od.csv", Feedback())), ids, Feedback())
+    assert (trips.sum(), np.count_nonzero(trips)) == (pytest.approx(sum(float(row[2]) for row in rows)), 66_630)
 
 
 @pytest.mark.parametrize(

@@ -102,7 +102,7 @@ def _comparison(trial: Trial) -> str:
     name = (
         "the plan evaluated"
         if math.isnan(reference.upper_bound)
-        else "the optimum"
+        else "the best plan in the model"
         if reference.proven
         else "the best plan found"
     )

@@ -12,18 +12,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...choice.factored import is_worth_factoring
 from ...choice.pairs import BLOCK
 from ...choice.problem import Problem
 from ...choice.weights import WeightMatrix
 from ...feedback import Feedback
 from ..constraints import Constraints
 from ..incumbent import TIE, Incumbent
-from .lagrangian import lagrangian_values
+from .all_pairs import replayed_points, values_on_all_pairs
 from .selection import SpacingProgram
-from .tangents import Bound, TangentPoints, Tangents, first_points, tighten
+from .tangents import Tangents, first_points, tighten
 
 ROUNDS = 50
 SAMPLE_WEIGHTS = 3_000_000
+FRONT = 5
 
 
 class Root(NamedTuple):
@@ -44,6 +46,10 @@ def root_bound(problem: Problem, constraints: Constraints, incumbent: Incumbent,
     floor = incumbent.users * (1 - TIE) - 1e-300 - in_full_lots
     whole = len(problem.pairs) * len(constraints.opened(constraints.candidates)) <= SAMPLE_WEIGHTS
     contenders = constraints.candidates if whole else _contenders(problem, constraints, incumbent, feedback)
+    factored = not whole and is_worth_factoring(problem.pairs)
+    valued = contenders
+    if factored:
+        contenders = _front_runners(problem, constraints, base, contenders, plan, feedback)
     matrix = WeightMatrix.within(SAMPLE_WEIGHTS, problem, constraints.opened(contenders), feedback)
     tangents = Tangents(matrix.curve(base), contenders, matrix.weights(contenders))
     target = floor
@@ -53,7 +59,7 @@ def root_bound(problem: Problem, constraints: Constraints, incumbent: Incumbent,
     found = tighten(
         tangents,
         constraints.stalls,
-        first_points(matrix.weights(plan)),
+        first_points(matrix, plan),
         np.zeros(problem.site_count),
         program.select,
         target,
@@ -66,8 +72,11 @@ def root_bound(problem: Problem, constraints: Constraints, incumbent: Incumbent,
         return Root(found.users + in_full_lots, tangents.sites, favourites, found.points)
     # No site's value is more than it draws alone, and that will do for those that are out of the running.
     values = np.minimum(problem.alone, constraints.stalls)
-    constant, exact, points = _on_all_pairs(problem, constraints, base, contenders, plan, found, feedback.part(0.4, 1))
-    values[contenders] = np.minimum(values[contenders], exact)
+    points = replayed_points(problem.pairs, problem.potential, base, plan, found, feedback.part(0.4, 0.7))
+    constant, exact = values_on_all_pairs(
+        problem.pairs, base, valued, points, found.lagrange, constraints.stalls, feedback.part(0.7, 1)
+    )
+    values[valued] = np.minimum(values[valued], exact)
     selection = program.select(constraints.candidates, values[constraints.candidates])
     kept = constraints.candidates[constant + selection.total_with > floor]
     return Root(constant + selection.total + in_full_lots, kept, favourites, points)
@@ -94,33 +103,18 @@ def _contenders(problem: Problem, constraints: Constraints, incumbent: Incumbent
     return np.union1d(plan, constraints.candidates[problem.alone[constraints.candidates] >= 0.9 * weakest])
 
 
-def _on_all_pairs(
+def _front_runners(
     problem: Problem,
     constraints: Constraints,
     base: np.ndarray,
     sites: np.ndarray,
     plan: np.ndarray,
-    found: Bound,
     feedback: Feedback,
-) -> tuple[float, np.ndarray, np.ndarray]:
-    """The tangents' constant, the sites' values and the tangent points."""
-    pairs, lagrange = problem.pairs, found.lagrange[sites]
-    scarce = lagrange > 0
-    constant, values, points = 0.0, np.zeros(len(sites)), np.zeros(len(pairs))
-    relaxed = lagrange[scarce] * constraints.stalls[sites[scarce]]
-    for rows, block in pairs.blocks(8 * BLOCK):
-        feedback.progress(rows.start / len(pairs))
-        matrix = WeightMatrix(block, np.concatenate([base, sites]), feedback)
-        curve, weights = matrix.curve(base), matrix.weights(sites)
-        tangent_points = TangentPoints(curve, first_points(matrix.weights(plan)))
-        for step in found.steps[: found.best_step]:
-            tangent_points.aim(matrix.weights(step.sites), step.amount, step.lagrange)
-            tangent_points.move(step.length)
-        points[rows] = tangent_points.points
-        block_constant, block_values = Tangents(curve, sites, weights).at(tangent_points.points)
-        constant += block_constant
-        values += block_values
-        if scarce.any():
-            relaxed += lagrangian_values(curve, weights[scarce], tangent_points.points, lagrange[scarce])[0]
-    values[scarce] = np.minimum(values[scarce], relaxed)
-    return constant, values, points
+) -> np.ndarray:
+    """The sites that may count in the bound, by a small sample. With few of them, the large one holds more pairs."""
+    if constraints.spaced or constraints.budget < np.inf:
+        return sites
+    matrix = WeightMatrix.within(SAMPLE_WEIGHTS // 4, problem, constraints.opened(sites), feedback)
+    tangents = Tangents(matrix.curve(base), sites, matrix.weights(sites))
+    values = np.minimum(tangents.at(first_points(matrix, plan))[1], constraints.stalls[sites])
+    return np.union1d(plan, sites[np.argsort(-values, kind="stable")[: FRONT * constraints.count + 10]])

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...choice.curve import CaptureCurve, in_blocks
+from ...choice.weights import WeightMatrix
 from .lagrangian import lagrangian_values, next_lagrange
 from .selection import Selection
 
@@ -114,9 +115,14 @@ class Bound(NamedTuple):
     best_step: int  # how many of them led to the points
 
 
-def first_points(weights: np.ndarray) -> np.ndarray:
-    """Tangent points to start from, given the weights of a good plan."""
-    return 0.7 * weights.sum(axis=0)
+def first_points(matrix: WeightMatrix, plan: np.ndarray) -> np.ndarray:
+    """Tangent points to start from, given a good plan. The tighter the nest, the nearer to each pair's second site."""
+    weights = matrix.weights(plan)
+    total = weights.sum(axis=0)
+    if matrix.nesting == 1:
+        return 0.7 * total
+    rest = np.maximum(1 - weights.max(axis=0, initial=0.0) / (total + 1e-300), 1e-12)
+    return 0.7 * total * rest ** (0.35 * (1 - matrix.nesting))
 
 
 def tighten(

@@ -1,19 +1,24 @@
-"""A censored (Tobit) regression of the counts on the model's demand, both on a square-root scale.
+"""The fit of THETA and PR_CONSTANT alone: a censored (Tobit) regression of the counts on the model's demand.
 
-On that scale, large and small lots scatter alike. The search runs on ln THETA and on THETA x PR_CONSTANT.
+On a square-root scale, large and small lots scatter alike. The search runs on ln THETA and on THETA x PR_CONSTANT.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 from scipy.optimize import least_squares, minimize_scalar
 from scipy.special import log_ndtr, stdtrit
 
+from ..choice.assignment import assign
+from ..choice.pairs import Logit
+from ..costs.generalised import TravelCosts
+from ..decision.model import NOBODY, problem_of
+from ..errors import InputError
 from ..feedback import Feedback
-from .counts import Counts, LotDemand
+from .counts import Counts
 
 PER_MINUTE = (0.001, 5.0)  # the range searched, of THETA x VALUE_OF_TIME / 60
 MOST_UTILITY = 40.0  # of the constant
@@ -22,8 +27,30 @@ ROUNDS = 6  # of fitting the two parameters and the scatter by turns
 USUAL_TRIALS = 50
 
 
+class LotDemand:
+    """The cars that would come to each open lot if it had room for them, at any THETA and PR_CONSTANT."""
+
+    def __init__(self, costs: TravelCosts, logit: Logit, counts: Counts, fill: bool, feedback: Feedback) -> None:
+        # With next to no sensitivity, every trip that may switch is kept.
+        legs, indifferent = (
+            (costs.access[:, counts.sites], costs.ride[counts.sites]),
+            replace(logit, theta=1e-9, pr_constant=0),
+        )
+        problem = problem_of(costs.trips, costs.drive - costs.short_trip(), *legs, indifferent, feedback)
+        self.start, self.minute = logit, costs.prices.minute
+        self.possible = problem.alone > NOBODY
+        self._pairs = problem.pairs
+        self._stalls = np.maximum(counts.capacity, 1.0) if fill else None
+
+    def __call__(self, theta: float, pr_constant: float, feedback: Feedback) -> np.ndarray:
+        pairs = replace(self._pairs, logit=replace(self._pairs.logit, theta=theta, pr_constant=pr_constant))
+        found = assign(pairs, np.arange(len(self.possible)), self._stalls, feedback)
+        # Under fill, a shadow price holds a lot to its stalls; undoing it gives about what the lot turns away.
+        return found.attraction * np.exp(np.minimum(found.shadow_price, 5))
+
+
 @dataclass(frozen=True, eq=False)
-class Calibration:
+class CustomFit:
     counts: Counts
     demand: np.ndarray
     theta: float
@@ -41,7 +68,7 @@ class Calibration:
     def doubts(self) -> list[str]:
         """Reasons not to trust the fit."""
         counts, (low, high) = self.counts, self.theta_interval
-        free = ~np.isnan(counts.cars) & ~counts.full
+        free = counts.known & ~counts.full
         found = []
         if free.sum() < 3 or high > 4 * low or abs(self.correlation) > 0.995:
             found.append(
@@ -59,10 +86,15 @@ class Calibration:
         return found
 
 
-def calibrate(model: LotDemand, counts: Counts, feedback: Feedback) -> Calibration:
+def fit_custom(model: LotDemand, counts: Counts, feedback: Feedback) -> CustomFit:
+    if counts.full[counts.known].all():
+        raise InputError(
+            "Every counted lot is full, so the counts show only that demand is at least this high. "
+            "Add lots with free stalls, or raise FULL_AT."
+        )
     minute = model.minute or 1.0
     lowest, highest = np.array([np.log(np.divide(PER_MINUTE, minute)), [-MOST_UTILITY, MOST_UTILITY]]).T
-    known = ~np.isnan(counts.cars)
+    known = counts.known
     full = counts.full[known]
 
     @cache
@@ -114,7 +146,7 @@ def calibrate(model: LotDemand, counts: Counts, feedback: Feedback) -> Calibrati
     errors = np.sqrt(np.diag(covariance))
     margin = stdtrit(max(spare, 1), 0.975) * errors
     low, high = np.exp(np.clip(point[0] + np.array([-1, 1]) * margin[0], lowest[0], highest[0]))
-    return Calibration(
+    return CustomFit(
         counts,
         demand(*point),
         theta,

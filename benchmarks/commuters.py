@@ -1,0 +1,73 @@
+"""python -m parkride.benchmarks.commuters: fit the built-in behaviour, and write resources/commuters.json."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+
+from .. import api
+from ..solver.cache import StageCache
+from ..solver.calibration.behaviour import Behaviour
+from ..solver.calibration.commuters import Region, Survey, fit_commuters
+from ..solver.calibration.file import BUILT_IN, Calibration
+from ..solver.calibration.lots import Lots
+from ..solver.decision.spread import Spread, ratio_range
+from ..solver.feedback import Feedback
+from ..solver.jobs.behaviour import with_behaviour
+from ..solver.jobs.stages import read_study, travel_costs
+from .regions import COUNTED, region
+
+# Where the fit starts: round values from US regional travel models and from a first trial on the three regions.
+PRIOR = Behaviour(0.03, 50, 0.15, 3, 115, 24, 15)
+# Values that must serve other cities keep to about the range of that trial, 0.1 to 0.26.
+NESTING_DEVIATION = 0.3
+# Counts say little of where users come from. Surveys find 37 to 50 % of them within 4 km.
+SURVEY = Survey(4, 0.435, 0.033)
+NOTE = "The values come from US commuters: they were fitted to the cars counted at lots around Boston and Puget Sound."
+
+
+class CountedRegion:
+    def __init__(self, name: str, scratch: str | Path) -> None:
+        self._job = replace(api.prepare("evaluate", region(name, scratch)), cache=StageCache())
+        self.study = read_study(self._job, Feedback())
+        self.table = self.study.sites.layer.table
+        self.counts = self.table["count"].to_numpy(dtype=float)
+        self.known = ~np.isnan(self.counts)
+
+    def routed(self, behaviour: Behaviour) -> Region:
+        costs = travel_costs(with_behaviour(self._job, behaviour), self.study, Feedback())
+        return Region(Lots(costs, np.arange(len(self.counts)), Feedback()), self.counts)
+
+    def forecast(self, behaviour: Behaviour) -> np.ndarray:
+        """For the counted lots."""
+        return self.routed(behaviour).lots.demand(behaviour)[self.known]
+
+
+def fitted(regions: Sequence[CountedRegion]) -> Behaviour:
+    first = fit_commuters(
+        [one.routed(PRIOR)._replace(survey=SURVEY) for one in regions], PRIOR, None, (), NESTING_DEVIATION
+    ).behaviour
+    first = replace(first, transfer_minutes=round(first.transfer_minutes))
+    routed = [one.routed(first)._replace(survey=SURVEY) for one in regions]
+    return fit_commuters(routed, PRIOR, first, ["transfer_minutes"], NESTING_DEVIATION).behaviour
+
+
+def built_in_values(regions: Sequence[CountedRegion]) -> Calibration:
+    """The spread is that of each region's counts about the forecast from the other region, as for a new city."""
+    forecasts = np.concatenate([one.forecast(fitted([other])) for one, other in zip(regions, regions[::-1])])
+    spread = ratio_range(np.concatenate([one.counts[one.known] for one in regions]), forecasts)
+    years = regions[-1].table[["count_2016", "count_2019", "count"]].dropna().to_numpy(dtype=float).T
+    ratios = np.r_[spread, ratio_range(years[:2], years[2])].round(2).tolist()
+    behaviour = fitted(regions)
+    rounded = {name: float(f"{value:.3g}") for name, value in asdict(behaviour).items() if name != "cheaper_only"}
+    return Calibration(NOTE, Behaviour(**rounded, cheaper_only=False), Spread(*ratios))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        BUILT_IN.write_text(built_in_values([CountedRegion(name, folder) for name in COUNTED]).text(), encoding="utf-8")
+    print(BUILT_IN.read_text(encoding="utf-8"))

@@ -1,0 +1,44 @@
+"""The lots of a calibration file: constants that anchor the model at today's counts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..feedback import Feedback
+from ..wording import counted, some
+from .behaviour import Behaviour
+from .constants import matching_constants, with_unmet_demand
+from .counts import Counts
+from .file import Lot
+from .lots import Lots
+from .validation import area_forecast
+
+
+def anchored_lots(
+    lots: Lots, counts: Counts, stalls: np.ndarray, degrees: np.ndarray, behaviour: Behaviour, feedback: Feedback
+) -> dict[str, Lot]:
+    """Where no lot has a limit, each draws its count. Where lots fill, a full one draws its stalls and turns more away.
+
+    A lot without a count draws its forecast.
+    """
+    pairs, labels = lots.pairs(behaviour).through(lots.sites), lots.costs.study.sites.labels[lots.sites]
+    forecast, area = area_forecast(lots, counts.cars, behaviour)
+    cars = np.where(counts.known, counts.cars, forecast)
+    # A hair above its count, so that rounding cannot leave a full lot below it.
+    constants = filling = matching_constants(pairs, cars * (1 + 1e-4 * counts.full), area, feedback)
+    full = counts.full | (cars > stalls)
+    if full.any():
+        served = matching_constants(pairs, np.where(full, stalls, cars), area, feedback)
+        filling = with_unmet_demand(served, area, full)
+    missed = counts.known & (np.abs(lots.demand(behaviour, constants) - cars) > 0.5 + 0.01 * cars)
+    if missed.any():
+        feedback.warn(
+            f"No constant makes the model show the count of {counted(int(missed.sum()), 'lot')} "
+            f"({some(labels[missed])}). Check their rides, and that the zones and trips cover where their users live."
+        )
+    minutes = -np.array([constants, filling]) / behaviour.sensitivity_per_minute
+    rows = np.column_stack([lots.demand(behaviour).round(2), minutes.T.round(5), degrees.round(5)]).tolist()
+    return {
+        label: Lot(None if np.isnan(count) else float(count), *row)
+        for label, count, row in zip(labels, counts.cars, rows)
+    }

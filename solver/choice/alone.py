@@ -1,0 +1,52 @@
+"""With one site open at a time: each site's users, and roughly the users that each pair could give."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+from scipy.special import expit
+
+from ..feedback import Feedback
+from .factored import is_worth_factoring, loads_of, scaled_weights
+from .pairs import Pairs
+
+# For odds a up to SMALL_ODDS, this polynomial in a gives the share a / (1 + a) to nine digits. Each power of the odds
+# is a product of factors, and so takes one matrix product.
+SMALL_ODDS = 0.5
+_COEFFICIENTS = Chebyshev.interpolate(lambda odds: 1 / (1 + odds), 9, [0, SMALL_ODDS]).convert(kind=Polynomial).coef
+
+
+def single_site_users(pairs: Pairs, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
+    """By pair and by site."""
+    if not is_worth_factoring(pairs):
+        return _pair_by_pair(pairs, feedback)
+    logit, no_prices = pairs.logit, np.zeros(pairs.site_count)
+    # Tightly nested, the inclusive utility is just above that of the best site; loosely, it tells the potential.
+    tight, loose = (
+        loads_of(replace(pairs, logit=replace(logit, nesting=mu)), no_prices, feedback) for mu in (0.1, 0.7)
+    )
+    access, ride = -logit.theta * pairs.access, -logit.theta * pairs.ride
+    scale = logit.utility(pairs.drive) + access.max(axis=1)[pairs.origin] + ride.max(axis=1)[pairs.destination]
+    small = (tight.inclusive < np.log(SMALL_ODDS)) & (scale < 20)
+    alone = _pair_by_pair(pairs.take(np.flatnonzero(~small)), feedback)[1]
+    term, odds = np.zeros((2, len(access), len(ride)))
+    cells = pairs.origin[small], pairs.destination[small]
+    term[cells], odds[cells] = pairs.trips[small], np.exp(scale[small])
+    for power, coefficient in enumerate(_COEFFICIENTS, 1):
+        feedback.check()
+        term *= odds
+        by_origin = scaled_weights(access, 1 / power)[1] * (term @ scaled_weights(ride, 1 / power)[1])
+        alone += coefficient * by_origin.sum(axis=0)
+    return loose.users, alone
+
+
+def _pair_by_pair(pairs: Pairs, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
+    potential, alone = np.zeros(len(pairs)), np.zeros(pairs.site_count)
+    for rows, block in pairs.blocks():
+        feedback.progress(rows.start / len(pairs))
+        shares = block.tabulate(expit)
+        potential[rows] = block.trips * np.minimum(shares.sum(axis=0), 1.0)
+        alone += np.einsum("kn,n->k", shares, block.trips)
+    return potential, alone

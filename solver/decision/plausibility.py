@@ -1,0 +1,54 @@
+"""A forecast held against what is known of real lots."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..choice.assignment import site_flows
+from ..study.study import Study
+from ..wording import counted, some
+from .forecast import Forecast
+
+# Of some 400 lots around Boston and Puget Sound the largest has 2,578 stalls, and they take under 3 % of the car trips.
+LARGEST_LOT = 4000
+LARGEST_RATE = 10.0
+MOST_DRIVING_FARTHER = 0.1
+SAMPLE = 20_000  # pairs
+
+
+def is_made_up(study: Study) -> bool:
+    """In no real city does every zone send the same number of trips, as in the article's."""
+    sent = study.trips.sum(axis=1)
+    return bool(np.ptp(sent[sent > 0]) <= 1e-6 * sent.max())
+
+
+def implausible(forecast: Forecast) -> list[str]:
+    """A sentence for each thing that no real system shows."""
+    model, plan, found = forecast.model, forecast.plan, []
+    huge = plan.attraction > np.fmax(LARGEST_LOT, 1.5 * model.lots.counts[plan.sites])
+    if huge.any():
+        found.append(
+            f"{counted(int(huge.sum()), 'lot')} would draw over {LARGEST_LOT:,} cars ({some(forecast.labels[huge])}), "
+            f"up to {plan.attraction[huge].max():,.0f}. Hardly any real lot holds so many."
+        )
+    if forecast.rate > LARGEST_RATE and not is_made_up(model.study):
+        found.append(
+            f"{forecast.rate:.0f} % of all car trips would park and ride, where the regions that we know of reach "
+            "under 3 %."
+        )
+    farther = share_driving_farther(forecast)
+    if farther > MOST_DRIVING_FARTHER:
+        found.append(f"{100 * farther:.0f} % of the users would drive farther to their lot than to their destination.")
+    return found
+
+
+def share_driving_farther(forecast: Forecast) -> float:
+    problem, plan, skims = forecast.model.problem, forecast.plan, forecast.model.costs.skims
+    if not len(plan.sites) or not len(problem.pairs):
+        return 0.0
+    pairs = problem.pairs.sample(problem.potential, SAMPLE)
+    km, farther, users = skims.drives.km[pairs.origin, pairs.destination], 0.0, 1e-300
+    for site, flow in zip(plan.sites, site_flows(pairs, plan.sites, problem.shadow_prices(plan))):
+        farther += flow @ (skims.accesses.km[pairs.origin, site] > km)
+        users += flow.sum()
+    return float(farther / users)

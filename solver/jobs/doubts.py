@@ -1,0 +1,53 @@
+"""Why a result may not be believable: what it shows that real lots do not, and the settings likely to be behind it."""
+
+from __future__ import annotations
+
+from ..decision.forecast import Forecast
+from ..decision.plausibility import implausible, is_made_up
+from ..study.study import Study
+from .job import Job
+
+# Each price, and the field that stands in for it.
+PRICES = {
+    "CAR_COST": "",
+    "DRIVE_EXTRA": "",
+    "ACCESS_EXTRA": "",
+    "DESTINATION_FEE": "ZONE_FEE_FIELD",
+    "SITE_FEE": "SITE_FEE_FIELD",
+    "FARES": "",
+}
+USUAL_CAUSES = (
+    "Check that the trips are those of cars in one morning (TRIP_FACTOR), that DESTINATION_FEE is what drivers really "
+    "pay everywhere, and that lots have a CAPACITY and fill up."
+)
+
+
+def doubts_about(job: Job, forecast: Forecast) -> list[str]:
+    causes, signs = doubtful_settings(job, forecast.model.study), implausible(forecast)
+    if not signs:
+        return causes
+    cause = "The likely cause follows." if causes else USUAL_CAUSES
+    return [f"This result is hard to believe. {' '.join(signs)} {cause}", *causes]
+
+
+def doubtful_settings(job: Job, study: Study) -> list[str]:
+    settings, defaults, found = job.settings, {p.name: p.default for p in job.algorithm.parameters}, []
+    left = [name for name, field in PRICES.items() if settings[name] == defaults[name] and not settings.get(field)]
+    # One fee may equal its default by chance.
+    if settings["VALUE_OF_TIME"] != defaults["VALUE_OF_TIME"] and (len(left) > 2 or {"CAR_COST", "FARES"} & set(left)):
+        found.append(
+            f"VALUE_OF_TIME was changed, but these prices are still the defaults, which are in yuan: "
+            f"{', '.join(left)}. Put every price in one currency."
+        )
+    if is_made_up(study):
+        return found
+    sharp = settings["THETA"] * settings["VALUE_OF_TIME"] / 60 > 0.09
+    if (settings["CHEAPER_ONLY"] or sharp) and settings["ACCESS_PENALTY"] == 1 and not settings["SHORT_TRIP_PENALTY"]:
+        found.append(
+            "The drivers choose as in the article, which on real cities has forecast 3 to 5 times the cars counted. "
+            "Set BEHAVIOUR to commuters, or calibrate with it."
+        )
+    if study.rail is None and study.ride_times is None:
+        mend = "Give RAIL, from GTFS if you can" if settings["RAIL"] is None else "Set DISTANCE to follow the networks"
+        found.append(f"No rail layer is used, so every site has a direct train to every destination. {mend}.")
+    return found
