@@ -9,7 +9,7 @@ from ..study.study import Study
 from ..wording import counted, some
 from .forecast import Forecast
 
-# Of some 400 lots around Boston and Puget Sound the largest has 2,578 stalls, and they take under 3 % of the car trips.
+# Of some 330 lots around Boston and Puget Sound the largest has 2,578 stalls, and they take under 3 % of the car trips.
 LARGEST_LOT = 4000
 LARGEST_RATE = 10.0
 MOST_DRIVING_FARTHER = 0.1
