@@ -15,6 +15,7 @@ NAMES = (
     "tables",
     "crowding",
     "forecast",
+    "invest",
 )
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from typing import Any
 from ..algorithms import headless
 from .common import ROOT, verdict
 from .isolated import MAPS
-from .studies import chicago
+from .studies import chicago, chicago_today
 
 
 def _timed(algorithm: str, parameters: dict[str, Any]) -> tuple[float, dict[str, Any]]:
@@ -42,7 +42,7 @@ def sweep() -> None:
     )
 
 
-def clicks(plugin: Any) -> None:
+def clicks(plugin: Any, scratch: str) -> None:
     from qgis.gui import QgsMapCanvas
     from qgis.PyQt.QtWidgets import QMainWindow
 
@@ -51,8 +51,14 @@ def clicks(plugin: Any) -> None:
     window, study = QMainWindow(), chicago()
     panel = ExplorerPanel(QgsMapCanvas(window), window)
     plugin.provider.ran.connect(panel.explore)
-    for name, change in (("no limits", {}), ("lots of 3,000 that fill", {"CAPACITY": 3000, "CAPACITY_RULE": 1})):
-        _timed("locate", {**study, **MAPS, **change, "ZONES": study["ZONES"] + "_voronoi", "P": 15, "TIME_LIMIT": 0})
+    changes = {
+        "no limits": {},
+        "lots of 3,000 that fill": {"CAPACITY": 3000, "CAPACITY_RULE": 1},
+        "213 lots today, dollar values": {**chicago_today(scratch, False, False), "CAPACITY_RULE": 1, "P": 5},
+        "213 lots today, commuters": {**chicago_today(scratch, False, True), "CAPACITY_RULE": 1, "P": 5},
+    }
+    for name, change in changes.items():
+        _timed("locate", {**study, **MAPS, "P": 15, **change, "ZONES": study["ZONES"] + "_voronoi", "TIME_LIMIT": 0})
         panel.open()
         times = []
         for site in [site for site in range(0, 213, 10) for _ in range(2)]:
@@ -70,4 +76,4 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as profile:
         plugin = headless.start(profile)
         sweep()
-        clicks(plugin)
+        clicks(plugin, profile)

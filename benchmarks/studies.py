@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .. import api
+from ..files.frames import geopandas
 from ..solver.decision.model import Model
 from ..solver.feedback import Feedback
 from ..solver.jobs.stages import build_model
@@ -54,3 +58,23 @@ def example(seed: int) -> dict[str, Any]:
 def model_of(parameters: dict[str, Any]) -> Model:
     """The study's `problem` and `rules`, ready for `solve`."""
     return build_model(api.prepare("locate", parameters), Feedback())[1]
+
+
+def chicago_today(scratch: str | Path, regional: bool, commuters: bool) -> dict[str, Any]:
+    """All 391 stations as sites. The 213 with park-and-ride exist, with made-up stalls; any site may get 600 more."""
+    path, study = Path(scratch, "stations.gpkg"), chicago(regional)
+    if not path.exists():
+        stations = geopandas.read_file(data_folder() / "chicago" / "chicago.gpkg", layer="stations")
+        exists = (stations["PKNRD"] == 1).to_numpy()
+        stalls = np.full(len(stations), 600.0)
+        stalls[exists] = np.random.default_rng(0).lognormal(5.8, 0.8, exists.sum()).round()
+        sites = stations[["uid", "geometry"]].assign(status=np.where(exists, "existing", ""), stalls=stalls)
+        sites.assign(most=stalls + 600 * exists).to_file(path, layer="sites")
+    drivers = {"CHEAPER_ONLY": False, "THETA": 0.09, "PR_CONSTANT": 15, "NESTING": 0.3}
+    return {
+        **study,
+        **({"THETA": None, "BEHAVIOUR": 1} if commuters else drivers),
+        "CANDIDATES": f"{path}|layername=sites",
+        "SITE_STATUS_FIELD": "status",
+        "SITE_CAPACITY_FIELD": "stalls",
+    }

@@ -86,6 +86,9 @@ def _print_plainly(algorithm: Algorithm, outputs: Mapping[str, Any], values: Map
     sites = outputs.get("OUTPUT")
     if "SITES" in outputs and sites is not None and len(sites):
         print(sites[["rank", "site_id", "attraction", "share", "status"]].round(1).to_string(index=False), end="\n\n")
+    elif algorithm.id == "invest" and sites is not None and len(sites):
+        columns = ["rank", "site_id", "kind", "stalls_added", "cost", "users_added"]
+        print(sites[columns].round().to_string(index=False, float_format="{:,.0f}".format), end="\n\n")
     for output in algorithm.outputs:
         if not isinstance(output, ValueOutput):
             if values.get(output.name, False) not in (True, False, ""):

@@ -7,12 +7,13 @@ from ..solver.jobs.job import Result
 
 
 def render(result: Result, feedback: Feedback) -> str:
-    from . import evidence, page, plans, sites  # Matplotlib is slow to import, and most runs make no report
+    from . import evidence, page, plans, projects, sites  # Matplotlib is slow to import, and most runs make no report
 
     writers = {
         "locate": sites.sections,
         "evaluate": sites.sections,
         "plan": plans.sections,
+        "invest": projects.sections,
         "crowding": evidence.crowding_sections,
         "calibrate": evidence.calibration_sections,
     }

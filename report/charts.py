@@ -101,4 +101,21 @@ def counts_chart(lots: pd.DataFrame, modelled: str = "Cars modelled") -> Html:
             )
     axes.set(xlim=(0, most), ylim=(0, most))
     _legend(axes)
-    return embedded(axes.figure, "Modelled against counted cars", "A full lot fits if it lies on or above the line.")
+    return embedded(axes.figure, "Modelled against counted cars", "A full lot's demand may lie above its count.")
+
+
+def budget_chart(curve: pd.DataFrame, budget: float) -> Html:
+    axes = _axes("Money spent", "Users added")
+    within = curve[curve["in_budget"]]
+    axes.plot(within["cost"], within["users_added"], "o-", color=BLUE, markersize=5, label="The projects")
+    if len(beyond := curve[len(within) - 1 :]) > 1:
+        axes.plot(
+            beyond["cost"], beyond["users_added"], "o--", color=GREY, markersize=4, zorder=1, label="With more money"
+        )
+    axes.axvline(budget, color=INK, linestyle=":", linewidth=1.2, label="The budget")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:,.0f}")
+    axes.locator_params(axis="x", nbins=5)
+    axes.set(xlim=(0, None), ylim=(0, None))
+    _legend(axes)
+    return embedded(axes.figure, "Users added against money spent", "Each point is one more project.")

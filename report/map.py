@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,11 @@ from .markup import Html
 from .palette import GREY, INK, PALE, VERMILION, site_colours
 
 WIDTH, HEIGHT = 9.5, 6.2  # inches
-MOST_FLOWS = 400
+MOST_FLOWS, MOST_NUMBERS = 400, 40
 
 
-def plan_map(forecast: Forecast) -> Html:
+def plan_map(forecast: Forecast, numbered: np.ndarray) -> Html:
+    """`numbered` are the places in the plan of the sites that the text speaks of, in its order."""
     study, figure = forecast.model.study, Figure(figsize=(WIDTH, HEIGHT))
     axes = figure.add_axes((0, 0, 1, 1))
     colours = to_rgba_array([*site_colours(forecast).values(), PALE])
@@ -32,6 +34,9 @@ def plan_map(forecast: Forecast) -> Html:
         "Sites are numbered by rank and sized by attraction. Each zone has the colour of the site that it uses most, "
         "and a stronger colour where more of its drivers switch. Small rings are the other candidates."
     )
+    if len(numbered) < len(forecast.plan.sites):
+        colours[np.setdiff1d(np.arange(len(colours)), numbered)] = to_rgba_array(PALE)
+        caption += " Grey dots and zones belong to the lots that stay as they are."
     if study.congestion is not None:
         axes.add_collection(
             PathCollection(
@@ -51,8 +56,8 @@ def plan_map(forecast: Forecast) -> Html:
             LineCollection(np.split(xy, np.flatnonzero(np.diff(line)) + 1), colors=GREY, linewidths=1, zorder=2)
         )
         caption += " Grey lines are rail."
-    _flows(axes, forecast)
-    _sites(axes, forecast, colours)
+    _flows(axes, forecast, numbered)
+    _sites(axes, forecast, colours, numbered)
     _frame(axes, forecast)
     return embedded(figure, "Map of the sites and their catchments", caption, "png")
 
@@ -74,8 +79,9 @@ def _zones(axes: Any, forecast: Forecast, colours: np.ndarray) -> None:
         axes.scatter(*zones.xy.T, np.clip(30_000 / len(zones), 22, 80), faces, marker="s", linewidths=0)
 
 
-def _flows(axes: Any, forecast: Forecast) -> None:
-    flows = flows_layer(forecast, MOST_FLOWS)
+def _flows(axes: Any, forecast: Forecast, numbered: np.ndarray) -> None:
+    is_shown = np.isin(np.arange(len(forecast.plan.sites)), numbered)
+    flows = flows_layer(replace(forecast, zone_users=forecast.zone_users * is_shown), MOST_FLOWS)
     if len(flows):
         share = (flows.table["users"] / flows.table["users"].max()).to_numpy()
         colours = to_rgba_array(flows.table["site_id"].map(site_colours(forecast)).tolist(), np.minimum(0.7, 9 * share))
@@ -85,23 +91,19 @@ def _flows(axes: Any, forecast: Forecast) -> None:
         )
 
 
-def _sites(axes: Any, forecast: Forecast, colours: np.ndarray) -> None:
+def _sites(axes: Any, forecast: Forecast, colours: np.ndarray, numbered: np.ndarray) -> None:
     xy, plan = forecast.model.study.sites.xy, forecast.plan
     axes.scatter(*np.delete(xy, plan.sites, axis=0).T, 13, "white", edgecolors=INK, linewidths=0.6, zorder=4)
-    numbered = 40
-    smallest = np.where(np.arange(len(plan.sites)) < numbered, 150, 16)
-    sizes = np.maximum(620 * plan.attraction / (plan.attraction.max(initial=0) or 1), smallest)
-    for rank, site in enumerate(plan.sites):
-        height = 5 + rank / len(plan.sites) if rank < numbered else 4.5
-        axes.scatter(*xy[site], sizes[rank], [colours[rank]], edgecolors=INK, linewidths=0.8, zorder=height)
-        if rank < numbered:
-            style = {
-                "color": "white",
-                "fontsize": 8,
-                "fontweight": "bold",
-                "path_effects": [withStroke(linewidth=1.6, foreground=INK)],
-            }
-            axes.text(*xy[site], rank + 1, ha="center", va="center_baseline", zorder=height, **style)
+    numbered, sizes = numbered[:MOST_NUMBERS], 620 * plan.attraction / (plan.attraction.max(initial=0) or 1)
+    rest = np.setdiff1d(np.arange(len(plan.sites)), numbered)
+    small = np.maximum(sizes[rest] / (6 if forecast.today else 1), 16)
+    axes.scatter(*xy[plan.sites[rest]].T, small, colours[rest], edgecolors=INK, linewidths=0.5, zorder=4.5)
+    halo = withStroke(linewidth=1.6, foreground=INK)
+    for rank, at in enumerate(numbered):
+        height, place = 5 + rank / len(numbered), xy[plan.sites[at]]
+        axes.scatter(*place, max(sizes[at], 150), [colours[at]], edgecolors=INK, linewidths=0.8, zorder=height)
+        style = {"color": "white", "fontsize": 8, "fontweight": "bold", "path_effects": [halo]}
+        axes.text(*place, rank + 1, ha="center", va="center_baseline", zorder=height, **style)
 
 
 def _frame(axes: Any, forecast: Forecast) -> None:

@@ -19,7 +19,7 @@ def site_colours(forecast: Forecast, earlier: Mapping[str, str] | None = None) -
     chosen = np.array(
         [SITES.index(earlier[label]) if earlier and label in earlier else -1 for label in forecast.labels], dtype=int
     )
-    for at in np.flatnonzero(chosen < 0):
+    for at in sorted(np.flatnonzero(chosen < 0), key=(~forecast.is_new).__getitem__):  # new sites choose first
         nearest = np.full(len(SITES), np.inf)
         np.minimum.at(nearest, chosen[chosen >= 0], np.hypot(*(xy[chosen >= 0] - xy[at]).T))
         uses = np.bincount(chosen[chosen >= 0], minlength=len(SITES))

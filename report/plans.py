@@ -12,6 +12,7 @@ from ..solver.decision.steps import Decision
 from ..solver.decision.sweep import Cell
 from ..solver.jobs.job import Result
 from ..solver.results.plans import build_cost
+from ..solver.wording import percent
 from . import sites
 from .charts import rate_chart
 from .markup import Html, join, number, table, tag
@@ -33,7 +34,7 @@ def sections(result: Result) -> Iterator[Html]:
         plan = forecast.plan
         least, most = decision.stall_range(decision.recommended or decision.closest, plan.sites, plan.attraction)
         stalls = [f"{low:,} or more" if np.isnan(high) else f"{low:,} to {high:,.0f}" for low, high in zip(least, most)]
-        yield from sites.details(forecast, stalls if decision.recommended else ())
+        yield from sites.details(result, forecast, stalls if decision.recommended else ())
         yield tag("h2", "Capture rate by number and size of lots")
         yield rate_chart(decision)
         yield from _shortlist(decision)
@@ -79,7 +80,7 @@ def _shortlist(decision: Decision) -> Iterator[Html]:
                     cell.p,
                     capacity,
                     number(cell.plan.users),
-                    number(cell.model.rate(cell.plan.users), 1, " %"),
+                    percent(cell.model.rate(cell.plan.users)),
                     *cost,
                     names,
                 ]
@@ -106,7 +107,7 @@ def _plans_table(decision: Decision, cells: list[Cell]) -> Html:
                 cell.limit,
                 draws,
                 number(cell.plan.users),
-                number(cell.model.rate(cell.plan.users), 1, " %"),
+                percent(cell.model.rate(cell.plan.users)),
                 ", ".join(notes),
             ]
         )

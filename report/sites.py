@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from ..solver.jobs.job import Result
 from ..solver.results.sites import site_figures
 from ..solver.search.concentration.stages import Stages
 from ..solver.study.places import display_names
-from ..solver.wording import counted
+from ..solver.wording import counted, percent
 from .map import plan_map
 from .markup import Html, figures, join, number, table, tag
+from .outlook import appraisal_section, sureness_section
 from .palette import site_colours
 
 
@@ -22,31 +23,56 @@ def sections(result: Result) -> Iterator[Html]:
     if forecast is None:
         return
     plan = forecast.plan
-    draws = f"{plan.users:,.0f} cars, {forecast.rate:.1f} % of all car trips"
-    names = ", ".join(forecast.labels) if len(plan.sites) <= 8 else f"the {len(plan.sites)} sites below"
-    they = "it draws" if len(plan.sites) == 1 else "they draw"
-    if result.algorithm.id == "locate":
-        yield tag("h1", f"Open {names}: {they} {draws}.")
+    draws = f"{plan.users:,.0f} cars, {percent(forecast.rate)} of all car trips"
+    labels = forecast.labels[_spoken_of(forecast)]
+    names = ", ".join(labels) if len(labels) <= 8 else f"the {len(labels)} sites below"
+    if _adds(forecast):
+        gain = f"{forecast.users_added:,.0f} more cars park and ride, to make {draws}"
+        yield tag("h1", f"{'Add' if result.algorithm.id == 'locate' else 'Adding'} {names} to today's lots: {gain}.")
+    elif result.algorithm.id == "locate" and forecast.is_new.any():
+        yield tag("h1", f"Open {names}: {'it draws' if len(labels) == 1 else 'they draw'} {draws}.")
     else:
         yield tag("h1", f"With {names} open, park-and-ride draws {draws}.")
     yield from overview(forecast)
-    yield from details(forecast)
+    yield from details(result, forecast)
+
+
+def _adds(forecast: Forecast) -> bool:
+    return forecast.today is not None and bool(forecast.is_new.any())
+
+
+def _spoken_of(forecast: Forecast) -> np.ndarray:
+    """The places in the plan of the new sites, or of all where none is new."""
+    return np.flatnonzero(forecast.is_new if forecast.is_new.any() else ~forecast.is_new)
+
+
+def _km_saved(forecast: Forecast) -> float:
+    return forecast.car_km_saved - (forecast.today.car_km_saved if forecast.today and _adds(forecast) else 0)
 
 
 def overview(forecast: Forecast) -> Iterator[Html]:
+    sites, users = (number(len(forecast.plan.sites)), "sites open"), (number(forecast.plan.users), "cars park and ride")
+    if forecast.today is not None and _adds(forecast):
+        sites = number(forecast.is_new.sum()), f"new, beside {counted(len(forecast.today.plan.sites), 'lot')} of today"
+        users = f"+{forecast.users_added:,.0f}", f"users, to today's {forecast.today.plan.users:,.0f}"
     yield figures(
-        (number(len(forecast.plan.sites)), "sites open"),
-        (number(forecast.plan.users), "cars park and ride"),
-        (number(forecast.rate, 1, " %"), f"of {forecast.model.study.total_trips:,.0f} car trips"),
-        (number(forecast.car_km_saved), "car-km saved"),
+        sites,
+        users,
+        (percent(forecast.rate), f"of {forecast.model.study.total_trips:,.0f} car trips"),
+        (number(_km_saved(forecast)), "car-km saved"),
     )
-    yield plan_map(forecast)
+    yield plan_map(forecast, _spoken_of(forecast))
 
 
-def details(forecast: Forecast, stalls: Sequence[str] = ()) -> Iterator[Html]:
-    plan = forecast.plan
-    yield tag("h2", "The sites")
-    yield _sites_table(forecast, stalls)
+def details(result: Result, forecast: Forecast, stalls: Sequence[str] = ()) -> Iterator[Html]:
+    plan, spoken = forecast.plan, _spoken_of(forecast)
+    yield tag("h2", "The new sites" if _adds(forecast) else "The sites")
+    more = {"#Stalls to build": [stalls[at] for at in spoken]} if stalls else {}
+    if result.robustness is not None:
+        more["#Chosen in scenarios"] = [
+            number(share, 0, " %") for share in result.robustness.chosen[plan.sites[spoken]]
+        ]
+    yield _sites_table(forecast, spoken, more)
     fees = shadow_fee_meaning(forecast.model.logit.cheaper_only) if (plan.shadow_fee > 0).any() else ""
     outline = "The outline is the lot's capacity. " if np.isfinite(forecast.capacity).any() else ""
     likely = "“Likely use” holds a lot's real use 8 times in 10. " if forecast.model.spread else ""
@@ -55,25 +81,35 @@ def details(forecast: Forecast, stalls: Sequence[str] = ()) -> Iterator[Html]:
     )
     if broken := forecast.broken_rules():
         yield tag("ul", *(tag("li.alert", sentence) for sentence in broken))
+    yield from appraisal_section(result.appraisal)
+    yield from sureness_section(result.robustness, plan.sites[spoken], forecast.model.study.sites.labels)
     yield tag("h2", "How good is this plan?")
     yield tag("p", _gap_in_words(forecast))
     yield tag("h2", "Driving saved")
-    each = f", or {forecast.car_km_saved / plan.users:,.1f} km for each user" if plan.users >= 1 else ""
+    km, users = _km_saved(forecast), forecast.users_added if _adds(forecast) else plan.users
+    each = f", or {km / users:,.1f} km for each user{' added' * _adds(forecast)}" if users >= 1 else ""
     yield tag(
         "p",
-        f"The plan saves {forecast.car_km_saved:,.0f} car-km{each}: the drives that its users would have made, less "
-        "their drives to the lots. The way home is not counted.",
+        f"The plan saves {km:,.0f} car-km{each}: the drives that its users would have made, less their drives to the "
+        "lots. The way home is not counted.",
     )
+    if forecast.today is not None and _adds(forecast):
+        lots, before = (
+            np.flatnonzero(~forecast.is_new),
+            dict(zip(forecast.today.plan.sites, forecast.today.plan.attraction)),
+        )
+        yield tag("h2", "Today's lots, with the new ones open")
+        yield _sites_table(forecast, lots, {"#Cars today": [number(before[site]) for site in plan.sites[lots]]})
     if plan.stages is not None:
         yield from _stages(plan.stages, forecast.model.study.sites.labels)
 
 
-def _sites_table(forecast: Forecast, stalls: Sequence[str]) -> Html:
-    rows = site_figures(forecast)
-    colours, names = site_colours(forecast), display_names(forecast.model.study.sites)[forecast.plan.sites]
+def _sites_table(forecast: Forecast, places: np.ndarray, more: Mapping[str, Sequence[object]]) -> Html:
+    rows = site_figures(forecast).iloc[places]
+    colours, names = site_colours(forecast), display_names(forecast.model.study.sites)[forecast.plan.sites[places]]
     scale = np.nanmax([*rows["attraction"], *rows["capacity"], 1e-9]) / 100
     columns: dict[str, Sequence[object]] = {
-        "#Rank": rows["rank"].tolist(),
+        "#Rank": range(1, len(rows) + 1),
         "Site": [
             join(
                 tag("span.id", tag("span.dot", style=f"background:{colours[site]}"), site),
@@ -102,8 +138,7 @@ def _sites_table(forecast: Forecast, stalls: Sequence[str]) -> Html:
         columns["#Shadow fee"] = [number(fee, 2) for fee in rows["shadow_fee"]]
     columns["#Share"] = [number(share, 1, " %") for share in rows["share"]]
     columns["#Lost if closed"] = [number(lost) for lost in rows["lost_users"]]
-    if stalls:
-        columns["#Stalls to build"] = stalls
+    columns.update(more)
     return table(list(columns), zip(*columns.values()))
 
 

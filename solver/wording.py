@@ -17,5 +17,10 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def percent(share: float) -> str:
+    """'12.3 %', '0.042 %': a small share keeps two digits."""
+    return f"{share:.2g} %" if 0.001 <= share < 0.95 else f"{share:.1f} %"
+
+
 def _shorten(text: str) -> str:
     return text if len(text) <= 60 else text[:57] + "..."

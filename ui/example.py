@@ -9,7 +9,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from ..solver.parameters import EXAMPLE_CITY
 
 GROUP = "Example city"
-FROM_THE_TOP = ("CANDIDATES", "STATIONS", "RAIL", "ROADS", "CONGESTION", "ZONES", "OD")
+FROM_THE_TOP = ("CANDIDATES", "LOTS", "STATIONS", "RAIL", "ROADS", "CONGESTION", "ZONES", "OD")
 
 
 def in_geopackage(path: Path, name: str) -> str:
@@ -18,7 +18,7 @@ def in_geopackage(path: Path, name: str) -> str:
 
 
 def load_example(project: QgsProject, path: Path) -> dict[str, QgsVectorLayer]:
-    """The layers by parameter name. They are kept in a file, made if need be, so that a saved project opens again."""
+    """A study's layers by parameter name. They are kept in a file, so that a saved project opens again."""
     import processing
 
     sources = {name: f"{path.as_posix()}|layername={name.lower()}" for name in FROM_THE_TOP}
@@ -30,5 +30,5 @@ def load_example(project: QgsProject, path: Path) -> dict[str, QgsVectorLayer]:
         if source not in layers:
             group = project.layerTreeRoot().findGroup(GROUP) or project.layerTreeRoot().insertGroup(0, GROUP)
             layers[source] = project.addMapLayer(QgsVectorLayer(source, labels[name]), False)
-            group.addLayer(layers[source])
-    return {name: layers[source] for name, source in sources.items()}
+            group.addLayer(layers[source]).setItemVisibilityChecked(name != "LOTS")
+    return {name: layers[source] for name, source in sources.items() if name != "LOTS"}

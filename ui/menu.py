@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from .explorer.panel import ExplorerPanel
 
 PLAIN_TITLE = TITLE.replace("&", "and")  # for places where Qt would take & as a shortcut
+# These mean something else, or have another default, in each algorithm.
+OF_ONE_QUESTION = ("MIN_SPACING", "BUDGET")
 
 
 class Menu:
@@ -136,8 +138,9 @@ class Menu:
 
     def _remember_study(self, inputs: dict[str, Any]) -> None:
         if "VALUE_OF_TIME" in inputs:
-            # Evaluate's default spacing of 0 must not pass to locate.
-            self._study = {name: value for name, value in inputs.items() if name != "MIN_SPACING" and value is not None}
+            self._study = {
+                name: value for name, value in inputs.items() if name not in OF_ONE_QUESTION and value is not None
+            }
 
     def _forget(self) -> None:
         self._result, self._study = None, {}

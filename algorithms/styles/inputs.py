@@ -36,6 +36,14 @@ def proposed(layer: QgsVectorLayer) -> None:
     _single(layer, place(layer, BLUE, 2))
 
 
+def today(layer: QgsVectorLayer) -> None:
+    kinds = [
+        ("existing", marker(INK, 3, "square"), "Lot of today"),
+        ("candidate", marker(BLUE, 2), "Site for a new lot"),
+    ]
+    categorise(layer, "status", kinds)
+
+
 def rejected(layer: QgsVectorLayer) -> None:
     _single(layer, place(layer, ORANGE, 2.2, "diamond"))
     layer.setDisplayExpression('concat("site_id", \' \', "reason")')

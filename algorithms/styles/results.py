@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from qgis.core import QgsProperty, QgsSingleSymbolRenderer, QgsVectorLayer
+from qgis.core import QgsProperty, QgsSingleSymbolRenderer, QgsSymbol, QgsVectorLayer
 
 from ... import compat
 from ...report.palette import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, SKY, VERMILION
-from .symbols import categorise, label, largest, line, marker, place, scaled
+from ...solver.results.projects import EXTENSION, NEW, TODAY
+from .symbols import categorise, label, largest, line, marker, place, scaled, stored_name
 
 
 def _by_area(field: str, most: float, smallest: float, biggest: float) -> str:
@@ -116,3 +117,27 @@ def calibration(layer: QgsVectorLayer) -> None:
     }
     categorise(layer, kind, [(name, symbol, name) for name, symbol in symbols.items()], "observed")
     label(layer, '"site_id"', 8, bold=False)
+
+
+def _by_kind(layer: QgsVectorLayer, kinds: dict[str, QgsSymbol], field: str, smallest: float, biggest: float) -> None:
+    field = stored_name(layer, field)
+    size = _by_area(field, largest(layer, field), smallest, biggest)
+    names = {TODAY: "Lot of today", EXTENSION: "Extension", NEW: "New lot"}
+    categories = [(kind, scaled(symbol, compat.SYMBOL_SIZE, size), names[kind]) for kind, symbol in kinds.items()]
+    categorise(layer, "kind", categories, field)
+    layer.setDisplayExpression('"site_id"')
+
+
+def projects(layer: QgsVectorLayer) -> None:
+    kinds = {NEW: marker(VERMILION, 5, "diamond", INK, 0.4), EXTENSION: marker(BLUE, 4, "square", INK, 0.4)}
+    _by_kind(layer, kinds, "stalls_added", 3.6, 7)
+    label(layer, f"concat(\"rank\", '. ', \"site_id\", '\\n+', \"{stored_name(layer, 'stalls_added')}\", ' stalls')")
+
+
+def lots(layer: QgsVectorLayer) -> None:
+    kinds = {
+        TODAY: marker(PALE, 3, outline=GREY),
+        EXTENSION: marker(BLUE, 3, "square"),
+        NEW: marker(VERMILION, 3, "diamond"),
+    }
+    _by_kind(layer, kinds, "users_after", 1.4, 5)

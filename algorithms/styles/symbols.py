@@ -55,6 +55,11 @@ def scaled(symbol: QgsSymbol, what: Any, expression: str) -> QgsSymbol:
     return symbol
 
 
+def stored_name(layer: QgsVectorLayer, field: str) -> str:
+    """A shapefile cuts it to ten letters."""
+    return field if field in layer.fields().names() else field[:10]
+
+
 def largest(layer: QgsVectorLayer, field: str) -> float:
     """The field's largest value; 1 if none is above 0."""
     value = layer.maximumValue(layer.fields().indexOf(field))

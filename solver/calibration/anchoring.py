@@ -24,8 +24,9 @@ def anchored_lots(
     pairs, labels = lots.pairs(behaviour).through(lots.sites), lots.costs.study.sites.labels[lots.sites]
     forecast, area = area_forecast(lots, counts.cars, behaviour)
     cars = np.where(counts.known, counts.cars, forecast)
-    # A hair above its count, so that rounding cannot leave a full lot below it.
-    constants = filling = matching_constants(pairs, cars * (1 + 1e-4 * counts.full), area, feedback)
+    # Rounding must leave a full lot neither below its count nor, if that just fills it, over its capacity.
+    hair = np.where(cars == stalls, -1e-5, 1e-4 * counts.full)
+    constants = filling = matching_constants(pairs, cars * (1 + hair), area, feedback)
     full = counts.full | (cars > stalls)
     if full.any():
         served = matching_constants(pairs, np.where(full, stalls, cars), area, feedback)

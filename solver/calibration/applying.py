@@ -9,7 +9,7 @@ from ..decision.model import LotEvidence
 from ..errors import InputError
 from ..feedback import Feedback
 from ..geometry.frame import FAR_KM, km_between
-from ..study.places import EXISTING, Sites
+from ..study.places import CANDIDATE, EXISTING, Sites
 from ..wording import counted, some
 from .constants import area_constants, new_site_constants
 from .file import Calibration
@@ -55,6 +55,18 @@ def warn_of_lots_not_kept(found: np.ndarray, sites: Sites, feedback: Feedback) -
         feedback.warn(
             f"Today's lots ({some(sites.labels[lots])}) are taken as candidates that may stay closed. To keep them "
             "open, give them the status 'existing' and set SITE_STATUS_FIELD."
+        )
+
+
+def warn_of_unknown_lots(found: np.ndarray, sites: Sites, all_open: bool, feedback: Feedback) -> None:
+    """Lots that were closed in the calibration take cars from those that were counted."""
+    is_today = (sites.status == EXISTING) | (all_open and not (sites.status != CANDIDATE).any())
+    unknown = sites.labels[np.setdiff1d(np.flatnonzero(is_today), found)]
+    if len(unknown):
+        feedback.warn(
+            f"The CALIBRATION was made without {counted(len(unknown), 'open site')} ({some(unknown)}), so the counted "
+            "lots lose cars to them. If they are lots today, calibrate again with the status 'existing' for them in "
+            "SITE_STATUS_FIELD."
         )
 
 

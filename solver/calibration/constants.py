@@ -34,12 +34,14 @@ def area_constants(km: np.ndarray, counts: np.ndarray, modelled: np.ndarray) -> 
     return np.log((weights @ counts[known] + AREA_CARS) / (weights @ modelled[known] + AREA_CARS))
 
 
-def matching_constants(pairs: Pairs, cars: np.ndarray, area: np.ndarray, feedback: Feedback) -> np.ndarray:
+def matching_constants(
+    pairs: Pairs, cars: np.ndarray, area: np.ndarray, feedback: Feedback, precision: float = 1e-6
+) -> np.ndarray:
     """Those with which the sites of `pairs` draw these cars, as far as any can."""
     loading = loading_of(pairs, feedback)
     possible = loading.attraction(-area) > 0
     limits = np.where(possible, -LARGEST, -area), np.where(possible, LARGEST, -area)
-    return -balancing_prices(loading, np.maximum(cars, LEAST_CARS), -area, *limits, 1e-6)[0]
+    return -balancing_prices(loading, np.maximum(cars, LEAST_CARS), -area, *limits, precision)[0]
 
 
 def with_unmet_demand(matching: np.ndarray, area: np.ndarray, full: np.ndarray) -> np.ndarray:

@@ -13,6 +13,8 @@ from ..study.places import EXCLUDED, EXISTING, Sites
 from ..tables import numbers
 from ..wording import counted, some
 
+CRAMMED = 1.3  # cars for each stall: more than kerbs and verges can take
+
 
 @dataclass(frozen=True, eq=False)
 class Counts:
@@ -46,12 +48,20 @@ def read_counts(sites: Sites, field: str, capacity: np.ndarray, full_at: float, 
     is_open = (~np.isnan(cars) | (sites.status == EXISTING)) & (sites.status != EXCLUDED)
     if not is_open.all():
         closed = sites.labels[~is_open]
-        feedback.warn(f"{counted(len(closed), 'site')} without a count, or excluded, stay closed: {some(closed)}.")
+        feedback.warn(
+            f"{counted(len(closed), 'site')} without a count, or excluded, stay closed: {some(closed)}. If they are "
+            "lots today, give them the status 'existing' and set SITE_STATUS_FIELD, here and in later runs."
+        )
+    if (crammed := is_open & (cars > CRAMMED * capacity)).any():
+        feedback.warn(
+            f"Far more cars than stalls are counted at {some(sites.labels[crammed])}. Check both numbers: where lots "
+            "fill, a lot holds only its stalls. An unknown capacity is NULL, not 0."
+        )
     full = cars >= capacity * full_at / 100
     if not (cars[is_open] > 0).any():
         raise InputError(f"{sites.layer.name}: no lot has a count above 0. Choose another SITE_COUNT_FIELD.")
     if np.isinf(capacity).all():
         feedback.warn("No capacities are given, so no lot is taken as full. If some are, set SITE_CAPACITY_FIELD.")
     elif full[is_open].any():
-        feedback.info(f"{counted(int(full[is_open].sum()), 'lot')} full: demand there is at least the count.")
+        feedback.info(f"{counted(int(full[is_open].sum()), 'lot')} full.")
     return Counts(np.flatnonzero(is_open), cars[is_open], np.fmax(capacity, cars)[is_open], full[is_open])

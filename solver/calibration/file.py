@@ -78,7 +78,7 @@ def read_calibration(given: str) -> Calibration:
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name} is damaged, or is not JSON ({error}). {MEND}") from error
+        raise InputError(f"{name} is damaged, or is not JSON and so no calibration file ({error}). {MEND}") from error
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{name} is not a calibration file. {MEND}")
     version = document.get("version")

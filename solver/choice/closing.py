@@ -49,10 +49,10 @@ def local_losses(pairs: Pairs, prices: np.ndarray, stalls: np.ndarray, feedback:
         left = attraction.sum() - loads.flows[~near, site].sum()
         for _ in range(ROUNDS):
             flows[near] = loads_of(others.of_origins(near), price, feedback).flows[near]
-            if not (flows.sum(axis=0) > stalls[rest]).any():
+            if not (flows.sum(axis=0) > stalls[rest] * (1 + 1e-9)).any():
                 break
             model = OriginLoading(flows, shares, price, nesting)
-            price = balancing_prices(model, np.minimum(stalls[rest], 2 * model.trips), price, 0, np.inf, 1e-5)[0]
+            price = balancing_prices(model, np.minimum(stalls[rest], 2 * model.trips), price, 0, np.inf, 1e-3)[0]
             before, flows = flows, model.flows(price)
             moved = np.abs(flows - before).sum(axis=1)
             near = moved > 1e-3 * moved.max()

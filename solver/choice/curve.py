@@ -27,9 +27,10 @@ class CaptureCurve:
     def users(self) -> float:
         return float(self.trips @ self.share(0.0))
 
-    def take(self, pairs: np.ndarray) -> CaptureCurve:
-        """For only these pairs, which may repeat. There must be no outside weight."""
-        return CaptureCurve(self.trips[pairs], self.nesting, self.base[pairs])
+    def take(self, pairs: np.ndarray | slice) -> CaptureCurve:
+        """For only these pairs, which may repeat."""
+        outside = self.outside[pairs] if isinstance(self.outside, np.ndarray) else 0.0
+        return CaptureCurve(self.trips[pairs], self.nesting, self.base[pairs], outside)
 
     def share(self, added: np.ndarray | float) -> np.ndarray:
         """The group's share of each pair's trips."""

@@ -56,6 +56,13 @@ class Pairs:
         own = (self.trips[rows], self.drive[rows], self.origin[rows], self.destination[rows])
         return Pairs(*own, self.access, self.ride, self.logit, self.utility_range)
 
+    def with_weights(self, weights: np.ndarray) -> Pairs:
+        """Each pair's trips times its weight, without the pairs and the destinations that are left with none."""
+        rows = np.flatnonzero(weights)
+        some = self.take(rows)
+        kept, destination = np.unique(some.destination, return_inverse=True)
+        return replace(some, trips=some.trips * weights[rows], destination=destination, ride=self.ride[kept])
+
     def of_origins(self, wanted: np.ndarray) -> Pairs:
         """Only the pairs from the origins in this mask."""
         return self.take(np.flatnonzero(wanted[self.origin]))

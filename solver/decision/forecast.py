@@ -12,7 +12,7 @@ from ..feedback import Feedback
 from ..search.plan import Plan, evaluate
 from ..search.rules import SUM_NOISE
 from ..search.sensitivity import lost_users
-from ..wording import some
+from ..wording import counted, percent, some
 from .model import NOBODY, Model
 
 
@@ -22,26 +22,45 @@ class Forecast:
     plan: Plan
     zone_users: np.ndarray  # [zones, open sites], by origin
     car_km_saved: float
+    logsum: float  # of all drivers, in utility
+    destination_fees_saved: float
+    today: Forecast | None  # of the existing lots alone; None where there are none
     lost_users: np.ndarray | None = None  # if each site alone closed; slow, so only `with_losses` has them
 
     @classmethod
     def of(cls, model: Model, plan: Plan, feedback: Feedback) -> Forecast:
-        skims, pairs = model.costs.skims, model.problem.pairs
-        zone_users, km_saved = np.zeros((len(model.study.zones), len(plan.sites))), 0.0
-        if len(plan.sites):
-            loads = loads_of(pairs.through(plan.sites), model.problem.shadow_prices(plan), feedback)
-            zone_users[skims.origins] = loads.flows
-            km_saved = loads.users @ skims.drives.km[pairs.origin, pairs.destination]
-            km_saved -= (loads.flows * skims.accesses.km[:, plan.sites]).sum()
-        return cls(model, plan, zone_users, float(km_saved))
+        existing, today = model.rules.existing, None
+        if len(existing):
+            is_same = set(existing) == set(plan.sites.tolist())
+            alone = plan if is_same else evaluate(model.problem, existing, model.rules, feedback=feedback, near=plan)
+            today = cls.beside(None, model, alone, feedback)
+        return cls.beside(today, model, plan, feedback)
+
+    @classmethod
+    def beside(cls, today: Forecast | None, model: Model, plan: Plan, feedback: Feedback) -> Forecast:
+        """Where today's forecast is at hand."""
+        costs, skims, pairs = model.costs, model.costs.skims, model.problem.pairs
+        zone_users = np.zeros((len(model.study.zones), len(plan.sites)))
+        if not len(plan.sites):
+            return cls(model, plan, zone_users, 0.0, 0.0, 0.0, today)
+        loads = loads_of(pairs.through(plan.sites), model.problem.shadow_prices(plan), feedback)
+        zone_users[skims.origins] = loads.flows
+        km_saved = loads.users @ skims.drives.km[pairs.origin, pairs.destination]
+        km_saved -= (loads.flows * skims.accesses.km[:, plan.sites]).sum()
+        fees = float(loads.users @ costs.destination_fee[pairs.destination])
+        return cls(model, plan, zone_users, float(km_saved), loads.logsum, fees, today)
 
     def with_losses(self, feedback: Feedback) -> Forecast:
         return replace(self, lost_users=lost_users(self.model.problem, self.plan, self.model.rules, feedback))
 
-    def users_added(self, feedback: Feedback) -> float:
-        """The users, less those of the existing lots alone."""
-        problem, rules = self.model.problem, self.model.rules
-        return self.plan.users - evaluate(problem, rules.existing, rules, feedback=feedback).users
+    @property
+    def users_added(self) -> float:
+        return self.plan.users - (self.today.plan.users if self.today else 0.0)
+
+    @property
+    def is_new(self) -> np.ndarray:
+        """For each open site, whether it is not one of today's lots."""
+        return ~np.isin(self.plan.sites, self.model.rules.existing)
 
     @cached_property
     def use_range(self) -> tuple[np.ndarray, np.ndarray]:
@@ -62,7 +81,7 @@ class Forecast:
 
     @cached_property
     def capacity(self) -> np.ndarray:
-        return self.model.rules.stalls(self.model.problem.site_count)[self.plan.sites]
+        return self.model.stalls[self.plan.sites]
 
     @property
     def over_capacity(self) -> np.ndarray:
@@ -84,17 +103,26 @@ class Forecast:
 
     def announce(self, feedback: Feedback) -> None:
         """Write the plan to the log."""
-        for rank, (label, cars, fee) in enumerate(zip(self.labels, self.plan.attraction, self.plan.shadow_fee), 1):
+        listed = self.is_new if self.is_new.any() else ~self.is_new
+        rows = zip(self.labels[listed], self.plan.attraction[listed], self.plan.shadow_fee[listed])
+        for rank, (label, cars, fee) in enumerate(rows, 1):
             feedback.info(
                 f"{rank:3}. {label}: {cars:,.0f} cars" + (f" (full; shadow fee {fee:.2f})" if fee > 0 else "")
             )
+        if self.today is not None and self.is_new.any():
+            feedback.info(
+                f"This adds {self.users_added:,.0f} users to the {self.today.plan.users:,.0f} of today's "
+                f"{counted(len(self.today.plan.sites), 'lot')}. The rest of the new sites' cars come from other lots."
+            )
         feedback.info(
-            f"{self.plan.users:,.0f} of {self.model.study.total_trips:,.0f} car trips ({self.rate:.1f} %) park and "
-            f"ride, which saves {self.car_km_saved:,.0f} car-km."
+            f"{self.plan.users:,.0f} of {self.model.study.total_trips:,.0f} car trips ({percent(self.rate)}) park "
+            f"and ride, which saves {self.car_km_saved:,.0f} car-km."
         )
         if (self.plan.shadow_fee > 0).any():
             feedback.info(shadow_fee_meaning(self.model.logit.cheaper_only))
-        empty = self.labels[self.plan.attraction < NOBODY]
+        if (no_stalls := self.capacity == 0).any():
+            feedback.warn(f"Some open sites have 0 stalls: {some(self.labels[no_stalls])}. If unknown, leave it NULL.")
+        empty = self.labels[listed & ~no_stalls & (self.plan.attraction < NOBODY)]
         if len(empty):
             feedback.warn(f"Some open sites draw nobody: {some(empty)}. Fewer sites would do as well.")
 

@@ -88,6 +88,11 @@ class Model:
         return self.problem.pairs.logit
 
     @property
+    def stalls(self) -> np.ndarray:
+        """Each site's, if it is open."""
+        return self.rules.stalls(self.problem.site_count)
+
+    @property
     def fills(self) -> bool:
         return self.rules.capacity_rule == "fill"
 

@@ -13,6 +13,7 @@ from .forecast import Forecast
 LARGEST_LOT = 4000
 LARGEST_RATE = 10.0
 MOST_DRIVING_FARTHER = 0.1
+MOST_STRAYING = 0.2  # of the cars counted
 SAMPLE = 20_000  # pairs
 
 
@@ -38,8 +39,24 @@ def implausible(forecast: Forecast) -> list[str]:
         )
     farther = share_driving_farther(forecast)
     if farther > MOST_DRIVING_FARTHER:
-        found.append(f"{100 * farther:.0f} % of the users would drive farther to their lot than to their destination.")
+        found.append(
+            f"{100 * farther:.0f} % of the users would drive farther to their lot than to their destination, as when "
+            "today's lots are left out or the drive to a lot has no penalty."
+        )
     return found
+
+
+def strays_from_counts(forecast: Forecast) -> list[str]:
+    """A sentence if the calibration's lots no longer show their counts."""
+    today = forecast.today or forecast
+    counts = today.model.lots.counts[today.plan.sites]
+    cars, drawn = np.nansum(counts), today.plan.attraction[~np.isnan(counts)].sum()
+    if abs(drawn - cars) <= MOST_STRAYING * cars:
+        return []
+    return [
+        f"The counted lots draw {drawn:,.0f} cars here, where {cars:,.0f} were counted. If you meant no change since "
+        "the calibration, check the trips, the rail, the prices and which lots are open."
+    ]
 
 
 def share_driving_farther(forecast: Forecast) -> float:

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..wording import counted
+from ..search.plan import evaluate
+from ..wording import counted, percent
 from .stability import Stability, stability
 from .sweep import Cell
 
@@ -94,6 +95,11 @@ def _described(cell: Cell) -> str:
     size = "with no limit on size" if cell.capacity == 0 else "with their own capacities"
     if cell.capacity > 0:
         size = f"of up to {cell.limit} cars"
-    users, draw = _users(cell), "draws" if cell.p == 1 else "draw"
-    rate = cell.model.rate(users)
-    return f"{counted(cell.p, 'site')} {size}, which {draw} {users:,.0f} cars ({rate:.1f} % of all car trips)"
+    users, existing = _users(cell), cell.model.rules.existing
+    draws = f"{users:,.0f} cars ({percent(cell.model.rate(users))} of all car trips)"
+    if not len(existing):
+        return f"{counted(cell.p, 'site')} {size}, which {'draws' if cell.p == 1 else 'draw'} {draws}"
+    added = users - evaluate(cell.model.problem, existing, cell.model.rules, near=cell.plan).users
+    return (
+        f"{counted(cell.p, 'new site')} {size}, which {'adds' if cell.p == 1 else 'add'} {added:,.0f} to make {draws}"
+    )

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InfeasibleError
 from ..feedback import Feedback
 from ..search.plan import Plan
+from ..wording import percent
 from .model import Model
 
 
@@ -53,7 +54,7 @@ def sweep(
             found = (
                 cell.note
                 if cell.plan is None
-                else f"{cell.plan.users:,.0f} users ({model.rate(cell.plan.users):.1f} %)"
+                else f"{cell.plan.users:,.0f} users ({percent(model.rate(cell.plan.users))})"
             )
             feedback.info(f"P {p}, capacity {cell.limit}: {found}")
         cells += row
@@ -89,4 +90,4 @@ def _solve_row(p: int, models: list[tuple[float, Model]], fewer: list[Cell], fee
 
 
 def _fits(plan: Plan, model: Model) -> bool:
-    return bool((plan.attraction <= model.rules.stalls(model.problem.site_count)[plan.sites]).all())
+    return bool((plan.attraction <= model.stalls[plan.sites]).all())

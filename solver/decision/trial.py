@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..errors import InputError
 from ..feedback import Feedback
 from ..search.plan import Plan, evaluate
 from .forecast import Forecast
+from .model import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,8 @@ class Trial:
 
     @property
     def is_changed(self) -> bool:
-        return self.sites != set(self.reference.plan.sites.tolist())
+        resized = (self.forecast.model.stalls != self.reference.model.stalls).any()
+        return bool(resized or self.sites != set(self.reference.plan.sites.tolist()))
 
     @property
     def difference(self) -> float:
@@ -41,16 +45,25 @@ class Trial:
         return len(set(sites) - set(self.reference.model.rules.existing))
 
     def toggled(self, site: int) -> Trial:
-        model = self.reference.model
         closed = self.closed_by_hand | {site} if site in self.sites else self.closed_by_hand - {site}
-        return replace(self.showing(evaluate(model.problem, self.sites ^ {site}, model.rules)), closed_by_hand=closed)
+        return replace(self._evaluated(self.forecast.model, self.sites ^ {site}), closed_by_hand=closed)
+
+    def resized(self, site: int, stalls: float) -> Trial:
+        """With so many stalls at the site; inf for no limit."""
+        model = self.forecast.model
+        capacity = np.where(np.arange(model.problem.site_count) == site, stalls, model.stalls)
+        return self._evaluated(replace(model, rules=replace(model.rules, capacity=capacity)), self.sites)
+
+    def _evaluated(self, model: Model, sites: set[int]) -> Trial:
+        plan = evaluate(model.problem, sites, model.rules, near=self.forecast.plan)
+        return replace(self, forecast=Forecast.beside(self.reference.today, model, plan, Feedback()))
 
     def showing(self, plan: Plan) -> Trial:
-        return replace(self, forecast=Forecast.of(self.reference.model, plan, Feedback()))
+        return replace(self, forecast=Forecast.beside(self.reference.today, self.forecast.model, plan, Feedback()))
 
     def completed(self, p: int, keep_closed: bool, feedback: Feedback) -> Plan:
         """The best plan of p sites that keeps the open ones."""
-        model, rules = self.reference.model, self.reference.model.rules
+        model, rules = self.forecast.model, self.forecast.model.rules
         required = (self.sites | set(rules.required)) - set(rules.existing)
         if len(required) >= p:
             raise InputError(

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from ..choice.pairs import Logit
 from ..costs.generalised import Prices
+from ..decision.appraisal import UnitValues
 from ..decision.model import Limits, SearchOptions
 from ..errors import InputError
+from ..investment.options import Spending
+from ..investment.scenarios import Ranges
 from ..parameters.kinds import Settings
 from ..routing.options import Driving, PathCost, Riding
 from ..search.concentration.heuristic import Concentration
@@ -33,6 +36,7 @@ def site_fields(settings: Settings) -> SiteFields:
         capacity=settings["SITE_CAPACITY_FIELD"],
         status=settings["SITE_STATUS_FIELD"],
         cost=settings["SITE_COST_FIELD"],
+        stalls_today="STALL_STEP" in settings,
     )
 
 
@@ -125,9 +129,46 @@ def logit(settings: Settings) -> Logit:
 
 
 def limits(settings: Settings) -> Limits:
+    if "STALL_STEP" in settings:  # a budget's lots always fill, and it has rules of its own
+        return Limits(settings["CAPACITY"], "fill", 0, 0)
     if settings["BUDGET"] and not settings["SITE_COST_FIELD"]:
         raise InputError("BUDGET is set, but the sites have no build costs. Set SITE_COST_FIELD, or set BUDGET to 0.")
     return Limits(settings["CAPACITY"], settings["CAPACITY_RULE"], settings["MIN_SPACING"], settings["BUDGET"])
+
+
+def spending(settings: Settings) -> Spending:
+    return Spending(
+        budget=settings["BUDGET"],
+        stall_cost=settings["STALL_COST"],
+        stall_cost_field=settings["SITE_STALL_COST_FIELD"],
+        max_stalls=settings["MAX_STALLS"],
+        max_stalls_field=settings["SITE_MAX_STALLS_FIELD"],
+        step=settings["STALL_STEP"],
+        max_projects=settings["MAX_PROJECTS"],
+        min_spacing=settings["MIN_SPACING"],
+        capacity=settings["CAPACITY"],
+    )
+
+
+def unit_values(settings: Settings) -> UnitValues:
+    return UnitValues(
+        days=settings["DAYS_PER_YEAR"],
+        life=settings["LIFE_YEARS"],
+        discount_rate=settings["DISCOUNT_RATE"],
+        stall_upkeep=settings["STALL_UPKEEP"],
+        drove_before=settings["DROVE_BEFORE"],
+        co2_per_km=settings["CO2_PER_KM"],
+    )
+
+
+def ranges(settings: Settings) -> Ranges:
+    return Ranges(
+        destination_fee=settings["RANGE_DESTINATION_FEE"],
+        value_of_time=settings["RANGE_VALUE_OF_TIME"],
+        trips=settings["RANGE_TRIPS"],
+        behaviour=settings["RANGE_BEHAVIOUR"],
+        sites=settings["RANGE_SITES"],
+    )
 
 
 def search_options(settings: Settings) -> SearchOptions:

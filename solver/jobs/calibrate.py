@@ -56,7 +56,8 @@ def run(job: Job, feedback: Feedback) -> Result:
     counts = read_counts(study.sites, settings["SITE_COUNT_FIELD"], capacity, settings["FULL_AT"], feedback)
     costs = travel_costs(job, study, feedback.part(0.05, 0.25))
     fitted = (_custom if prior is None else _commuters)(job, costs, counts, feedback.part(0.25, 0.97))
-    job, held_out, errors = fitted.job, fitted.held_out, counts.errors(fitted.demand)
+    job, held_out = fitted.job, fitted.held_out
+    errors = counts.errors(fitted.demand) if prior is None else counts.cars - fitted.demand
     theta, constant, rmse = job.settings["THETA"], job.settings["PR_CONSTANT"], float(np.sqrt(np.nanmean(errors**2)))
     feedback.info(
         "THETA is {:.3g} (95 % interval {:.3g} to {:.3g}) and PR_CONSTANT is {:.3g} ({:.3g} to {:.3g}).".format(
@@ -154,6 +155,8 @@ def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback)
     intervals += [value * minute for value in fit.interval("constant_minutes")]
     file = Calibration(note, behaviour, spread, city_settings(job), lots)
     doubts = _commuter_doubts(behaviour, prior.behaviour, held_out)
+    if counts.full.sum() > counts.known.sum() / 2:
+        doubts.append("Most lots are full, and no count shows whom they turn away. Forecasts for new sites err low.")
     return _Fitted(job, fit, region.lots.demand(behaviour), tuple(intervals), doubts, held_out, file)
 
 
@@ -166,6 +169,8 @@ def _commuter_doubts(fitted: Behaviour, prior: Behaviour, held_out: HeldOut | No
             f"On lots held out, the model is farther from the counts ({held_out.rmse:,.0f} cars) than their plain mean "
             f"is ({held_out.mean_rmse:,.0f}). Do not rely on the attraction of any one new site."
         )
+    elif held_out.rmse > 0.9 * held_out.mean_rmse:
+        found.append("On lots held out, the model does little better than the mean count. Go by each site's range.")
     if abs(fitted.constant_minutes - prior.constant_minutes) > FREEDOM["constant_minutes"].deviation:
         found.append(
             f"The reluctance to park and ride came out at {fitted.constant_minutes:,.0f} minutes, against "

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..cache import StageCache
+from ..decision.appraisal import Appraisal
 from ..decision.forecast import Forecast
 from ..feedback import Feedback
 from ..geometry.frame import Frame, Transform
+from ..investment.robustness import Robustness
 from ..layer import Layer
 from ..parameters.kinds import Algorithm, Settings
 
@@ -26,6 +28,8 @@ class Result:
     texts: dict[str, str]  # the files that are neither layers nor the report
     values: Mapping[str, Any]
     forecast: Forecast | None  # the plan that the styles, the report and the explorer show
+    appraisal: Appraisal | None
+    robustness: Robustness | None
     findings: Any  # what else the algorithm's own report draws on
     warnings: list[str]
     doubts: list[str]  # those of the warnings that question the result itself
@@ -54,6 +58,8 @@ class Job:
         findings: Any = None,
         doubts: Sequence[str] = (),
         texts: Mapping[str, str] | None = None,
+        appraisal: Appraisal | None = None,
+        robustness: Robustness | None = None,
     ) -> Result:
         """With the wanted layers, in the outputs' CRS. One that is given as a function is made only if wanted."""
         names, made = [name for name in layers if name in self.wanted], {}
@@ -72,6 +78,8 @@ class Job:
             texts={name: text for name, text in (texts or {}).items() if name in self.wanted},
             values=values,
             forecast=forecast,
+            appraisal=appraisal,
+            robustness=robustness,
             findings=findings,
             warnings=feedback.warnings,
             doubts=list(doubts),

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..decision.appraisal import appraise_new_sites
 from ..decision.forecast import Forecast
 from ..decision.ranges import number_list
 from ..decision.steps import Decision
 from ..decision.sweep import sweep
 from ..errors import InputError
 from ..feedback import Feedback
-from ..results.outputs import plan_values
+from ..results.outputs import appraisal_values, plan_values
 from ..results.plans import plan_sites_layer, plans_table, stability_layer
 from ..results.sites import sites_layer
 from ..search.plan import evaluate
 from ..study.attributes import field_or
+from ..study.places import EXISTING
 from ..study.problems import problems_layer
 from ..wording import counted, some
+from . import assumptions
 from .doubts import doubts_about
 from .job import Job, Result
 from .stages import build_model
@@ -39,7 +42,13 @@ def run(job: Job, feedback: Feedback) -> Result:
     if capacities and with_own:
         feedback.warn(
             f"CAPACITIES does not apply to the {counted(with_own, 'site')} with a value in SITE_CAPACITY_FIELD. "
-            "Clear that parameter to vary the capacity of every site."
+            "Leave it NULL at the sites whose capacity is to vary, or clear that parameter."
+        )
+    unsized = sites.labels[(sites.status == EXISTING) & np.isnan(sites.own_capacity)]
+    if capacities and len(unsized):
+        feedback.warn(
+            f"CAPACITIES applies to today's lots too ({some(unsized)}). To keep their real stalls, give those in "
+            "SITE_CAPACITY_FIELD, and leave it NULL at the candidates."
         )
     cells = sweep(model, p_values, capacities, settings["CAPACITY"], feedback.part(0.25, 0.94))
     decision = Decision(cells, settings["MIN_RATE"], road_limit)
@@ -49,7 +58,8 @@ def run(job: Job, feedback: Feedback) -> Result:
         feedback.info(f"{kind} sites: {some(sites.labels[which], 30) or 'none'}.")
 
     cell = best or decision.closest
-    nothing = shown = Forecast.of(model, evaluate(model.problem, []), feedback).with_losses(feedback.part(0.94, 0.94))
+    nothing = Forecast.beside(None, model, evaluate(model.problem, []), feedback)
+    nothing = shown = nothing.with_losses(feedback.part(0.94, 0.94))
     if cell and cell.plan:
         shown = Forecast.of(cell.model, cell.plan, feedback.part(0.94, 0.95)).with_losses(feedback.part(0.95, 0.97))
     chosen = shown if best else nothing
@@ -61,11 +71,15 @@ def run(job: Job, feedback: Feedback) -> Result:
         "OUTPUT_STABILITY": stability_layer(decision.stability, sites),
         "OUTPUT_PROBLEMS": problems_layer(model.input_problems),
     }
+    appraisal = appraise_new_sites(chosen, assumptions.unit_values(settings))
     values = {
         "MIN_P": decision.fewest_sites() or 0,
         "BEST_P": best.p if best else 0,
         "BEST_CAPACITY": float(np.nan_to_num(best.capacity)) if best else 0.0,
         **plan_values(chosen),
-        "USERS_ADDED": chosen.users_added(feedback) if best else 0.0,
+        "USERS_ADDED": chosen.users_added if best else 0.0,
+        **appraisal_values(appraisal),
     }
-    return job.result(layers, values, feedback.part(0.97, 1), shown, decision, doubts_about(job, shown))
+    return job.result(
+        layers, values, feedback.part(0.97, 1), shown, decision, doubts_about(job, shown), appraisal=appraisal
+    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..calibration.applying import find_lots, lot_evidence, warn_of_lots_not_kept
+from ..calibration.applying import find_lots, lot_evidence, warn_of_lots_not_kept, warn_of_unknown_lots
 from ..costs.generalised import TravelCosts
 from ..decision.model import LotEvidence, Model, choice_problem, sensitivity
 from ..feedback import Feedback
@@ -69,16 +69,17 @@ def travel_costs(job: Job, study: Study, feedback: Feedback) -> TravelCosts:
     return TravelCosts(study, skim(study, *ways, job.cache, feedback), assumptions.prices(settings))
 
 
-def build_model(job: Job, feedback: Feedback) -> tuple[Job, Model]:
+def build_model(job: Job, feedback: Feedback, study: Study | None = None) -> tuple[Job, Model]:
     """The job comes back with the behaviour that the model has."""
     limits, search = assumptions.limits(job.settings), assumptions.search_options(job.settings)
     job, calibration = settle_behaviour(job, feedback)
-    study, logit = read_study(job, feedback.part(0, 0.1)), assumptions.logit(job.settings)
+    study, logit = study or read_study(job, feedback.part(0, 0.1)), assumptions.logit(job.settings)
     rules, lots = limits.rules(study.sites), LotEvidence.none(len(study.sites))
     anchored = calibration if calibration is not None and calibration.lots else None
     if anchored is not None:  # a wrong file is refused before the slow routing
         degrees = job.in_degrees(study.sites.xy)
         found = find_lots(anchored, study.sites, degrees, feedback)
+        warn_of_unknown_lots(found, study.sites, job.algorithm.id == "evaluate", feedback)
         if job.algorithm.id != "evaluate":
             warn_of_lots_not_kept(found, study.sites, feedback)
     costs = travel_costs(job, study, feedback.part(0.1, 0.85))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from .kinds import Algorithm, Field, LayerOutput, Number, Source, TextOutput, ValueOutput
 from .layers import CANDIDATES, FOUND
-from .siting import MONEY, PROBLEMS, REPORT, TAGS
+from .siting import PROBLEMS, REPORT, TAGS
 from .study import ASSUMPTIONS, BEHAVIOUR, CALIBRATION, CAPACITY_RULE, DRIVERS, study
 
 GROUP = "Fit the model"
@@ -81,13 +81,12 @@ CALIBRATE = Algorithm(
     GROUP,
     "Fits the drivers' behaviour to the cars counted at today's lots.",
     (
-        "With commuters, it fits how drivers choose to your counts, drawn toward the built-in values, and says how "
-        "well it forecasts lots that it was not fitted to. Give its calibration file to the other algorithms, with the "
+        "With 'All, from US commuters', it fits how drivers choose to your counts, and says how well it forecasts "
+        "lots that it was not fitted to. Give its calibration file to the other algorithms, with the "
         "same prices and speeds: today's lots then show today's counts.",
-        "With custom, it fits only the sensitivity to cost (THETA) and the reluctance to park and ride (PR_CONSTANT).",
-        "A lot that is full, or nearly, shows only that demand is at least its count, so give the lots' capacities. "
-        "Read the report before you trust the result.",
-        MONEY,
+        "The other choice fits only the sensitivity to cost (THETA) and the reluctance to park and ride (PR_CONSTANT).",
+        "Give the lots' capacities, since a full lot turns drivers away. Save the calibration file in a folder of your "
+        "own, and read the report before you trust it. Put every price in one currency; the defaults are in yuan.",
     ),
     (*TAGS, "calibration", "counts", "validation", "occupancy", "theta"),
     study(
@@ -142,7 +141,7 @@ CALIBRATE = Algorithm(
         ValueOutput("THETA_HIGH", "THETA: high", "The upper end of its 95 % interval."),
         ValueOutput("PR_CONSTANT_LOW", "PR_CONSTANT: low", "The lower end of its 95 % interval."),
         ValueOutput("PR_CONSTANT_HIGH", "PR_CONSTANT: high", "The upper end of its 95 % interval."),
-        ValueOutput("RMSE", "Typical error (cars)", "Root mean square; a full lot errs only if modelled too low."),
+        ValueOutput("RMSE", "Typical error (cars)", "Root mean square. With custom, a full lot errs only if too low."),
         ValueOutput("CV_RMSE", "Held-out error (cars)", "Root mean square, on lots not fitted to. Empty with custom."),
         ValueOutput("CV_CORRELATION", "Held-out correlation", "Of those forecasts with the counts. Empty with custom."),
         ValueOutput("CV_MEAN_RMSE", "Held-out error of the mean count (cars)", "What CV_RMSE should beat."),

@@ -33,6 +33,14 @@ EXAMPLE_CITY = Algorithm(
         LayerOutput("ROADS", "Example roads", "highway, maxspeed, oneway.", geometry="line", style="roads"),
         LayerOutput("CONGESTION", "Example congested area", "name.", geometry="polygon", style="congestion"),
         LayerOutput(
+            "LOTS",
+            "Example lots of today (simulated counts)",
+            "The candidates, some of them as today's lots, for calibrating and for spending a budget: site, status, "
+            "stalls, simulated_count, max_stalls, stall_cost, site_cost.",
+            style="today",
+            by_default=False,
+        ),
+        LayerOutput(
             "SURVEY",
             "Example crowding survey (simulated)",
             "Simulated answers, for trying the crowding estimate.",

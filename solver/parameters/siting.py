@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from .appraisal import APPRAISAL, SCENARIOS, SURENESS, UNIT_VALUES
 from .kinds import Algorithm, Choice, Field, LayerOutput, Number, Output, ReportOutput, Text, ValueOutput
 from .layers import CANDIDATES
 from .study import CAPACITY, CAPACITY_RULE, study
@@ -62,7 +63,8 @@ PLAN_OUTPUTS: tuple[Output, ...] = (
     LayerOutput(
         "OUTPUT",
         "Park-and-ride sites",
-        f"The open sites by falling attraction: the candidate's own attributes, {SITE_FIELDS}.",
+        f"The open sites by falling attraction: the candidate's own attributes, {SITE_FIELDS}. With SCENARIOS, "
+        "locate adds chosen_pct and nearby_pct (it or a neighbour), here and for each candidate.",
         style="sites",
         optional=False,
     ),
@@ -75,7 +77,7 @@ PLAN_OUTPUTS: tuple[Output, ...] = (
     LayerOutput(
         "OUTPUT_FLOWS",
         "Flows to the sites",
-        "Lines from zone to site: zone_id, site_id, users.",
+        "Lines from zone to site, the 40,000 largest at most: zone_id, site_id, users.",
         geometry="line",
         style="flows",
     ),
@@ -129,7 +131,7 @@ LOCATE = Algorithm(
         ),
         MIN_SPACING,
         BUDGET,
-        last=SEARCH,
+        last=(*SEARCH, *UNIT_VALUES, *SCENARIOS),
     ),
     (
         *PLAN_OUTPUTS,
@@ -137,6 +139,8 @@ LOCATE = Algorithm(
         ValueOutput("UPPER_BOUND", "Upper bound", "No plan under the same rules has more users than this."),
         ValueOutput("GAP", "Gap (%)", "How far the plan may be from the best one."),
         ValueOutput("PROVEN", "Proven best in the model", "Whether no plan is better under these assumptions.", bool),
+        *APPRAISAL,
+        *SURENESS,
     ),
     crs_from=("CANDIDATES",),
 )
@@ -219,7 +223,7 @@ PLAN = Algorithm(
             unit="cars",
         ),
         BUDGET,
-        last=SEARCH,
+        last=(*SEARCH, *UNIT_VALUES),
     ),
     (
         LayerOutput(
@@ -251,6 +255,7 @@ PLAN = Algorithm(
         ValueOutput("BEST_CAPACITY", "Recommended capacity", "0 for no limit, the sites' own, or an empty shortlist."),
         *(output for output in PLAN_OUTPUTS if isinstance(output, ValueOutput)),
         USERS_ADDED,
+        *APPRAISAL,
     ),
     crs_from=("CANDIDATES",),
 )

@@ -13,6 +13,7 @@ from ..geometry.shapes import of_one_kind
 from ..layer import Layer
 
 MOST_TRIP_ROWS = 20_000_000
+MOST_FLOWS = 40_000
 
 
 def zone_figures(forecast: Forecast) -> pd.DataFrame:
@@ -31,6 +32,19 @@ def zone_figures(forecast: Forecast) -> pd.DataFrame:
 
 def zones_layer(forecast: Forecast) -> Layer:
     return Layer("catchments", zone_figures(forecast), of_one_kind(forecast.model.study.zones.layer.shapes))
+
+
+def main_flows_layer(forecast: Forecast, feedback: Feedback) -> Layer:
+    """With hundreds of lots, every zone sends a trace to each: far more lines than a map can use."""
+    if np.count_nonzero(forecast.zone_users) <= MOST_FLOWS:
+        return flows_layer(forecast)
+    layer = flows_layer(forecast, MOST_FLOWS)
+    users = layer.table["users"]
+    feedback.info(
+        f"OUTPUT_FLOWS has the {MOST_FLOWS:,} largest flows. The others, each under {users.min():.2g} cars, make "
+        f"{100 * (1 - users.sum() / forecast.plan.users):.2g} % of the users."
+    )
+    return layer
 
 
 def flows_layer(forecast: Forecast, most: int | None = None) -> Layer:

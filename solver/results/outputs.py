@@ -5,20 +5,30 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from ..decision.appraisal import Appraisal
 from ..decision.forecast import Forecast
 from ..feedback import Feedback
+from ..investment.robustness import Robustness
 from ..layer import Layer
 from ..study.problems import problems_layer
-from .catchments import flows_layer, trips_table, zones_layer
+from .catchments import main_flows_layer, trips_table, zones_layer
+from .projects import chosen_fields
 from .sites import candidates_layer, sites_layer
 
 
-def plan_layers(forecast: Forecast) -> dict[str, Callable[[Feedback], Layer]]:
+def plan_layers(forecast: Forecast, robustness: Robustness | None = None) -> dict[str, Callable[[Feedback], Layer]]:
+    chosen, of_all = {}, {}
+    if robustness is not None:
+        everyone = np.arange(forecast.model.problem.site_count)
+        chosen, of_all = chosen_fields(robustness, forecast.plan.sites), chosen_fields(robustness, everyone)
+        chosen = {name: np.where(forecast.is_new, values, np.nan) for name, values in chosen.items()}
     return {
-        "OUTPUT": lambda _: sites_layer(forecast),
-        "OUTPUT_CANDIDATES": lambda feedback: candidates_layer(forecast, feedback),
+        "OUTPUT": lambda _: sites_layer(forecast, **chosen),
+        "OUTPUT_CANDIDATES": lambda feedback: candidates_layer(forecast, feedback, **of_all),
         "OUTPUT_ZONES": lambda _: zones_layer(forecast),
-        "OUTPUT_FLOWS": lambda _: flows_layer(forecast),
+        "OUTPUT_FLOWS": lambda feedback: main_flows_layer(forecast, feedback),
         "OUTPUT_TRIPS": lambda feedback: trips_table(forecast, feedback),
         "OUTPUT_PROBLEMS": lambda _: problems_layer(forecast.model.input_problems),
     }
@@ -31,3 +41,25 @@ def plan_values(forecast: Forecast) -> dict[str, Any]:
         "CAR_KM_SAVED": forecast.car_km_saved,
         "SITES": ",".join(forecast.labels),
     }
+
+
+def appraisal_values(appraisal: Appraisal | None) -> dict[str, float | None]:
+    names = {
+        "BENEFIT": "benefit",
+        "REVENUE": "revenue",
+        "YEARLY_CAR_KM": "car_km",
+        "YEARLY_CO2": "co2_tonnes",
+        "YEARLY_COST": "cost",
+        "YEARLY_COST_PER_USER": "cost_per_user",
+        "BENEFIT_COST_RATIO": "ratio",
+    }
+    return {output: getattr(appraisal, name) if appraisal else None for output, name in names.items()}
+
+
+def robustness_values(robustness: Robustness | None) -> dict[str, float | str | None]:
+    outputs = ("USERS_ADDED_LOW", "USERS_ADDED_HIGH", "REGRET", "MAIN_GUESS")
+    if robustness is None:
+        return dict.fromkeys(outputs)
+    low, high = robustness.range
+    values: list[float | str] = [low, high, robustness.loss, next(iter(robustness.swings))]
+    return dict(zip(outputs, values))

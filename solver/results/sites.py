@@ -45,7 +45,7 @@ def sites_layer(forecast: Forecast, **more: Any) -> Layer:
     return Layer("sites", table, shapely.points(sites.xy[opened]))
 
 
-def candidates_layer(forecast: Forecast, feedback: Feedback) -> Layer:
+def candidates_layer(forecast: Forecast, feedback: Feedback, **more: Any) -> Layer:
     sites = forecast.model.study.sites
     table = pd.DataFrame(
         {
@@ -53,6 +53,7 @@ def candidates_layer(forecast: Forecast, feedback: Feedback) -> Layer:
             "selected": np.isin(np.arange(len(sites)), forecast.plan.sites),
             "alone": forecast.model.problem.alone,
             "reason": reasons(forecast, feedback),
+            **more,
         }
     )
     return Layer("candidates", table, shapely.points(sites.xy))

@@ -48,12 +48,15 @@ class Diagnosis:
         """The error for lots that overflow in every plan."""
         stalls = self._rules.stalls(self._problem.site_count)
         limit = f"CAPACITY {stalls[0]:,.10g}" if (stalls == stalls[0]).all() else "its CAPACITY"
+        if len(too_small := self._overflowing_today(stalls, packing)):
+            limit += f" (in the plan tried, today's {self._rules.listed(too_small)} overflow)"
         mends = []
         if advise:
             filled = self._filled(packing)
             mends = [
                 self._more_stalls(stalls, packing),
-                f"set CAPACITY_RULE to fill, which lets lots fill up and gives {counted(round(filled.users), 'user')}",
+                f"set CAPACITY_RULE to fill, which lets lots fill up and gives {counted(int(filled.users), 'user')} "
+                "or more",
             ]
         return _error(f"of {counted(self._p, 'site')}", f"keeps every lot within {limit}", mends, proven)
 
@@ -71,6 +74,12 @@ class Diagnosis:
                 f"CAPACITY_RULE reject rules out the plans in which a lot is too popular. With CAPACITY_RULE fill such "
                 f"lots fill up instead, and a plan draws {filled.users:,.0f} users rather than {found.users:,.0f}."
             )
+
+    def _overflowing_today(self, stalls: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+        if not len(self._rules.existing):
+            return np.zeros(0, dtype=int)
+        result = Incumbent(self._problem.pairs, self._constraints(self._p, self._rules), self._feedback).assign(chosen)
+        return np.intersect1d(result.sites[result.attraction > stalls[result.sites]], self._rules.existing)
 
     def _constraints(self, p: int, rules: Rules) -> Constraints:
         return Constraints.of(rules, self._problem.site_count, p)

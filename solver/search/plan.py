@@ -34,14 +34,25 @@ class Plan:
 
 
 def evaluate(
-    problem: Problem, sites: Iterable[int], rules: Rules | None = None, *, feedback: Feedback | None = None
+    problem: Problem,
+    sites: Iterable[int],
+    rules: Rules | None = None,
+    *,
+    feedback: Feedback | None = None,
+    near: Plan | None = None,
 ) -> Plan:
-    """What exactly these sites draw. No rule refuses them: a lot is capped under fill, and left over under reject."""
+    """What exactly these sites draw. No rule refuses them: a lot is capped under fill, and left over under reject.
+
+    A plan that is `near`, with much the same sites, only saves time.
+    """
     rules = rules or Rules()
     rules.check(problem.site_count)
     opened = site_numbers("sites", sites, problem.site_count)
     stalls = rules.stalls(problem.site_count)[opened] if rules.capacity_rule == "fill" else None
-    return plan_of(problem, rules, assign(problem.pairs, opened, stalls, feedback or Feedback()))
+    start = np.zeros(problem.site_count)
+    if near is not None:
+        start[near.sites] = problem.theta * np.nan_to_num(near.shadow_fee)
+    return plan_of(problem, rules, assign(problem.pairs, opened, stalls, feedback or Feedback(), start[opened]))
 
 
 def plan_of(

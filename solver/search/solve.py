@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..choice.assignment import Assignment
 from ..choice.problem import Problem
 from ..choice.weights import WeightMatrix
 from ..errors import InfeasibleError, InputError
@@ -16,6 +17,7 @@ from .bounds.root import root_bound
 from .concentration.heuristic import Concentration, Concentrator
 from .concentration.stages import Stages
 from .constraints import Constraints
+from .expansion.new_sites import NewSites, suits
 from .incumbent import TIE, Incumbent
 from .infeasibility import Diagnosis
 from .local.packing import find_packing
@@ -60,6 +62,9 @@ def solve(
     allowed = set(constraints.candidates.tolist())
     seeds = [np.array([site for site in dict.fromkeys(start) if site in allowed], dtype=int) for start in starts]
 
+    if method == "auto" and suits(problem, constraints):
+        result, bound = NewSites(problem, constraints, feedback).search(packing, seeds, passes=5 if time_limit else 2)
+        return _announced(problem, rules, result, bound, None, feedback)
     search = Search(problem, constraints, rng, feedback.part(0, 0.95 if method == "auto" else 0.1))
     if method == "concentration" and constraints.capacity_rule == "reject":
         search.find(packing, seeds)
@@ -76,15 +81,22 @@ def solve(
     else:
         found.prefer_first_sites(problem.alone)
 
-    bound = bound if bound > found.users * (1 + 3 * TIE) else found.users
-    plan = plan_of(problem, rules, found.assign(found.chosen), bound, stages)
+    plan = _announced(problem, rules, found.assign(found.chosen), bound, stages, feedback)
+    if advise and constraints.capacity_rule == "reject":
+        diagnosis.compare_with_fill(found)
+    feedback.progress(1)
+    return plan
+
+
+def _announced(
+    problem: Problem, rules: Rules, result: Assignment, bound: float, stages: Stages | None, feedback: Feedback
+) -> Plan:
+    bound = bound if bound > result.users * (1 + 3 * TIE) else result.users
+    plan = plan_of(problem, rules, result, bound, stages)
     verdict = (
         "proven best in the model" if plan.proven else f"no plan has more than {bound:,.1f} (gap {plan.gap:.2g} %)"
     )
     feedback.info(f"{counted(len(plan.sites), 'site')} with {plan.users:,.1f} users: {verdict}.")
-    if advise and constraints.capacity_rule == "reject":
-        diagnosis.compare_with_fill(found)
-    feedback.progress(1)
     return plan
 
 

@@ -20,13 +20,13 @@ def optional_field(layer: Layer, given: str | None, parameter: str, feedback: Fe
 def field_or(
     default: float, meaning: str, layer: Layer, given: str | None, parameter: str, feedback: Feedback
 ) -> np.ndarray:
-    """The numbers of an optional field. NULL takes the default, which messages call `meaning`."""
+    """The numbers of an optional field. NULL takes the default, which messages call `meaning`; "" for no message."""
     field = optional_field(layer, given, parameter, feedback)
     if field is None:
         return np.full(len(layer), float(default))
     values = numbers(layer, field, feedback)
     blank = np.isnan(values)
-    if blank.any():
+    if blank.any() and meaning:
         feedback.warn(f"{layer.name}: '{field}' is NULL in {counted(int(blank.sum()), 'row')}, taken as {meaning}.")
     return np.where(blank, default, values)
 

@@ -49,6 +49,7 @@ def example_city(seed: int) -> dict[str, Layer]:
         "CONGESTION": _layer([_disc(CONGESTED)], name=["Congested area"]),
         **_railway(),
         "ROADS": _roads(),
+        "LOTS": _lots(np.random.default_rng([STREAM, seed, 1]), sites, homes),
     }
 
 
@@ -79,6 +80,27 @@ def _cells(places: np.ndarray, area: shapely.Polygon) -> np.ndarray:
     points = shapely.points(_xy(places))
     cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(points), extend_to=area))
     return shapely.intersection(cells[shapely.contains(cells, points[:, None]).argmax(axis=1)], area)
+
+
+def _lots(rng: np.random.Generator, sites: np.ndarray, homes: np.ndarray) -> Layer:
+    """Every third site round the ring is a lot today, used by the nearest homes. Every other lot fills."""
+    exists = np.argsort(np.argsort(np.angle(sites))) % 3 == 0
+    near = np.exp(-np.abs(homes[:, None] - sites[exists]))
+    cars = 0.05 * DESTINATIONS * CARS * (near / near.sum(axis=1, keepdims=True)).sum(axis=0)
+    cars *= rng.lognormal(0, 0.2, len(cars))
+    stalls, counts = np.full((2, len(sites)), np.nan)
+    stalls[exists] = 10 * np.ceil(cars * np.where(np.arange(len(cars)) % 2, 1.6, 0.7) / 10)
+    counts[exists] = np.minimum(cars.round(), stalls[exists])
+    return _layer(
+        shapely.points(_xy(sites)),
+        site=[f"S{number + 1}" for number in range(CANDIDATES)],
+        status=np.where(exists, "existing", "candidate"),
+        stalls=stalls,
+        simulated_count=counts,
+        max_stalls=np.nan_to_num(stalls) + 50 * rng.integers(2, 7, CANDIDATES),
+        stall_cost=5000 * rng.integers(4, 9, CANDIDATES),
+        site_cost=np.where(exists, 0, 200_000),
+    )
 
 
 def _railway() -> dict[str, Layer]:

@@ -42,6 +42,7 @@ class SiteFields:
     capacity: str | None
     status: str | None
     cost: str | None
+    stalls_today: bool  # the capacities are today's, so a new site has none
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +108,12 @@ def display_names(places: Places) -> np.ndarray:
     return np.where(names == places.labels, "", names)
 
 
+def spoken_names(places: Places) -> np.ndarray:
+    """Each place's name, or its id where it has none."""
+    names = names_in(places.layer)
+    return np.where(names == "", places.labels, names)
+
+
 def _name_fields(layer: Layer) -> list[Hashable]:
     return [field for field in layer.table.columns if plain(field).endswith(("name", "名称"))]
 
@@ -135,13 +142,13 @@ def read_zones(places: Places, fee_field: str | None, feedback: Feedback) -> Zon
 
 
 def read_sites(layer: Layer, fields: SiteFields, feedback: Feedback) -> Sites:
-    places = site_places(layer, fields.id, feedback)
+    places, null_capacity = site_places(layer, fields.id, feedback), "" if fields.stalls_today else "CAPACITY"
     return Sites(
         places.ids,
         places.xy,
         layer,
         own_fee=field_or(np.nan, "SITE_FEE", layer, fields.fee, "SITE_FEE_FIELD", feedback),
-        own_capacity=field_or(np.nan, "CAPACITY", layer, fields.capacity, "SITE_CAPACITY_FIELD", feedback),
+        own_capacity=field_or(np.nan, null_capacity, layer, fields.capacity, "SITE_CAPACITY_FIELD", feedback),
         status=_statuses(layer, fields.status, feedback),
         build_cost=field_or(0, "0", layer, fields.cost, "SITE_COST_FIELD", feedback) if fields.cost else None,
     )

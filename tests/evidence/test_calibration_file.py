@@ -147,3 +147,42 @@ def test_a_file_saved_again_by_a_windows_editor_is_the_same(today, file, tmp_pat
     (tmp_path / "saved.json").write_text(file.read_text(encoding="utf-8").replace("\n", "\r\n"), encoding=encoding)
     again, first = (parkride.evaluate(**today, calibration=path) for path in (tmp_path / "saved.json", file))
     assert again.users == first.users
+
+
+def test_a_lot_counted_at_its_very_stalls_is_not_over_capacity(today):
+    sites = today["CANDIDATES"].dropna(subset="cars").query("cars > 0")
+    study = {**today, "CANDIDATES": sites.assign(stalls=sites["cars"])}
+    fit = parkride.calibrate(**study, site_count_field="cars", behaviour=1)
+    assert said(fit.warnings, "Most lots are full")
+    assert fit.output["residual"].tolist() == pytest.approx((fit.output["observed"] - fit.output["modelled"]).tolist())
+    result = parkride.evaluate(**study, calibration=fit.output_calibration)
+    assert not said(result.warnings, "over capacity")
+    assert result.output["attraction"].tolist() == pytest.approx(result.output["cars"].tolist(), rel=1e-4)
+
+
+def test_lots_left_out_of_a_calibration_and_impossible_stalls_are_named(today):
+    sites = today["CANDIDATES"]
+    study = {
+        **today,
+        "SITE_STATUS_FIELD": None,
+        "CANDIDATES": sites.assign(stalls=sites["stalls"] * (sites.index != 7)),
+    }
+    fit = parkride.calibrate(**study, site_count_field="cars", behaviour=1)
+    assert said(fit.warnings, "stay closed", "SITE_STATUS_FIELD")
+    assert said(fit.warnings, "Far more cars than stalls", "'L7'")
+    warnings = parkride.evaluate(**study, calibration=fit.output_calibration, capacity_rule="fill").warnings
+    assert said(warnings, "made without 2 open sites ('L2', 'L4')")
+    assert said(warnings, "0 stalls: 'L7'")
+
+
+def test_a_forecast_far_from_the_counts_says_so(today, file):
+    assert said(parkride.evaluate(**{**today, "TRIP_FACTOR": 50}, calibration=file).warnings, "were counted")
+    assert not said(parkride.evaluate(**today, calibration=file).warnings, "were counted")
+
+
+def test_todays_lots_that_leave_no_plan_are_named(today, file):
+    study = {**with_candidates(today, (15, 0)), "CALIBRATION": file, "SITE_CAPACITY_FIELD": None, "MIN_SPACING": 0}
+    result = parkride.plan(**study, p_values="1", capacities="10")
+    assert said(result.warnings, "CAPACITIES applies to today's lots too")
+    with pytest.raises(parkride.InfeasibleError, match=r"today's .*L0.* overflow"):
+        parkride.locate(**study, p=1, capacity=10)

@@ -148,3 +148,16 @@ def test_it_survives_removed_layers_and_a_release_in_mid_search(desk, project):
     QTest.qWait(200)
     assert not project.mapLayers()
     assert not project.layerTreeRoot().children()
+
+
+def test_a_lots_stalls_can_be_typed_over(desk):
+    desk.run("locate", P=6, CAPACITY=2000, CAPACITY_RULE=1)
+    before, table = desk.panel.trial.forecast.plan.users, desk.form.sites
+    site = table.item(0, 0).text()
+    table.item(0, 2).setText("100")
+    wait_until(lambda: desk.on_map().set_index("site_id")["attraction"][site] == pytest.approx(100))
+    assert desk.panel.trial.forecast.plan.users < before
+    table.item(0, 2).setText("many")
+    wait_until(lambda: "not a number of stalls" in desk.form.alert.text())
+    desk.click(desk.form.reset)
+    desk.assert_shows(BEST)

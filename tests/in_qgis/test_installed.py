@@ -74,7 +74,7 @@ def test_a_tour_of_the_desktop(profile):
     assert seen["after closing"] == [True, 0]
     assert seen["reopened"] == [seen["styles"], True]
     assert seen["unloaded"] == [True, 0, 0]
-    assert seen["reloaded"] == [8, 1, 1]
+    assert seen["reloaded"] == [9, 1, 1]
 
 
 def test_a_long_day_in_the_desktop(tmp_path):

@@ -92,6 +92,7 @@ def test_every_output_of_every_algorithm_is_written_with_its_declared_fields(tmp
     city = run("examplecity", {**CITY, "SURVEY": TEMPORARY})
     lots = run("evaluate", city)["OUTPUT"]
     inputs = {"calibrate": {**city, "CANDIDATES": lots, "SITE_COUNT_FIELD": "attraction"}, "examplecity": {}}
+    inputs["invest"] = {**city, "BUDGET": 100, "STALL_COST": 1}
     inputs["gtfs"] = {"FEED": str(tmp_path)}
     for table, text in FEED.items():
         (tmp_path / f"{table}.txt").write_text(text)

@@ -48,7 +48,8 @@ def test_json_and_a_geopackage(capsys, tmp_path):
     )
     numbers = json.loads(out)
     assert (status, numbers["USERS"], numbers["PROVEN"]) == (0, pytest.approx(2948.009, abs=0.01), True)
-    assert set(numbers) == {"USERS", "USERS_ADDED", "RATE", "CAR_KM_SAVED", "SITES", "UPPER_BOUND", "GAP", "PROVEN"}
+    given = {name for name, value in numbers.items() if value is not None}
+    assert given == {"USERS", "USERS_ADDED", "RATE", "CAR_KM_SAVED", "SITES", "UPPER_BOUND", "GAP", "PROVEN"}
     assert ",".join(gpd.read_file(city, layer="sites")["site_id"]) == numbers["SITES"]
     assert gpd.read_file(city, layer="trips")["users"].sum() == pytest.approx(numbers["USERS"])
     assert len(gpd.read_file(city, layer="zones")) == 35

@@ -37,6 +37,7 @@ def output_fields(name, folder):
         (folder / f"{table}.txt").write_text(text)
     inputs = {
         "calibrate": {**city, "SITE_COUNT_FIELD": "road_limit"},
+        "invest": {**city, "BUDGET": 100, "STALL_COST": 1},
         "candidates": {"RAIL": city["RAIL"]},
         "gtfs": {"FEED": folder},
         "examplecity": {},

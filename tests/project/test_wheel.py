@@ -19,6 +19,6 @@ def test_the_wheel_runs_the_demo_in_a_clean_venv(tmp_path):
         [programs / "parkride", "demo", "--folder", "out"], cwd=tmp_path, capture_output=True, text=True, check=False
     )
     assert done.returncode == 0, done.stderr
-    assert "Proven best: yes" in done.stdout
+    assert "Proven best in the model: yes" in done.stdout
     assert "Warning" not in done.stderr
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["parkride.gpkg", "report.html"]

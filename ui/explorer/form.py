@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import (
 from ...algorithms.icons import icon
 from ...report.palette import VERMILION
 from ...solver.decision.trial import Trial
-from ...solver.wording import counted
+from ...solver.wording import counted, percent
 from .tables import PlanGrid, SiteList
 
 OPTIMISE = "Keep these and optimise the rest"
@@ -64,7 +64,7 @@ class Form(QWidget):
         layout.addWidget(self.alert)
         layout.addWidget(self.sites, 2)
         for row in (
-            (plain_label("Number of sites (P)"), self.p),
+            (plain_label("Number of new sites (P)"), self.p),
             (self.keep_closed,),
             (self.optimise, self.progress),
             (self.reset, self.save),
@@ -76,7 +76,8 @@ class Form(QWidget):
 
     def show_trial(self, trial: Trial, colours: Mapping[str, str]) -> None:
         forecast = trial.forecast
-        self.total.setText(f"{forecast.plan.users:,.0f} cars · {forecast.rate:.1f} %")
+        total = f"{forecast.plan.users:,.0f} cars · {percent(forecast.rate)}"
+        self.total.setText(f"{round(forecast.users_added):+,} on today · {total}" if forecast.today else total)
         self.difference.setText(_comparison(trial))
         self.sites.fill(forecast, colours)
         self.reset.setEnabled(trial.is_changed)
@@ -97,6 +98,9 @@ class Form(QWidget):
 
 def _comparison(trial: Trial) -> str:
     reference, sites = trial.reference.plan, counted(len(trial.sites), "site")
+    if trial.forecast.today is not None:
+        new = trial.count(trial.sites)
+        sites = f"{counted(new, 'new site')} and {len(trial.sites) - new} of today"
     if not len(reference.sites):
         return f"{sites} open. No plan was found under these rules."
     name = (
@@ -110,4 +114,6 @@ def _comparison(trial: Trial) -> str:
         return f"{sites} open: {name}."
     cars = round(trial.difference)
     change = f"{counted(abs(cars), 'car')} {'more' if cars > 0 else 'fewer'} than" if cars else "as many cars as"
-    return f"{sites} open: {change} {name}, which has {len(reference.sites)}."
+    return (
+        f"{sites} open: {change} {name}, which has {trial.count(reference.sites)}{' new' * bool(trial.forecast.today)}."
+    )

@@ -111,7 +111,13 @@ class PlanLayers:
         """Another plan's sites would show through ours."""
         for node in QgsProject.instance().layerTreeRoot().findLayers():
             layer = node.layer()
-            is_plan = layer is not None and layer.customProperty(STYLE_PROPERTY) in (*LAYERS, "candidates", "stability")
+            is_plan = layer is not None and layer.customProperty(STYLE_PROPERTY) in (
+                *LAYERS,
+                "candidates",
+                "stability",
+                "projects",
+                "lots",
+            )
             if (
                 is_plan
                 and not layer.customProperty(OURS)

@@ -20,7 +20,7 @@ from .layers import PlanLayers
 from .search_task import SearchTask
 from .site_tool import SiteTool
 
-NO_RUN = "Run Locate, Evaluate or Compare park-and-ride plans first. You can then try changes to the plan here."
+NO_RUN = "Run Locate, Evaluate, Compare or Spend a budget first. You can then try changes to the plan here."
 
 
 class ExplorerPanel(QgsDockWidget):
@@ -44,13 +44,15 @@ class ExplorerPanel(QgsDockWidget):
         self._tool.picked.connect(self.toggle)
         form.pick.clicked.connect(self._use_tool)
         form.grid.chosen.connect(self._show_cell)
+        form.sites.resized.connect(self.resize_lot)
+        form.sites.refused.connect(self._refuse)
         form.optimise.clicked.connect(self._optimise_or_cancel)
         form.reset.clicked.connect(self._reset)
         form.save.clicked.connect(self._save)
         self.closed.connect(self._leave_map)
 
     def explore(self, result: Result | None) -> None:
-        """Take up the result of locate, evaluate or plan; with None, let go of the last one."""
+        """Take up the result of locate, evaluate, plan or invest; with None, let go of the last one."""
         self._stop_search()
         self._clear_map()
         self.trial = self.layers = self._tool.candidates = None
@@ -106,6 +108,15 @@ class ExplorerPanel(QgsDockWidget):
     def toggle(self, site: int) -> None:
         if self.trial is not None:
             self._show(self.trial.toggled(site))
+
+    def resize_lot(self, site: int, stalls: float) -> None:
+        if self.trial is not None:
+            self._show(self.trial.resized(site, stalls))
+
+    def _refuse(self, reason: str) -> None:
+        if self.trial is not None:
+            self._show(self.trial)
+        self.form.say(reason)
 
     def _reset(self) -> None:
         if self.trial is not None:

@@ -15,6 +15,7 @@ from ...solver.decision.steps import Decision
 from ...solver.decision.sweep import Cell
 from ...solver.study.places import display_names
 
+STALLS = 2  # the column
 SHORTLISTED, OTHER = "#cfe6f5", "#f3f5f7"
 
 
@@ -69,25 +70,52 @@ class PlanGrid(_Table):
 
 
 class SiteList(_Table):
+    """The new sites, then today's lots. A site's stalls can be typed over."""
+
+    resized = pyqtSignal(int, float)
+    refused = pyqtSignal(str)
+
     def __init__(self) -> None:
         super().__init__()
+        self._sites: list[int] = []
+        self.setEditTriggers(QAbstractItemView.EditTrigger.AllEditTriggers)
+        self.setToolTip("Click a site's stalls to change them. Blank means no limit.")
+        self.itemChanged.connect(self._edited)
         self.setColumnCount(3)
-        self.setHorizontalHeaderLabels(["Site", "Cars", "Capacity"])
+        self.setHorizontalHeaderLabels(["Site", "Cars", "Stalls"])
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("no limit") + 16)
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
     def fill(self, forecast: Forecast, colours: Mapping[str, str]) -> None:
-        names = display_names(forecast.model.study.sites)[forecast.plan.sites]
-        self.setRowCount(len(names))
-        self.setColumnHidden(2, bool(np.isinf(forecast.capacity).all()))
-        for row, (label, cars, capacity) in enumerate(
-            zip(forecast.labels, forecast.plan.attraction, forecast.capacity)
-        ):
-            site = QTableWidgetItem(f"{label}  {names[row]}".strip())
-            site.setData(Qt.ItemDataRole.DecorationRole, QColor(colours[label]))
-            self.setItem(row, 0, site)
-            for column, number in ((1, cars), (2, capacity)):
-                item = QTableWidgetItem(f"{number:,.0f}" if np.isfinite(number) else "")
-                item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                self.setItem(row, column, item)
+        plan, labels, is_new = forecast.plan, forecast.labels, forecast.is_new
+        names, order = display_names(forecast.model.study.sites)[plan.sites], np.argsort(~is_new, kind="stable")
+        self._sites = plan.sites[order].tolist()
+        self.blockSignals(True)
+        self.setRowCount(len(order))
+        for row, at in enumerate(order):
+            mark = " (new)" if forecast.today and is_new[at] else ""
+            stalls = f"{forecast.capacity[at]:.0f}" if np.isfinite(forecast.capacity[at]) else ""
+            for column, text in enumerate(
+                (f"{labels[at]}  {names[at]}".strip() + mark, f"{plan.attraction[at]:,.0f}", stalls)
+            ):
+                item = self.item(row, column) or self._new_item(row, column)
+                item.setText(text)
+            self.item(row, 0).setData(Qt.ItemDataRole.DecorationRole, QColor(colours[labels[at]]))
+        self.blockSignals(False)
+
+    def _new_item(self, row: int, column: int) -> QTableWidgetItem:
+        item = QTableWidgetItem()
+        if column:
+            item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        if column != STALLS:
+            item.setFlags(Qt.ItemFlag.ItemIsEnabled)
+        self.setItem(row, column, item)
+        return item
+
+    def _edited(self, item: QTableWidgetItem) -> None:
+        text = item.text().strip()
+        if text and not (text.isascii() and text.isdigit()):
+            self.refused.emit(f"'{text}' is not a number of stalls. Type digits only, or nothing for no limit.")
+        else:
+            self.resized.emit(self._sites[item.row()], float(text or "inf"))

@@ -7,8 +7,11 @@ A site that hardly reaches a block counts there by its plain tangent, which matr
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from ...choice.curve import CaptureCurve
 from ...choice.factored import LEAST_EXPONENT, is_worth_factoring
 from ...choice.pairs import BLOCK, Pairs
 from ...choice.weights import MIN_NESTING, WeightMatrix
@@ -59,37 +62,39 @@ def values_on_all_pairs(
 ) -> tuple[float, np.ndarray]:
     """The tangents' constant, and the values of these sites. `lagrange` and `stalls` are for all sites."""
     lagrange, scarce = lagrange[sites], lagrange[sites] > 0
-    plain, near = _plain_tangents(pairs, base, sites, points, feedback)
-
-    def evaluate(rows: slice) -> tuple[float, np.ndarray, np.ndarray]:
-        feedback.progress(rows.start / len(pairs))
-        block = pairs.take(rows)
-        origins = slice(block.origin[0], block.origin[-1] + 1)
-        lifted = near[origins].any(axis=0) | scarce
-        matrix = WeightMatrix(block.compact(), np.concatenate([base, sites[lifted]]), feedback)
-        curve, values, relaxed = matrix.curve(base), plain[origins].sum(axis=0), np.zeros(len(sites))
-        constant, values[lifted] = Tangents(curve, sites[lifted], matrix.weights(sites[lifted])).at(points[rows])
+    curve, constant = WeightMatrix.curve_of(pairs, base, feedback), 0.0
+    values, relaxed = np.zeros((2, len(sites)))
+    for rows, block, near, plain in near_blocks(pairs, curve, sites, points, feedback):
+        near, some = near | scarce, curve.take(rows)
+        matrix = WeightMatrix(block, sites[near], feedback)
+        share, plain[near] = Tangents(some, sites[near], matrix.weights(sites[near])).at(points[rows])
+        constant, values = constant + share, values + plain
         if scarce.any():
-            relaxed[scarce] = lagrangian_values(curve, matrix.weights(sites[scarce]), points[rows], lagrange[scarce])[0]
-        return constant, values, relaxed
-
-    # Each block holds whole origins.
-    length = max(2 * BLOCK // max(int(near.sum(axis=1).mean()) + len(base), 1), 64)
-    starts = np.unique(np.searchsorted(pairs.origin, pairs.origin[::length]))
-    blocks = [slice(start, end) for start, end in zip(starts, [*starts[1:], len(pairs)])]
-    constant, values, relaxed = (np.sum(part, axis=0) for part in zip(*map(evaluate, blocks)))
+            relaxed[scarce] += lagrangian_values(some, matrix.weights(sites[scarce]), points[rows], lagrange[scarce])[0]
     values[scarce] = np.minimum(values[scarce], relaxed[scarce] + lagrange[scarce] * stalls[sites[scarce]])
-    return float(constant), values
+    return constant, values
+
+
+def near_blocks(
+    pairs: Pairs, curve: CaptureCurve, sites: np.ndarray, points: np.ndarray, feedback: Feedback
+) -> Iterator[tuple[slice, Pairs, np.ndarray, np.ndarray]]:
+    """Runs of whole origins: their rows, their pairs, which sites are near, and the others' plain tangents."""
+    plain, near = _plain_tangents(pairs, curve, sites, points)
+    length = max(2 * BLOCK // max(int(near.sum(axis=1).mean()), 1), 64)
+    starts = np.unique(np.searchsorted(pairs.origin, pairs.origin[::length]))
+    for start, end in zip(starts, [*starts[1:], len(pairs)]):
+        feedback.progress(start / len(pairs))
+        rows, origins = slice(start, end), slice(pairs.origin[start], pairs.origin[end - 1] + 1)
+        yield rows, pairs.take(rows).compact(), np.asarray(near[origins].any(axis=0)), plain[origins].sum(axis=0)
 
 
 def _plain_tangents(
-    pairs: Pairs, base: np.ndarray, sites: np.ndarray, points: np.ndarray, feedback: Feedback
+    pairs: Pairs, curve: CaptureCurve, sites: np.ndarray, points: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """[origins, sites]: the values without lifting, and where they are too large to be of use."""
     shape, logit = (len(pairs.access), len(sites)), pairs.logit
     if not is_worth_factoring(pairs) or logit.nesting < MIN_NESTING:
         return np.zeros(shape), np.ones(shape, dtype=bool)
-    curve = WeightMatrix.curve_of(pairs, base, feedback)
     slope = pairs.trips * curve.slope(points)
     (best_access, access), (best_ride, ride) = (
         _rounded_up(-logit.theta * leg[:, sites] / logit.nesting) for leg in (pairs.access, pairs.ride)
@@ -99,7 +104,10 @@ def _plain_tangents(
     with np.errstate(over="ignore", invalid="ignore"):  # what overflows is near
         grid[pairs.origin, pairs.destination] = slope * np.exp(scale)
         plain = access * (grid @ ride)
-        near = ~(plain <= HARDLY * np.bincount(pairs.origin, slope * (points + curve.base), len(access))[:, None])
+        near = ~(
+            plain
+            <= HARDLY * np.bincount(pairs.origin, slope * (points + curve.base + curve.outside), len(access))[:, None]
+        )
     return np.where(near, 0.0, plain), near
 
 

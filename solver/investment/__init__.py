@@ -1,0 +1,1 @@
+"""Spending a budget on stalls, and how sure any plan is."""

@@ -1,0 +1,122 @@
+"""What may be built at each site and what it costs, from the sites' fields."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..errors import InfeasibleError, InputError
+from ..feedback import Feedback
+from ..search.expansion.options import Options
+from ..search.rules import SPACING_NOISE
+from ..study.attributes import field_or
+from ..study.places import EXCLUDED, EXISTING, REQUIRED, Sites
+from ..wording import counted, some
+
+NO_LIMIT = 1e7  # stalls
+
+
+@dataclass(frozen=True)
+class Spending:
+    """As the user gives it. A limit of 0 is none."""
+
+    budget: float
+    stall_cost: float
+    stall_cost_field: str | None
+    max_stalls: float
+    max_stalls_field: str | None
+    step: int
+    max_projects: int
+    min_spacing: float
+    capacity: float  # of an existing lot that has none of its own
+
+
+def read_options(sites: Sites, spending: Spending, feedback: Feedback) -> Options:
+    exists, required, step = sites.status == EXISTING, sites.status == REQUIRED, spending.step
+    stalls = np.where(exists, sites.capacity(spending.capacity), 0.0)
+    if np.isinf(stalls).any():
+        feedback.warn(
+            f"Today's stalls are unknown at {counted(int(np.isinf(stalls).sum()), 'existing lot')} "
+            f"({some(sites.labels[np.isinf(stalls)])}), which never fill and get none. Set SITE_CAPACITY_FIELD."
+        )
+    elif (unsized := exists & np.isnan(sites.own_capacity)).any():
+        feedback.warn(f"The existing lots {some(sites.labels[unsized])} have no value, so they take CAPACITY.")
+    if not exists.any():
+        feedback.warn(
+            "No site has the status 'existing', so the city starts with no lots. If it has some, set SITE_STATUS_FIELD."
+        )
+    most = step * np.floor(np.maximum(_largest(sites, stalls, spending, feedback) - stalls, 0) / step + 1e-9)
+    if (required & (most == 0)).any():
+        raise InputError(
+            f"The required sites {some(sites.labels[required & (most == 0)])} cannot hold {step} stalls. Raise their "
+            "maximum, or lower STALL_STEP."
+        )
+    close = cdist(sites.xy, sites.xy) / 1000 < spending.min_spacing - SPACING_NOISE
+    np.fill_diagonal(close, False)
+    most[(sites.status == EXCLUDED) | (~exists & ~required & close[exists | required].any(axis=0))] = 0
+    if not most.any():
+        raise InfeasibleError(
+            f"No site can take {step} more stalls. Raise the sites' maximum, lower STALL_STEP or MIN_SPACING, or add "
+            "sites that are not excluded."
+        )
+    optional = ~exists & ~required
+    options = Options(
+        stalls=stalls,
+        most=most,
+        step=step,
+        stall_cost=_stall_costs(sites, most > 0, spending, feedback),
+        site_cost=np.zeros(len(sites)) if sites.build_cost is None else sites.build_cost,
+        required=required,
+        too_close=close & optional & optional[:, None],
+        budget=spending.budget,
+        max_projects=spending.max_projects or np.inf,
+    )
+    _check_budget(options, sites)
+    return options
+
+
+def _largest(sites: Sites, stalls: np.ndarray, spending: Spending, feedback: Feedback) -> np.ndarray:
+    own = field_or(np.nan, "MAX_STALLS", sites.layer, spending.max_stalls_field, "SITE_MAX_STALLS_FIELD", feedback)
+    if (below := (own < stalls) & np.isfinite(stalls)).any():
+        raise InputError(
+            f"{sites.layer.name}: '{spending.max_stalls_field}' is below today's stalls at "
+            f"{some(sites.labels[below])}. SITE_MAX_STALLS_FIELD counts today's stalls too: raise it to at least those."
+        )
+    largest = np.where(np.isnan(own), spending.max_stalls or NO_LIMIT, own)
+    if (above := (largest < stalls) & np.isfinite(stalls)).any():
+        feedback.warn(
+            f"MAX_STALLS, {spending.max_stalls:,.0f}, is below today's stalls at {counted(int(above.sum()), 'lot')} "
+            f"({some(sites.labels[above])}). They get no more. SITE_MAX_STALLS_FIELD gives each its own."
+        )
+    return largest
+
+
+def _stall_costs(sites: Sites, buildable: np.ndarray, spending: Spending, feedback: Feedback) -> np.ndarray:
+    default, field = spending.stall_cost or np.nan, spending.stall_cost_field
+    costs = field_or(default, "STALL_COST", sites.layer, field, "SITE_STALL_COST_FIELD", feedback)
+    if (unknown := np.isnan(costs) & buildable).any():
+        where = f" at {some(sites.labels[unknown])}" if field else ""
+        raise InputError(
+            f"The cost of a stall is missing{where}. Set STALL_COST, or give each site its own in "
+            "SITE_STALL_COST_FIELD. Prices vary too much for a default."
+        )
+    return np.nan_to_num(costs)
+
+
+def _check_budget(options: Options, sites: Sites) -> None:
+    budget, required = f"BUDGET is {options.budget:,.12g}", int(options.required.sum())
+    if required > options.max_projects:
+        raise InfeasibleError(f"MAX_PROJECTS is {options.max_projects:g}, but {required} sites are required. Raise it.")
+    if options.money_left(options.least) < 0:
+        raise InfeasibleError(
+            f"{budget}, but {options.step} stalls at each required site cost "
+            f"{options.costs(options.least).sum():,.12g}. Raise it, or lower STALL_STEP."
+        )
+    if not options.room(np.zeros(len(sites))).any():
+        costs = np.where(options.most > 0, options.costs(np.full(len(sites), options.step)), np.inf)
+        raise InfeasibleError(
+            f"{budget}, too small for any project: the cheapest, {options.step} stalls at "
+            f"'{sites.labels[costs.argmin()]}', costs {costs.min():,.12g}. Raise it, or lower STALL_STEP."
+        )

@@ -1,0 +1,101 @@
+"""Spend a budget on new lots and extensions."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..choice.assignment import Assignment
+from ..choice.problem import Problem
+from ..decision.appraisal import Appraisal
+from ..decision.forecast import Forecast
+from ..decision.model import Model
+from ..feedback import Feedback
+from ..investment.options import read_options
+from ..layer import Layer
+from ..results.outputs import appraisal_values, robustness_values
+from ..results.projects import Investment
+from ..search.expansion.budget import quick_programme, spend
+from ..search.expansion.equilibria import System
+from ..search.expansion.options import Options
+from ..search.plan import plan_of
+from ..study.problems import problems_layer
+from ..wording import counted
+from . import assumptions
+from .doubts import doubts_about
+from .job import Job, Result
+from .stages import build_model, read_study
+from .sureness import robustness_of
+
+
+def run(job: Job, feedback: Feedback) -> Result:
+    first = feedback.part(0, 0.35 if job.settings["SCENARIOS"] else 0.95)
+    study = read_study(job, first.part(0, 0.05))
+    options = read_options(study.sites, assumptions.spending(job.settings), feedback)
+    job, model = build_model(job, first.part(0.05, 0.4), study)
+    model.require_users()
+    schedule = spend(model.problem, options, job.settings["TIME_LIMIT"], first.part(0.4, 1))
+    today = _forecast(model, options, schedule.today, np.nan, None, feedback) if len(model.rules.existing) else None
+    forecast = _forecast(model, options, schedule.after, schedule.upper_bound, today, feedback)
+    investment = Investment(forecast, options, schedule)
+    _announce(investment, feedback)
+
+    def planner(problem: Problem, stalls_today: np.ndarray, feedback: Feedback) -> np.ndarray:
+        return quick_programme(problem, replace(options, stalls=stalls_today), feedback)
+
+    robustness = robustness_of(job, forecast, schedule.added, planner, feedback.part(0.35, 0.95))
+    cost, units = float(investment.costs.sum()), assumptions.unit_values(job.settings)
+    appraisal = Appraisal.of(forecast, cost, float(schedule.added.sum()), units)
+    layers = {
+        "OUTPUT": investment.projects_layer(robustness),
+        "OUTPUT_LOTS": investment.lots_layer(),
+        "OUTPUT_CURVE": Layer("curve", investment.curve()),
+        "OUTPUT_PROBLEMS": problems_layer(model.input_problems),
+    }
+    values = {
+        "USERS": schedule.after.users,
+        "USERS_ADDED": schedule.users_added,
+        "COST": cost,
+        "UPPER_BOUND": schedule.upper_bound,
+        "GAP": schedule.gap,
+        "PROVEN": schedule.proven,
+        **appraisal_values(appraisal),
+        **robustness_values(robustness),
+    }
+    doubts = doubts_about(job, forecast)
+    return job.result(layers, values, feedback.part(0.95, 1), forecast, investment, doubts, None, appraisal, robustness)
+
+
+def _forecast(
+    model: Model, options: Options, system: System, bound: float, today: Forecast | None, feedback: Feedback
+) -> Forecast:
+    """A site that stays closed has one step of stalls, for whoever opens it in the explorer."""
+    sites = np.union1d(system.sites, np.array(model.rules.existing, dtype=int))
+    stalls = np.where(np.isin(np.arange(len(system.stalls)), sites), system.stalls, options.step)
+    model = replace(model, rules=replace(model.rules, capacity=stalls))
+    prices = np.where(system.stalls > 0, system.shadow_price, np.inf)[sites]
+    assignment = Assignment(sites, system.attraction[sites], prices, np.nan)
+    return Forecast.beside(today, model, plan_of(model.problem, model.rules, assignment, bound), feedback)
+
+
+def _announce(investment: Investment, feedback: Feedback) -> None:
+    schedule, options, cost = investment.schedule, investment.options, investment.costs.sum()
+    for row in investment.projects(None).itertuples():
+        feedback.info(
+            f"{row.rank:3}. {row.site_id}: {row.stalls_added:,} stalls ({row.kind}) for {row.cost:,.0f} add "
+            f"{row.users_added:,.0f} users."
+        )
+    most = f"no programme adds more than {schedule.most_added:,.0f} (gap {schedule.gap:.2g} %)"
+    feedback.info(
+        f"{counted(len(schedule.sites), 'project')} for {cost:,.0f} add {schedule.users_added:,.0f} users to today's "
+        f"{schedule.today.users:,.0f}: {'proven best in the model' if schedule.proven else most}."
+    )
+    if cost < 0.9 * options.budget:
+        if options.room(schedule.added).any():
+            why = "more stalls would add nobody: no lot that may grow is full, and no other site would draw anyone"
+        elif options.projects_left(schedule.added) <= 0:
+            why = "MAX_PROJECTS is reached"
+        else:
+            why = "the rest buys no further step at a site that may grow"
+        feedback.warn(f"Only {cost:,.0f} of the BUDGET of {options.budget:,.0f} is spent, because {why}.")
