@@ -17,7 +17,7 @@ from .programmes import Programme, ProgrammeSearch
 from .proof import most_added, proved, site_gains
 
 TRIED, EQUILIBRIA = 3, 80  # see ProgrammeSearch.best
-SURE_NODES = 3000  # a few seconds on a small problem
+SURE_NODES = 600  # a second or two on a small problem
 FEW_PROGRAMMES = 1e9  # beyond it, a proof has no hope
 REORDERED_PAIRS = 200_000
 BEYOND = 1.3  # of the budget: where the curve ends
