@@ -77,6 +77,9 @@ def feature_batches(layer: Layer, fields: QgsFields, kind: Any) -> Iterator[tupl
 
 
 def attribute_values(column: pd.Series) -> list[Any]:
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":  # the usual case, far quicker without pandas
+        numbers = column.to_numpy()
+        return list(np.where(np.isnan(numbers), np.array(None), numbers.astype(object)))
     values = column.astype(object).where(column.notna(), None).tolist()
     convert = {"Date": QDate, "DateTime": QDateTime}.get(_kind(column))
     if convert is None:

@@ -52,7 +52,9 @@ def flows_layer(forecast: Forecast, most: int | None = None) -> Layer:
     study = forecast.model.study
     zone, at = np.nonzero(forecast.zone_users)
     if most is not None:
-        largest = np.argsort(-forecast.zone_users[zone, at])[:most]
+        users = forecast.zone_users[zone, at]
+        largest = np.argpartition(-users, most)[:most] if most < len(users) else np.arange(len(users))
+        largest = largest[np.argsort(-users[largest])]
         zone, at = zone[largest], at[largest]
     table = pd.DataFrame(
         {"zone_id": study.zones.labels[zone], "site_id": forecast.labels[at], "users": forecast.zone_users[zone, at]}

@@ -30,6 +30,7 @@ LAYERS = {
     "flows": ("Largest flows", "line"),
     "catchments": ("Catchments", "any"),
 }
+RESULT_STYLES = (*LAYERS, "candidates", "stability", "projects", "lots")
 
 
 class PlanLayers:
@@ -111,18 +112,9 @@ class PlanLayers:
         """Another plan's sites would show through ours."""
         for node in QgsProject.instance().layerTreeRoot().findLayers():
             layer = node.layer()
-            is_plan = layer is not None and layer.customProperty(STYLE_PROPERTY) in (
-                *LAYERS,
-                "candidates",
-                "stability",
-                "projects",
-                "lots",
-            )
-            if (
-                is_plan
-                and not layer.customProperty(OURS)
-                and node.itemVisibilityChecked()
-                and not node.customProperty(HIDDEN)
-            ):
+            is_plan = layer is not None and layer.customProperty(STYLE_PROPERTY) in RESULT_STYLES
+            if not is_plan or layer.customProperty(OURS):
+                continue
+            if node.itemVisibilityChecked() and not node.customProperty(HIDDEN):
                 node.setItemVisibilityChecked(False)
                 node.setCustomProperty(HIDDEN, True)
