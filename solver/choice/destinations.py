@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .pairs import Pairs
+from .pairs import Pairs, systematic_draw
 
 SAMPLE_PAIRS, FEWEST_DESTINATIONS = 40_000, 30
 
@@ -23,9 +23,7 @@ def destination_weights(importance: np.ndarray, pair_count: int, origins: int) -
     size = max(count * SAMPLE_PAIRS // work, FEWEST_DESTINATIONS)
     if count <= 1.5 * size:
         return np.ones(len(importance))
-    spacing = importance.sum() / size
-    for _ in range(10):
-        spacing *= np.minimum(importance / spacing, 1.0).sum() / size
-    chance = np.minimum(importance / spacing, 1.0)
-    drawn = np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0.0) > 0
-    return np.where(drawn, 1 / np.maximum(chance, 1e-300), 0.0)
+    drawn, chance = systematic_draw(importance, size, rounds=10)
+    weights = np.zeros(len(importance))
+    weights[drawn] = 1 / chance
+    return weights

@@ -115,13 +115,19 @@ class Pairs:
         """
         if len(self) <= size:
             return self
-        # Pairs that matter more than the spacing are all drawn, each only once; the spacing is set among the others.
-        spacing = importance.sum() / size
-        for _ in range(3):
-            spacing *= np.minimum(importance / spacing, 1.0).sum() / size
-        chance = np.minimum(importance / spacing, 1.0)
-        rows = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0.0))
-        return replace(self.take(rows), trips=self.trips[rows] / chance[rows])
+        rows, chance = systematic_draw(importance, size, rounds=3)
+        return replace(self.take(rows), trips=self.trips[rows] / chance)
+
+
+def systematic_draw(importance: np.ndarray, size: int, rounds: int) -> tuple[np.ndarray, np.ndarray]:
+    """Those drawn, and the chance that each had. More `rounds` bring their number closer to `size`."""
+    # Those that matter more than the spacing are all drawn, each only once; the spacing is set among the others.
+    spacing = importance.sum() / size
+    for _ in range(rounds):
+        spacing *= np.minimum(importance / spacing, 1.0).sum() / size
+    chance = np.minimum(importance / spacing, 1.0)
+    drawn = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0.0))
+    return drawn, chance[drawn]
 
 
 def utility_range(drive: np.ndarray, access: np.ndarray, ride: np.ndarray, logit: Logit) -> float:

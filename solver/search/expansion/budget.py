@@ -74,9 +74,10 @@ def spend(problem: Problem, options: Options, time_limit: float, feedback: Feedb
     systems = _one_by_one(exact, today, added, sites)
     if not is_whole and len(problem.pairs) <= REORDERED_PAIRS:  # the sample only comes close to the order
         costs = options.costs(added)[sites] / (np.diff([system.users for system in systems]) + 1e-9)
-        sites = sites[np.argsort(costs, kind="stable")]
-        exact.feedback = feedback.part(0.95, 1)
-        systems = _one_by_one(exact, today, added, sites)
+        if (np.diff(costs) < 0).any():
+            sites = sites[np.argsort(costs, kind="stable")]
+            exact.feedback = feedback.part(0.95, 1)
+            systems = _one_by_one(exact, today, added, sites)
     users = systems[-1].users
     bound = bound if bound > users * (1 + 3 * TIE) + 1e-5 else users
     gains = np.diff([system.users for system in systems])
