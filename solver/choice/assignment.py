@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import expit
 
 from ..feedback import Feedback
-from .equilibrium import equilibrium_prices
+from .equilibrium import PRECISION, equilibrium_prices
 from .factored import FactoredLoading, is_worth_factoring
 from .loading import Loading, inclusive_utility
 from .pairs import Pairs
@@ -35,7 +35,12 @@ def loading_of(pairs: Pairs, feedback: Feedback, keep: bool = True) -> Loading |
 
 
 def assign(
-    pairs: Pairs, sites: np.ndarray, stalls: np.ndarray | None, feedback: Feedback, start: np.ndarray | None = None
+    pairs: Pairs,
+    sites: np.ndarray,
+    stalls: np.ndarray | None,
+    feedback: Feedback,
+    start: np.ndarray | None = None,
+    precision: float = PRECISION,
 ) -> Assignment:
     """Share the drivers among the sites.
 
@@ -49,14 +54,14 @@ def assign(
     unlimited_users = float(attraction.sum())
     if stalls is not None and not stalls.all():
         some = stalls > 0
-        rest = assign(pairs, sites[some], stalls[some], feedback, None if start is None else start[some])
+        rest = assign(pairs, sites[some], stalls[some], feedback, None if start is None else start[some], precision)
         attraction, shadow_price = np.zeros(len(sites)), np.full(len(sites), np.inf)
         attraction[some], shadow_price[some] = rest.attraction, rest.shadow_price
     elif stalls is not None and (attraction > stalls).any():
         # A shadow price t divides a site's attraction by at most exp(t / nesting), so this is never too high.
         least = pairs.logit.nesting * np.log(np.maximum(attraction / stalls, 1.0))
         shadow_price, attraction = equilibrium_prices(
-            loading, stalls, least if start is None else np.maximum(start, least)
+            loading, stalls, least if start is None else np.maximum(start, least), precision
         )
     return Assignment(sites, attraction, shadow_price, unlimited_users)
 

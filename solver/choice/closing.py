@@ -12,14 +12,14 @@ from .loading import inclusive_utility
 from .origins import OriginLoading
 from .pairs import Pairs
 
-ROUNDS = 2  # of loading the origins that have changed, and estimating the prices
+ROUGH = 1e-3  # the precision of the estimated prices
 
 
 def closing_losses(pairs: Pairs, feedback: Feedback) -> np.ndarray:
     """All sites of `pairs` are open, and none has a limit."""
     nesting, losses = pairs.logit.nesting, np.zeros(pairs.site_count)
     if pairs.site_count > 1 and is_worth_factoring(pairs):
-        return local_losses(pairs, losses, np.full(len(losses), np.inf), feedback)
+        return _factored_losses(pairs, feedback)
     for rows, block in pairs.blocks() if pairs.site_count else ():
         feedback.progress(rows.start / len(pairs))
         utilities = block.utilities()
@@ -35,26 +35,40 @@ def closing_losses(pairs: Pairs, feedback: Feedback) -> np.ndarray:
     return losses
 
 
-def local_losses(pairs: Pairs, prices: np.ndarray, stalls: np.ndarray, feedback: Feedback) -> np.ndarray:
-    """From the equilibrium at these shadow prices, only the origins that use a site are loaded again without it.
-
-    That is exact unless its users overfill other lots. Their new prices are then estimated by origin.
-    """
-    loads, losses = loads_of(pairs, prices, feedback), np.zeros(pairs.site_count)
-    shares, attraction, nesting = loads.shares(pairs), loads.flows.sum(axis=0), pairs.logit.nesting
-    for site in np.flatnonzero(attraction):
+def _factored_losses(pairs: Pairs, feedback: Feedback) -> np.ndarray:
+    """Only the origins that use a site are loaded again without it."""
+    losses, no_prices = np.zeros(pairs.site_count), np.zeros(pairs.site_count - 1)
+    flows = loads_of(pairs, losses, feedback).flows
+    for site in np.flatnonzero(flows.any(axis=0)):
         feedback.progress(site / len(losses))
-        near, rest = loads.flows[:, site] > 1e-7 * attraction[site], np.setdiff1d(np.flatnonzero(stalls), site)
-        others, flows, price = pairs.through(rest), loads.flows[:, rest], prices[rest]
-        left = attraction.sum() - loads.flows[~near, site].sum()
-        for _ in range(ROUNDS):
-            flows[near] = loads_of(others.of_origins(near), price, feedback).flows[near]
-            if not (flows.sum(axis=0) > stalls[rest] * (1 + 1e-9)).any():
-                break
-            model = OriginLoading(flows, shares, price, nesting)
-            price = balancing_prices(model, np.minimum(stalls[rest], 2 * model.trips), price, 0, np.inf, 1e-3)[0]
-            before, flows = flows, model.flows(price)
-            moved = np.abs(flows - before).sum(axis=1)
-            near = moved > 1e-3 * moved.max()
-        losses[site] = left - flows.sum()
+        near = flows[:, site] > 1e-7 * flows[:, site].sum()
+        others = pairs.through(np.delete(np.arange(len(losses)), site)).of_origins(near)
+        losses[site] = flows[near].sum() - loads_of(others, no_prices, feedback).users.sum()
+    return losses
+
+
+def estimated_losses(pairs: Pairs, prices: np.ndarray, stalls: np.ndarray, feedback: Feedback) -> np.ndarray:
+    """From the equilibrium at these shadow prices. The new prices without a site are estimated by origin.
+
+    The origins that change most are then loaded in full at those prices, and the prices are corrected.
+    """
+    loads, losses, nesting = loads_of(pairs, prices, feedback), np.zeros(pairs.site_count), pairs.logit.nesting
+    shares, is_open = loads.shares(pairs), stalls > 0
+    today = OriginLoading(loads.flows, shares, prices, nesting)
+
+    def balanced(flows: np.ndarray, price: np.ndarray, room: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The prices and the flows."""
+        model = OriginLoading(flows, shares, price, nesting)
+        price = balancing_prices(model, np.minimum(room, 2 * model.trips), price, 0, np.inf, ROUGH)[0]
+        return price, model.flows(price)
+
+    for site in np.flatnonzero(loads.flows.any(axis=0)):
+        feedback.progress(site / len(losses))
+        rest = np.flatnonzero(is_open & (np.arange(len(losses)) != site))
+        closed = np.where(np.arange(len(losses)) == site, np.inf, prices)
+        price, flows = balanced(today.flows(closed)[:, rest], prices[rest], stalls[rest])
+        moved = loads.flows[:, site] + np.abs(flows - loads.flows[:, rest]).sum(axis=1)
+        near = moved > 2e-3 * moved.max()
+        flows[near] = loads_of(pairs.through(rest).of_origins(near), price, feedback).flows[near]
+        losses[site] = loads.users.sum() - balanced(flows, price, stalls[rest])[1].sum()
     return losses

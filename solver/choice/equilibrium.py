@@ -18,10 +18,10 @@ MEMORY = 12  # steps from which an estimated curvature is corrected
 
 
 def equilibrium_prices(
-    loading: Loading | FactoredLoading, stalls: np.ndarray, start: np.ndarray
+    loading: Loading | FactoredLoading, stalls: np.ndarray, start: np.ndarray, precision: float = PRECISION
 ) -> tuple[np.ndarray, np.ndarray]:
     """The shadow prices that keep each lot within its stalls and are 0 unless it is full, and the attractions."""
-    prices, attraction = balancing_prices(loading, stalls, start, 0.0, np.inf, PRECISION)
+    prices, attraction = balancing_prices(loading, stalls, start, 0.0, np.inf, precision)
     return prices, np.where(prices > 0, stalls, np.minimum(attraction, stalls))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..feedback import Feedback
 from .curve import CaptureCurve
+from .factored import is_worth_factoring, loads_of
 from .pairs import BLOCK, Pairs
 from .problem import Problem
 
@@ -61,6 +62,11 @@ class WeightMatrix:
     @classmethod
     def curve_of(cls, pairs: Pairs, sites: np.ndarray, feedback: Feedback) -> CaptureCurve:
         """The same without a matrix of all the pairs."""
-        blocks = pairs.through(sites).blocks(8 * BLOCK)
+        opened, nesting = pairs.through(sites), pairs.logit.nesting
+        if is_worth_factoring(opened) and nesting >= MIN_NESTING:
+            exponent = loads_of(opened, np.zeros(len(sites)), feedback).inclusive / nesting
+            if exponent.max() <= MAX_EXPONENT:
+                return CaptureCurve(pairs.trips, nesting, np.exp(exponent) * (exponent > -MAX_EXPONENT))
+        blocks = opened.blocks(8 * BLOCK)
         base = [cls(block, np.arange(len(sites)), feedback).curve(np.arange(len(sites))).base for _, block in blocks]
         return CaptureCurve(pairs.trips, max(pairs.logit.nesting, MIN_NESTING), np.concatenate(base))

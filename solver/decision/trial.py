@@ -13,6 +13,8 @@ from ..search.plan import Plan, evaluate
 from .forecast import Forecast
 from .model import Model
 
+PRECISION = 1e-6  # finer than any figure shown, and twice as quick as a run's
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -55,7 +57,7 @@ class Trial:
         return self._evaluated(replace(model, rules=replace(model.rules, capacity=capacity)), self.sites)
 
     def _evaluated(self, model: Model, sites: set[int]) -> Trial:
-        plan = evaluate(model.problem, sites, model.rules, near=self.forecast.plan)
+        plan = evaluate(model.problem, sites, model.rules, near=self.forecast.plan, precision=PRECISION)
         return replace(self, forecast=Forecast.beside(self.reference.today, model, plan, Feedback()))
 
     def showing(self, plan: Plan) -> Trial:

@@ -32,6 +32,7 @@ SITE_DRAWS = 10
 
 @dataclass(frozen=True, eq=False)
 class Robustness:
+    forecast: float  # the gain with all guesses as given
     gains: np.ndarray  # of the recommended plan, in each scenario
     best_gains: np.ndarray
     built: np.ndarray  # [scenarios, sites]
@@ -102,7 +103,9 @@ def put_to_the_test(
     xy = forecast.model.study.sites.xy / 1000
     neighbours = (cdist(xy, xy) <= NEIGHBOUR_KM) & (added == 0) | np.eye(len(xy), dtype=bool)
     widest = dict(sorted(swings.items(), key=lambda swing: swing[1][0] - swing[1][1]))
-    return Robustness(np.array(found)[:, 0], np.array(found)[:, 1], np.array(built), neighbours, widest)
+    return Robustness(
+        forecast.users_added, np.array(found)[:, 0], np.array(found)[:, 1], np.array(built), neighbours, widest
+    )
 
 
 def in_words(robustness: Robustness, sites: np.ndarray, labels: np.ndarray) -> list[str]:
@@ -114,6 +117,11 @@ def in_words(robustness: Robustness, sites: np.ndarray, labels: np.ndarray) -> l
         f"The guess that matters most is {GUESSES[guess]}: alone, it moves the gain from {swing[0]:,.0f} to "
         f"{swing[1]:,.0f}.",
     ]
+    if robustness.forecast > high + 0.5:
+        found.append(
+            f"The forecast of {robustness.forecast:,.0f} lies above that range, because the plan is cut to fit the "
+            f"guesses as given. A safer figure to promise is the middle scenario's, {np.median(robustness.gains):,.0f}."
+        )
     for site in sites:
         if len(others := robustness.stand_ins(site)):
             found.append(

@@ -29,6 +29,10 @@ def demand(settings: Settings) -> Demand:
     )
 
 
+def _spends_budget(settings: Settings) -> bool:
+    return "STALL_STEP" in settings
+
+
 def site_fields(settings: Settings) -> SiteFields:
     return SiteFields(
         id=settings["SITE_ID_FIELD"],
@@ -36,7 +40,7 @@ def site_fields(settings: Settings) -> SiteFields:
         capacity=settings["SITE_CAPACITY_FIELD"],
         status=settings["SITE_STATUS_FIELD"],
         cost=settings["SITE_COST_FIELD"],
-        stalls_today="STALL_STEP" in settings,
+        stalls_today=_spends_budget(settings),
     )
 
 
@@ -129,7 +133,7 @@ def logit(settings: Settings) -> Logit:
 
 
 def limits(settings: Settings) -> Limits:
-    if "STALL_STEP" in settings:  # a budget's lots always fill, and it has rules of its own
+    if _spends_budget(settings):  # a budget's lots always fill, and it has rules of its own
         return Limits(settings["CAPACITY"], "fill", 0, 0)
     if settings["BUDGET"] and not settings["SITE_COST_FIELD"]:
         raise InputError("BUDGET is set, but the sites have no build costs. Set SITE_COST_FIELD, or set BUDGET to 0.")

@@ -69,8 +69,10 @@ def travel_costs(job: Job, study: Study, feedback: Feedback) -> TravelCosts:
     return TravelCosts(study, skim(study, *ways, job.cache, feedback), assumptions.prices(settings))
 
 
-def build_model(job: Job, feedback: Feedback, study: Study | None = None) -> tuple[Job, Model]:
-    """The job comes back with the behaviour that the model has."""
+def build_model(
+    job: Job, feedback: Feedback, study: Study | None = None, sites_given: bool = False
+) -> tuple[Job, Model]:
+    """The job comes back with the behaviour that the model has. With `sites_given`, the user says which are open."""
     limits, search = assumptions.limits(job.settings), assumptions.search_options(job.settings)
     job, calibration = settle_behaviour(job, feedback)
     study, logit = study or read_study(job, feedback.part(0, 0.1)), assumptions.logit(job.settings)
@@ -79,8 +81,8 @@ def build_model(job: Job, feedback: Feedback, study: Study | None = None) -> tup
     if anchored is not None:  # a wrong file is refused before the slow routing
         degrees = job.in_degrees(study.sites.xy)
         found = find_lots(anchored, study.sites, degrees, feedback)
-        warn_of_unknown_lots(found, study.sites, job.algorithm.id == "evaluate", feedback)
-        if job.algorithm.id != "evaluate":
+        warn_of_unknown_lots(found, study.sites, sites_given, feedback)
+        if not sites_given:
             warn_of_lots_not_kept(found, study.sites, feedback)
     costs = travel_costs(job, study, feedback.part(0.1, 0.85))
     if anchored is not None:

@@ -36,6 +36,10 @@ FIRST_ROUNDS = 30
 LAST_ROUNDS = 300
 
 
+def is_small(problem: Problem, site_count: int | None = None) -> bool:
+    return len(problem.pairs) * (site_count or problem.site_count) <= SMALL
+
+
 class Search:
     """One run of the method. Afterwards `incumbent` holds the plan, if any, and no plan has more users than `bound`."""
 
@@ -47,7 +51,7 @@ class Search:
         self.bound = np.inf
         self._matrix = WeightMatrix.within(COARSE, problem, constraints.opened(constraints.candidates), feedback)
         self._whole = self._matrix.pairs is problem.pairs
-        self._small = len(problem.pairs) * len(self._matrix.sites) <= SMALL
+        self._small = is_small(problem, len(self._matrix.sites))
         self._constrained = constraints.capacity_rule is not None or constraints.spaced or constraints.budget < np.inf
         self._polished: set[tuple[frozenset[int], int]] = set()
         self._local = LocalSearch(self._matrix, constraints, rng, feedback)

@@ -13,6 +13,11 @@ from .constraints import Constraints
 TIE = 1e-9
 
 
+def is_reached(bound: float, users: float) -> bool:
+    """Whether the bound proves a plan with these users to be the best."""
+    return bound <= users * (1 + 3 * TIE)
+
+
 def beats(one: Assignment, other: Assignment) -> bool:
     """More users; or as many, and more without the limits."""
     if abs(one.users - other.users) > TIE * other.users:

@@ -13,7 +13,7 @@ from ..choice.problem import Problem
 from ..errors import InfeasibleError
 from ..feedback import Feedback
 from ..wording import counted
-from .auto import SMALL, Search
+from .auto import Search, is_small
 from .constraints import Constraints
 from .incumbent import Incumbent
 from .local.packing import find_packing, quietest_packing
@@ -28,7 +28,7 @@ class Diagnosis:
 
     def __init__(self, problem: Problem, rules: Rules, p: int, rng: np.random.Generator, feedback: Feedback) -> None:
         self._problem, self._rules, self._p, self._rng, self._feedback = problem, rules, p, rng, feedback
-        self._small = len(problem.pairs) * problem.site_count <= SMALL
+        self._small = is_small(problem)
 
     def no_packing(self, proven: bool, advise: bool) -> InfeasibleError:
         """The error for a spacing or a budget that cannot be met."""

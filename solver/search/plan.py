@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..choice.assignment import Assignment, assign
+from ..choice.equilibrium import PRECISION
 from ..choice.problem import Problem
 from ..feedback import Feedback
 from .concentration.stages import Stages
@@ -40,10 +41,11 @@ def evaluate(
     *,
     feedback: Feedback | None = None,
     near: Plan | None = None,
+    precision: float = PRECISION,
 ) -> Plan:
     """What exactly these sites draw. No rule refuses them: a lot is capped under fill, and left over under reject.
 
-    A plan that is `near`, with much the same sites, only saves time.
+    A plan that is `near`, with much the same sites, only saves time. `precision` is that of the equilibrium.
     """
     rules = rules or Rules()
     rules.check(problem.site_count)
@@ -52,7 +54,9 @@ def evaluate(
     start = np.zeros(problem.site_count)
     if near is not None:
         start[near.sites] = problem.theta * np.nan_to_num(near.shadow_fee)
-    return plan_of(problem, rules, assign(problem.pairs, opened, stalls, feedback or Feedback(), start[opened]))
+    return plan_of(
+        problem, rules, assign(problem.pairs, opened, stalls, feedback or Feedback(), start[opened], precision)
+    )
 
 
 def plan_of(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..choice.additions import Additions
 from ..choice.assignment import assign
-from ..choice.closing import closing_losses, local_losses
+from ..choice.closing import closing_losses, estimated_losses
 from ..choice.destinations import to_some_destinations
 from ..choice.factored import loads_of
 from ..choice.problem import Problem
@@ -28,7 +28,7 @@ def lost_users(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -
     pairs, sites = problem.pairs, plan.sites
     stalls, fill = rules.stalls(problem.site_count)[sites], rules.capacity_rule == "fill"
     if fill and np.count_nonzero(stalls) > MANY_SITES and len(pairs) * len(sites) ** 2 > MUCH_WORK:
-        return _estimated_losses(problem, plan, stalls, feedback)
+        return _sampled_losses(problem, plan, stalls, feedback)
     lost = closing_losses(pairs.through(sites), feedback.part(0, 0.3))
     if fill:
         # A site's users may fill any other lot when it closes, unless there is room for them all.
@@ -42,14 +42,14 @@ def lost_users(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -
     return np.maximum(lost, 0.0)
 
 
-def _estimated_losses(problem: Problem, plan: Plan, stalls: np.ndarray, feedback: Feedback) -> np.ndarray:
+def _sampled_losses(problem: Problem, plan: Plan, stalls: np.ndarray, feedback: Feedback) -> np.ndarray:
     """On a sample of the destinations, where each lot has as many stalls free as it has on all."""
     pairs, prices = (
         to_some_destinations(problem.pairs, problem.potential).through(plan.sites),
         problem.shadow_prices(plan),
     )
     drawn = loads_of(pairs, prices, feedback).flows.sum(axis=0)
-    losses = local_losses(pairs, prices, stalls - plan.attraction + drawn, feedback)
+    losses = estimated_losses(pairs, prices, stalls - plan.attraction + drawn, feedback)
     return np.clip(losses / (drawn + 1e-300), 0, 1) * plan.attraction
 
 

@@ -18,7 +18,7 @@ from .concentration.heuristic import Concentration, Concentrator
 from .concentration.stages import Stages
 from .constraints import Constraints
 from .expansion.new_sites import NewSites, suits
-from .incumbent import TIE, Incumbent
+from .incumbent import Incumbent, is_reached
 from .infeasibility import Diagnosis
 from .local.packing import find_packing
 from .plan import Plan, plan_of
@@ -91,7 +91,7 @@ def solve(
 def _announced(
     problem: Problem, rules: Rules, result: Assignment, bound: float, stages: Stages | None, feedback: Feedback
 ) -> Plan:
-    bound = bound if bound > result.users * (1 + 3 * TIE) else result.users
+    bound = result.users if is_reached(bound, result.users) else bound
     plan = plan_of(problem, rules, result, bound, stages)
     verdict = (
         "proven best in the model" if plan.proven else f"no plan has more than {bound:,.1f} (gap {plan.gap:.2g} %)"

@@ -9,7 +9,7 @@ from scipy.special import expit, logsumexp
 from parkride import Feedback
 from parkride.solver import Problem, Rules, evaluate, solve
 from parkride.solver.choice import factored
-from parkride.solver.choice.closing import closing_losses, local_losses
+from parkride.solver.choice.closing import closing_losses, estimated_losses
 from parkride.solver.search import auto
 from parkride.solver.search.bounds import root
 
@@ -83,7 +83,7 @@ def test_losses_among_full_lots_are_close_to_those_of_a_new_equilibrium():
     plan = evaluate(city.problem, range(12), rules)
     pairs, prices = city.problem.pairs.through(plan.sites), city.problem.shadow_prices(plan)
     lost = [plan.users - evaluate(city.problem, set(range(12)) - {site}, rules).users for site in plan.sites]
-    assert local_losses(pairs, prices, rules.capacity[plan.sites], Feedback()) == pytest.approx(lost, rel=0.1)
+    assert estimated_losses(pairs, prices, rules.capacity[plan.sites], Feedback()) == pytest.approx(lost, rel=0.1)
 
 
 @pytest.mark.parametrize("existing", [(), (1, 8)])

@@ -25,18 +25,18 @@ HARDLY = 0.02  # of the weight at the tangent points, over an origin's pairs
 
 
 def replayed_points(
-    pairs: Pairs, potential: np.ndarray, base: np.ndarray, plan: np.ndarray, found: Bound, feedback: Feedback
+    pairs: Pairs, potential: np.ndarray, curve: CaptureCurve, plan: np.ndarray, found: Bound, feedback: Feedback
 ) -> np.ndarray:
     """The tangent points of all pairs, after the steps that led to the bound."""
     steps = found.steps[: found.best_step]
-    used = np.unique(np.concatenate([base, plan, *(step.sites for step in steps)]))
+    used = np.unique(np.concatenate([plan, *(step.sites for step in steps)]))
     rising = np.sort(potential)
     least = rising[np.searchsorted(np.cumsum(rising), NEGLECTED * rising.sum())] if is_worth_factoring(pairs) else 0
 
     def replay(rows: np.ndarray) -> np.ndarray:
         moving = potential[rows[0]] >= least
-        matrix = WeightMatrix(pairs.take(rows).compact(), used if moving else np.union1d(base, plan), feedback)
-        points = TangentPoints(matrix.curve(base), first_points(matrix, plan))
+        matrix = WeightMatrix(pairs.take(rows).compact(), used if moving else plan, feedback)
+        points = TangentPoints(curve.take(rows), first_points(matrix, plan))
         for step in steps if moving else ():
             points.aim(matrix.weights(step.sites), step.amount, step.lagrange)
             points.move(step.length)
@@ -53,7 +53,7 @@ def replayed_points(
 
 def values_on_all_pairs(
     pairs: Pairs,
-    base: np.ndarray,
+    curve: CaptureCurve,
     sites: np.ndarray,
     points: np.ndarray,
     lagrange: np.ndarray,
@@ -62,7 +62,7 @@ def values_on_all_pairs(
 ) -> tuple[float, np.ndarray]:
     """The tangents' constant, and the values of these sites. `lagrange` and `stalls` are for all sites."""
     lagrange, scarce = lagrange[sites], lagrange[sites] > 0
-    curve, constant = WeightMatrix.curve_of(pairs, base, feedback), 0.0
+    constant = 0.0
     values, relaxed = np.zeros((2, len(sites)))
     for rows, block, near, plain in near_blocks(pairs, curve, sites, points, feedback):
         near, some = near | scarce, curve.take(rows)

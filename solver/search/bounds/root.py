@@ -72,9 +72,10 @@ def root_bound(problem: Problem, constraints: Constraints, incumbent: Incumbent,
         return Root(found.users + in_full_lots, tangents.sites, favourites, found.points)
     # No site's value is more than it draws alone, and that will do for those that are out of the running.
     values = np.minimum(problem.alone, constraints.stalls)
-    points = replayed_points(problem.pairs, problem.potential, base, plan, found, feedback.part(0.4, 0.7))
+    curve = WeightMatrix.curve_of(problem.pairs, base, feedback)
+    points = replayed_points(problem.pairs, problem.potential, curve, plan, found, feedback.part(0.4, 0.7))
     constant, exact = values_on_all_pairs(
-        problem.pairs, base, valued, points, found.lagrange, constraints.stalls, feedback.part(0.7, 1)
+        problem.pairs, curve, valued, points, found.lagrange, constraints.stalls, feedback.part(0.7, 1)
     )
     values[valued] = np.minimum(values[valued], exact)
     selection = program.select(constraints.candidates, values[constraints.candidates])

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...choice.problem import Problem
 from ...feedback import Feedback
-from ..auto import SMALL
-from ..incumbent import TIE
+from ..auto import is_small
+from ..incumbent import is_reached
 from .equilibria import Equilibria, System, today_and_surrogate
 from .options import Options
-from .programmes import Programme, ProgrammeSearch
+from .programmes import NOTHING, Programme, ProgrammeSearch
 from .proof import most_added, proved, site_gains
 
 TRIED, EQUILIBRIA = 3, 80  # see ProgrammeSearch.best
@@ -61,9 +61,8 @@ def spend(problem: Problem, options: Options, time_limit: float, feedback: Feedb
     exact.feedback = feedback.part(0.55, 0.7)
     gains = site_gains(exact, today, np.flatnonzero(options.room(search.nothing.added)), problem.alone)
     bound = today.users + most_added(options, search.nothing.added, gains)
-    small = len(problem.pairs) * problem.site_count <= SMALL
     if is_whole and _programmes(options, gains) <= FEW_PROGRAMMES:
-        best, left = proved(search, best, problem.alone, SURE_NODES * small, time.monotonic() + time_limit)
+        best, left = proved(search, best, problem.alone, SURE_NODES * is_small(problem), time.monotonic() + time_limit)
         bound = min(bound, left)
 
     added = best.added
@@ -79,7 +78,7 @@ def spend(problem: Problem, options: Options, time_limit: float, feedback: Feedb
             exact.feedback = feedback.part(0.95, 1)
             systems = _one_by_one(exact, today, added, sites)
     users = systems[-1].users
-    bound = bound if bound > users * (1 + 3 * TIE) + 1e-5 else users
+    bound = users if is_reached(bound - 10 * NOTHING, users) else bound
     gains = np.diff([system.users for system in systems])
     return Schedule(today, systems[-1], added, sites, gains, _beyond(search, search.built(added, best)), bound)
 
@@ -96,9 +95,8 @@ def _one_by_one(equilibria: Equilibria, today: System, added: np.ndarray, sites:
 def quick_programme(problem: Problem, options: Options, feedback: Feedback) -> np.ndarray:
     """The stalls to add, with little search and no proof."""
     equilibria = Equilibria(problem.pairs, feedback, np.zeros(problem.site_count))
-    small = len(problem.pairs) * problem.site_count <= SMALL
     search = ProgrammeSearch(equilibria, options, equilibria.at(options.stalls))
-    return (search.best(2, 15) if small else search.best(1, 0)).added
+    return (search.best(2, 15) if is_small(problem) else search.best(1, 0)).added
 
 
 def _programmes(options: Options, gains: np.ndarray) -> float:

@@ -40,6 +40,10 @@ class Equilibria:
         self._bias = np.zeros(pairs.site_count) if bias is None else bias
         self.precision = PRECISION if bias is None else ROUGH
 
+    def rough(self) -> Equilibria:
+        """Precise enough to compare plans, in half the time."""
+        return Equilibria(self.pairs, self.feedback, self._bias)
+
     def at(self, stalls: np.ndarray, near: System | None = None) -> System:
         self.solved += 1
         sites, attraction, prices = np.flatnonzero(stalls), np.zeros(len(stalls)), np.zeros(len(stalls))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,14 +11,17 @@ from ...choice.assignment import Assignment, loading_of
 from ...choice.problem import Problem
 from ...feedback import Feedback
 from ..bounds.expansion import most_gains
+from ..bounds.root import root_bound
 from ..bounds.selection import select
 from ..constraints import Constraints
+from ..incumbent import Incumbent
 from .equilibria import Equilibria, System, today_and_surrogate
 from .estimates import Estimates
 
 MANY_FIXED, MANY_WEIGHTS = 25, 200_000
 TRIED = 3  # of the best estimates for each place in the plan
 SHORTLIST = 40
+WIDE_GAP = 0.005  # above what the plan draws without limits: only then can the tangents gain much
 
 
 def suits(problem: Problem, constraints: Constraints) -> bool:
@@ -32,6 +36,7 @@ class NewSites:
         self.today, self._surrogate = today_and_surrogate(
             self._exact, problem.potential, self._stalls(np.zeros(0, int))
         )
+        self._surrogate = self._surrogate.rough()
         self._estimates, self._seen = Estimates(self._surrogate), dict[frozenset[int], System]()
         self._shortlist = constraints.candidates
 
@@ -56,7 +61,10 @@ class NewSites:
             (self._exact.at(self._stalls(plan), self._system(plan)) for plan in finalists), key=lambda s: s.users
         )
         chosen = next(plan for plan in finalists if (self._stalls(plan) == best.stalls).all())
-        return self._assignment(chosen, best), self._bound()
+        assignment, bound = self._assignment(chosen, best), self._bound()
+        if bound > (1 + WIDE_GAP) * assignment.unlimited_users:
+            bound = min(bound, self._bound_without_limits(chosen))
+        return assignment, bound
 
     def _stalls(self, chosen: np.ndarray) -> np.ndarray:
         stalls, opened = np.zeros(self._problem.site_count), self._constraints.opened(chosen)
@@ -100,6 +108,13 @@ class NewSites:
         prices = np.where(system.stalls > 0, system.shadow_price, np.inf)
         return Assignment(sites, system.attraction[sites], prices[sites], float(unlimited.sum()))
 
+    def _bound_without_limits(self, chosen: np.ndarray) -> float:
+        """Limits never add users. Unlike the other bound, this one sees that the best sites draw the same drivers."""
+        constraints = replace(self._constraints, stalls=np.full(len(self.today.stalls), np.inf), capacity_rule=None)
+        incumbent = Incumbent(self._problem.pairs, constraints, self._feedback)
+        incumbent.offer(chosen)
+        return root_bound(self._problem, constraints, incumbent, self._feedback.part(0.85, 1)).users
+
     def _bound(self) -> float:
         constraints, today = self._constraints, self.today
         sites, count = constraints.candidates, constraints.count
@@ -112,7 +127,7 @@ class NewSites:
         least = np.sort(values[sure])[-count] if sure.sum() >= count and not constraints.spaced else 0.0
         unsure = ~sure & (values > least)
         gains = most_gains(
-            self._problem.pairs, today.stalls, today.shadow_price, sites[unsure], self._feedback.part(0.8, 1)
+            self._problem.pairs, today.stalls, today.shadow_price, sites[unsure], self._feedback.part(0.75, 0.85)
         )
         values[unsure] = np.minimum(values[unsure], gains)
         return today.users + select(constraints, sites, values, count, constraints.budget).total
