@@ -13,6 +13,7 @@ from .origins import OriginLoading
 from .pairs import Pairs
 
 ROUGH = 1e-3  # the precision of the estimated prices
+ROUNDS, SETTLED = 3, 0.3  # corrections end when one moves less than this share of the closed site's users
 
 
 def closing_losses(pairs: Pairs, feedback: Feedback) -> np.ndarray:
@@ -69,6 +70,11 @@ def estimated_losses(pairs: Pairs, prices: np.ndarray, stalls: np.ndarray, feedb
         price, flows = balanced(today.flows(closed)[:, rest], prices[rest], stalls[rest])
         moved = loads.flows[:, site] + np.abs(flows - loads.flows[:, rest]).sum(axis=1)
         near = moved > 2e-3 * moved.max()
-        flows[near] = loads_of(pairs.through(rest).of_origins(near), price, feedback).flows[near]
-        losses[site] = loads.users.sum() - balanced(flows, price, stalls[rest])[1].sum()
+        changed = pairs.through(rest).of_origins(near)
+        for _ in range(ROUNDS):
+            flows[near] = loaded = loads_of(changed, price, feedback).flows[near]
+            price, flows = balanced(flows, price, stalls[rest])
+            if np.abs(flows[near] - loaded).sum() < SETTLED * loads.flows[:, site].sum():
+                break
+        losses[site] = loads.users.sum() - flows.sum()
     return losses

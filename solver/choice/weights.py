@@ -63,7 +63,7 @@ class WeightMatrix:
     def curve_of(cls, pairs: Pairs, sites: np.ndarray, feedback: Feedback) -> CaptureCurve:
         """The same without a matrix of all the pairs."""
         opened, nesting = pairs.through(sites), pairs.logit.nesting
-        if is_worth_factoring(opened) and nesting >= MIN_NESTING:
+        if len(sites) and is_worth_factoring(opened) and nesting >= MIN_NESTING:
             exponent = loads_of(opened, np.zeros(len(sites)), feedback).inclusive / nesting
             if exponent.max() <= MAX_EXPONENT:
                 return CaptureCurve(pairs.trips, nesting, np.exp(exponent) * (exponent > -MAX_EXPONENT))

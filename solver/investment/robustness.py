@@ -103,9 +103,8 @@ def put_to_the_test(
     xy = forecast.model.study.sites.xy / 1000
     neighbours = (cdist(xy, xy) <= NEIGHBOUR_KM) & (added == 0) | np.eye(len(xy), dtype=bool)
     widest = dict(sorted(swings.items(), key=lambda swing: swing[1][0] - swing[1][1]))
-    return Robustness(
-        forecast.users_added, np.array(found)[:, 0], np.array(found)[:, 1], np.array(built), neighbours, widest
-    )
+    own_gains, best_gains = np.array(found).T
+    return Robustness(forecast.users_added, own_gains, best_gains, np.array(built), neighbours, widest)
 
 
 def in_words(robustness: Robustness, sites: np.ndarray, labels: np.ndarray) -> list[str]:

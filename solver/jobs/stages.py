@@ -70,7 +70,10 @@ def travel_costs(job: Job, study: Study, feedback: Feedback) -> TravelCosts:
 
 
 def build_model(
-    job: Job, feedback: Feedback, study: Study | None = None, sites_given: bool = False
+    job: Job,
+    feedback: Feedback,
+    study: Study | None = None,
+    sites_given: bool = False,
 ) -> tuple[Job, Model]:
     """The job comes back with the behaviour that the model has. With `sites_given`, the user says which are open."""
     limits, search = assumptions.limits(job.settings), assumptions.search_options(job.settings)

@@ -59,7 +59,7 @@ class Exchange:
 
     replaces: int
     change: float  # in users, if no lot had a limit; in a region, estimated from a sample of the pairs
-    overflows: bool  # whether some lot would then draw more than its capacity
+    overflows: bool  # whether `reject` would then forbid the plan
 
 
 def best_exchanges(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -> dict[int, Exchange]:
@@ -83,7 +83,7 @@ def best_exchanges(problem: Problem, plan: Plan, rules: Rules, feedback: Feedbac
         if site in (*rules.required, *rules.existing) or not len(fits):
             continue
         curve = matrix.curve(rest)
-        if np.isinf(stalls).all():
+        if np.isinf(stalls).all() or rules.capacity_rule == "fill":
             after, overflows = curve.users + additions.gains(curve, fits), np.zeros(len(fits), dtype=bool)
         else:
             others, own = additions.loads(curve, matrix.weights(rest), fits)
@@ -102,6 +102,6 @@ def best_exchanges(problem: Problem, plan: Plan, rules: Rules, feedback: Feedbac
         for site in gains:
             sites = np.where(plan.sites == best[site].replaces, site, plan.sites)
             result = assign(problem.pairs, sites, None, feedback)
-            too_many = bool((result.attraction > stalls[sites]).any())
+            too_many = rules.capacity_rule == "reject" and bool((result.attraction > stalls[sites]).any())
             best[site] = Exchange(best[site].replaces, result.users - before, too_many)
     return best

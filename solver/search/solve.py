@@ -63,7 +63,7 @@ def solve(
     seeds = [np.array([site for site in dict.fromkeys(start) if site in allowed], dtype=int) for start in starts]
 
     if method == "auto" and suits(problem, constraints):
-        result, bound = NewSites(problem, constraints, feedback).search(packing, seeds, passes=5 if time_limit else 2)
+        result, bound = NewSites(problem, constraints, feedback).search(packing, seeds, time_limit)
         return _announced(problem, rules, result, bound, None, feedback)
     search = Search(problem, constraints, rng, feedback.part(0, 0.95 if method == "auto" else 0.1))
     if method == "concentration" and constraints.capacity_rule == "reject":

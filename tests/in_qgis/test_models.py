@@ -36,6 +36,41 @@ def test_the_model_gives_what_its_steps_give_and_keeps_the_styles(project, path)
     assert catchments.renderer().classAttribute() == "main_site"
 
 
+def model_of(steps, last_output):
+    """`steps` has each algorithm's sources, by parameter."""
+    model = QgsProcessingModelAlgorithm("test", "test")
+    for name, sources in steps.items():
+        step = QgsProcessingModelChildAlgorithm(f"parkride:{name}")
+        step.setChildId(name)
+        for parameter, given in sources.items():
+            step.addParameterSources(parameter, [given])
+        if name == list(steps)[-1]:
+            output = QgsProcessingModelOutput("result", "result")
+            output.setChildOutputName(last_output)
+            step.setModelOutputs({"result": output})
+        model.addChildAlgorithm(step)
+    model.updateDestinationParameters()
+    return model, model.destinationParameterDefinitions()[0].name()
+
+
+def test_a_budget_is_spent_on_the_lots_of_an_earlier_step(project):
+    import processing
+
+    source = QgsProcessingModelChildParameterSource
+    fields = {"SITE_STATUS_FIELD": "status", "SITE_CAPACITY_FIELD": "stalls", "SITE_STALL_COST_FIELD": "stall_cost"}
+    values = {**fields, "BUDGET": 6e6, "TIME_LIMIT": 0}
+    layers = {"ZONES": "ZONES", "OD": "OD", "CONGESTION": "CONGESTION", "CANDIDATES": "LOTS"}
+    sources = {name: source.fromChildOutput("examplecity", output) for name, output in layers.items()}
+    sources |= {name: source.fromStaticValue(value) for name, value in values.items()}
+    model, name = model_of({"examplecity": {}, "invest": sources}, "OUTPUT")
+    projects = rows(processing.run(model, {name: TEMPORARY})[name])
+
+    city = run("examplecity", dict.fromkeys(layers.values(), TEMPORARY))
+    expected = run("invest", {**{name: city[output] for name, output in layers.items()}, **values})
+    assert projects["users_added"].sum() == pytest.approx(expected["USERS_ADDED"])
+    assert 0 < projects["cost"].sum() <= 6e6
+
+
 @pytest.mark.parametrize("by_file", [False, True])
 def test_calibration_feeds_locate(project, tmp_path, by_file):
     import processing
@@ -59,18 +94,6 @@ def test_calibration_feeds_locate(project, tmp_path, by_file):
         counted = {**city, "CANDIDATES": lots, "SITE_COUNT_FIELD": "attraction", "BEHAVIOUR": 1}
         path = run("calibrate", {**counted, "OUTPUT_CALIBRATION": str(tmp_path / "fit.json")})["OUTPUT_CALIBRATION"]
         expected = {"CALIBRATION": path}
-    model = QgsProcessingModelAlgorithm("test", "test")
-    for name, own in steps.items():
-        step = QgsProcessingModelChildAlgorithm(f"parkride:{name}")
-        step.setChildId(name)
-        for parameter, given in {**layers, **own}.items():
-            step.addParameterSources(parameter, [given])
-        if name == "locate":
-            output = QgsProcessingModelOutput("sites", "sites")
-            output.setChildOutputName("OUTPUT")
-            step.setModelOutputs({"sites": output})
-        model.addChildAlgorithm(step)
-    model.updateDestinationParameters()
-    name = model.destinationParameterDefinitions()[0].name()
+    model, name = model_of({name: {**layers, **own} for name, own in steps.items()}, "OUTPUT")
     sites = processing.run(model, {name: TEMPORARY})[name]
     assert rows(sites)["attraction"].sum() == pytest.approx(run("locate", {**city, **expected})["USERS"], rel=1e-4)

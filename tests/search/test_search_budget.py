@@ -101,11 +101,12 @@ def test_the_bound_holds_without_a_proof(seed, monkeypatch):
     assert found.after.users - 1e-3 <= case.optimum() <= found.upper_bound + 1e-3
 
 
+@pytest.mark.parametrize("largest", [150, 5000])
 @pytest.mark.parametrize("seed", range(18))
-def test_new_sites_beside_many_lots_have_a_valid_bound(seed, monkeypatch):
+def test_new_sites_beside_many_lots_have_a_valid_bound(seed, largest, monkeypatch):
     monkeypatch.setattr(new_sites, "MANY_FIXED", 1)
     monkeypatch.setattr(new_sites, "MANY_WEIGHTS", 1)
-    case, stalls = random_case(seed), np.random.default_rng(seed).uniform(10, 150, SITES)
+    case, stalls = random_case(seed), np.random.default_rng(seed).uniform(10, largest, SITES)
     plan = solve(case.problem, 2, 0, rules=Rules(capacity=stalls, capacity_rule="fill", existing=(0, 1)))
 
     def users(sites):

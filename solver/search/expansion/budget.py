@@ -17,6 +17,7 @@ from .programmes import NOTHING, Programme, ProgrammeSearch
 from .proof import most_added, proved, site_gains
 
 TRIED, EQUILIBRIA = 3, 80  # see ProgrammeSearch.best
+WIDER = 10  # projects tried, while there is time and no hope of a proof
 SURE_NODES = 600  # a second or two on a small problem
 FEW_PROGRAMMES = 1e9  # beyond it, a proof has no hope
 REORDERED_PAIRS = 200_000
@@ -64,6 +65,9 @@ def spend(problem: Problem, options: Options, time_limit: float, feedback: Feedb
     if is_whole and _programmes(options, gains) <= FEW_PROGRAMMES:
         best, left = proved(search, best, problem.alone, SURE_NODES * is_small(problem), time.monotonic() + time_limit)
         bound = min(bound, left)
+    elif time_limit:
+        surrogate.feedback = feedback.part(0.7, 0.7)
+        best = search.improved(best, WIDER, np.inf, time.monotonic() + time_limit)
 
     added = best.added
     if not is_whole:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -20,6 +21,8 @@ from .estimates import Estimates
 
 MANY_FIXED, MANY_WEIGHTS = 25, 200_000
 TRIED = 3  # of the best estimates for each place in the plan
+WIDER = (8, 20, 40)  # the same, while there is time: estimates cannot tell close sites apart
+PASSES = 2
 SHORTLIST = 40
 WIDE_GAP = 0.005  # above what the plan draws without limits: only then can the tangents gain much
 
@@ -40,22 +43,16 @@ class NewSites:
         self._estimates, self._seen = Estimates(self._surrogate), dict[frozenset[int], System]()
         self._shortlist = constraints.candidates
 
-    def search(self, packing: np.ndarray, starts: Sequence[np.ndarray], passes: int) -> tuple[Assignment, float]:
+    def search(self, packing: np.ndarray, starts: Sequence[np.ndarray], time_limit: float) -> tuple[Assignment, float]:
         """The plan, and the bound. `packing` meets the spacing and the budget."""
-        constraints, chosen = self._constraints, packing[:0]
-        while len(chosen) < constraints.count and (site := self._best_addition(chosen)) is not None:
-            self._feedback.progress(0.1 + 0.3 * len(chosen) / constraints.count)
+        constraints, chosen, deadline = self._constraints, packing[:0], time.monotonic() + time_limit
+        while len(chosen) < constraints.count and (site := self._best_addition(chosen, TRIED)) is not None:
+            self._feedback.progress(0.1 + 0.2 * len(chosen) / constraints.count)
             chosen = np.append(chosen, site)
         chosen = max(filter(constraints.allows, [chosen, *starts]), key=self._users, default=packing)
-        settled = 0
-        for step in range(passes * len(chosen)):
-            self._feedback.progress(0.4 + 0.3 * step / passes / len(chosen))
-            chosen, settled = np.roll(chosen, -1), settled + 1
-            site = self._best_addition(chosen[:-1])
-            if site is not None and self._users(trial := np.append(chosen[:-1], site)) > self._users(chosen) + 1e-3:
-                chosen, settled = trial, 1
-            if settled == len(chosen):
-                break
+        chosen = self._exchanged(chosen, TRIED, np.inf, self._feedback.part(0.3, 0.45))
+        for at, tried in enumerate(WIDER):
+            chosen = self._exchanged(chosen, tried, deadline, self._feedback.part(0.45 + 0.1 * at, 0.55 + 0.1 * at))
         finalists = [chosen, *filter(constraints.allows, starts)]
         best = max(
             (self._exact.at(self._stalls(plan), self._system(plan)) for plan in finalists), key=lambda s: s.users
@@ -65,6 +62,19 @@ class NewSites:
         if bound > (1 + WIDE_GAP) * assignment.unlimited_users:
             bound = min(bound, self._bound_without_limits(chosen))
         return assignment, bound
+
+    def _exchanged(self, chosen: np.ndarray, tried: int, deadline: float, feedback: Feedback) -> np.ndarray:
+        """Each site in turn gives way to the best that could take its place."""
+        settled = 0
+        for step in range(PASSES * len(chosen)):
+            if settled == len(chosen) or time.monotonic() >= deadline:
+                break
+            feedback.progress(step / PASSES / len(chosen))
+            chosen, settled = np.roll(chosen, -1), settled + 1
+            site = self._best_addition(chosen[:-1], tried)
+            if site is not None and self._users(trial := np.append(chosen[:-1], site)) > self._users(chosen) + 1e-3:
+                chosen, settled = trial, 1
+        return chosen
 
     def _stalls(self, chosen: np.ndarray) -> np.ndarray:
         stalls, opened = np.zeros(self._problem.site_count), self._constraints.opened(chosen)
@@ -83,7 +93,7 @@ class NewSites:
     def _users(self, chosen: np.ndarray) -> float:
         return self._system(chosen).users
 
-    def _best_addition(self, chosen: np.ndarray) -> int | None:
+    def _best_addition(self, chosen: np.ndarray, tried: int) -> int | None:
         constraints = self._constraints
         allowed = constraints.joinable(chosen, constraints.candidates)
         shortlisted = np.intersect1d(allowed, self._shortlist)
@@ -98,7 +108,7 @@ class NewSites:
         ranked = candidates[np.argsort(-gains, kind="stable")]
         if len(candidates) == len(allowed):
             self._shortlist = np.r_[chosen, ranked[:SHORTLIST]]
-        return max(ranked[:TRIED].tolist(), key=lambda site: self._users(np.append(chosen, site)))
+        return max(ranked[:tried].tolist(), key=lambda site: self._users(np.append(chosen, site)))
 
     def _assignment(self, chosen: np.ndarray, system: System) -> Assignment:
         sites = np.sort(self._constraints.opened(chosen))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -43,12 +44,16 @@ class ProgrammeSearch:
 
     def best(self, tried: int, equilibria: int) -> Programme:
         """`tried` projects are worked out for each one added. It stops improving after so many more equilibria."""
-        best = self.completed(self.built(self.options.least, self.nothing), self.options, tried)
+        greedy = self.completed(self.built(self.options.least, self.nothing), self.options, tried)
+        return self.improved(greedy, tried, equilibria)
+
+    def improved(self, best: Programme, tried: int, equilibria: float, deadline: float = np.inf) -> Programme:
+        """Each project in turn is dropped, and its money spent anew."""
         start, improved = self.equilibria.solved, True
         while improved:
             improved = False
             for site in np.flatnonzero(best.added)[np.argsort(self._merit[best.added > 0], kind="stable")]:
-                if self.equilibria.solved - start >= equilibria:
+                if self.equilibria.solved - start >= equilibria or time.monotonic() >= deadline:
                     return best
                 self.equilibria.feedback.progress((self.equilibria.solved - start) / equilibria)
                 added = best.added.copy()
