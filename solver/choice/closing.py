@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 from scipy.special import expit
 
 from ..feedback import Feedback
@@ -13,7 +14,8 @@ from .origins import OriginLoading
 from .pairs import Pairs
 
 ROUGH = 1e-3  # the precision of the estimated prices
-ROUNDS, SETTLED = 3, 0.3  # corrections end when one moves less than this share of the closed site's users
+HARDLY = 1e-3  # of a site's largest flow
+ROUNDS, SETTLED = 4, 0.3  # corrections end when one moves less than this share of the closed site's users
 
 
 def closing_losses(pairs: Pairs, feedback: Feedback) -> np.ndarray:
@@ -51,30 +53,28 @@ def _factored_losses(pairs: Pairs, feedback: Feedback) -> np.ndarray:
 def estimated_losses(pairs: Pairs, prices: np.ndarray, stalls: np.ndarray, feedback: Feedback) -> np.ndarray:
     """From the equilibrium at these shadow prices. The new prices without a site are estimated by origin.
 
-    The origins that change most are then loaded in full at those prices, and the prices are corrected.
+    The origins that change most are then loaded in full at those prices, and the prices are corrected. Each other
+    origin counts together with all that have the same main lot.
     """
     loads, losses, nesting = loads_of(pairs, prices, feedback), np.zeros(pairs.site_count), pairs.logit.nesting
-    shares, is_open = loads.shares(pairs), stalls > 0
-    today = OriginLoading(loads.flows, shares, prices, nesting)
-
-    def balanced(flows: np.ndarray, price: np.ndarray, room: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The prices and the flows."""
-        model = OriginLoading(flows, shares, price, nesting)
-        price = balancing_prices(model, np.minimum(room, 2 * model.trips), price, 0, np.inf, ROUGH)[0]
-        return price, model.flows(price)
-
+    shares, users, main_lot = loads.shares(pairs), loads.flows.sum(axis=1), loads.flows.argmax(axis=1)
     for site in np.flatnonzero(loads.flows.any(axis=0)):
         feedback.progress(site / len(losses))
-        rest = np.flatnonzero(is_open & (np.arange(len(losses)) != site))
+        is_near = loads.flows[:, site] > HARDLY * loads.flows[:, site].max()
+        near, rest = np.count_nonzero(is_near), np.setdiff1d(np.flatnonzero(stalls), site)
+        group = np.unique(np.where(is_near, np.arange(-len(users), 0), main_lot), return_inverse=True)[1]
+        merge = sparse.csr_matrix((np.ones(len(group)), (group, np.arange(len(group)))))
+        share = merge @ (shares * users) / (merge @ users + 1e-300)
         closed = np.where(np.arange(len(losses)) == site, np.inf, prices)
-        price, flows = balanced(today.flows(closed)[:, rest], prices[rest], stalls[rest])
-        moved = loads.flows[:, site] + np.abs(flows - loads.flows[:, rest]).sum(axis=1)
-        near = moved > 2e-3 * moved.max()
-        changed = pairs.through(rest).of_origins(near)
-        for _ in range(ROUNDS):
-            flows[near] = loaded = loads_of(changed, price, feedback).flows[near]
-            price, flows = balanced(flows, price, stalls[rest])
-            if np.abs(flows[near] - loaded).sum() < SETTLED * loads.flows[:, site].sum():
+        flows = OriginLoading(merge @ loads.flows, share, prices, nesting).flows(closed).take(rest, axis=1)
+        price, changed = prices[rest], pairs.of_origins(is_near).renumbered().through(rest)
+        for done in range(ROUNDS):
+            if done:
+                flows[:near] = loads_of(changed, price, feedback).flows
+            before, model = flows, OriginLoading(flows, share, price, nesting)
+            price = balancing_prices(model, np.minimum(stalls[rest], 2 * model.trips), price, 0, np.inf, ROUGH)[0]
+            flows = model.flows(price)
+            if done and np.abs(flows - before).sum() < SETTLED * loads.flows[:, site].sum():
                 break
-        losses[site] = loads.users.sum() - flows.sum()
+        losses[site] = users.sum() - flows.sum()
     return losses

@@ -24,6 +24,7 @@ from .pairs import Pairs
 # Factors below e^-340 count as 0, so that no product is denormal. That is too little to show in a sum above LEAST_SUM.
 LEAST_EXPONENT = -340.0
 LEAST_SUM = 1e-120
+RESCALED = 20.0  # powers of e by which weights may be rescaled for new prices
 # The products cover every origin and destination, so they pay only where enough of these pairs have trips.
 LEAST_DENSITY = 0.02
 LEAST_WEIGHTS = 100_000
@@ -62,14 +63,16 @@ class FactoredLoading:
         best_ride, self._ride = scaled_weights(-logit.theta * pairs.ride, logit.nesting)
         self._utility = logit.utility(pairs.drive) + best_ride[pairs.destination]
         self._last: tuple[np.ndarray, Loads] | None = None
+        self._anchor: tuple[np.ndarray, tuple[np.ndarray, np.ndarray]] | None = None
 
     def loads(self, shadow_price: np.ndarray) -> Loads:
         if self._last is not None and self._last[0] is shadow_price:
             return self._last[1]
         self._feedback.check()
         pairs, nesting = self._pairs, self._pairs.logit.nesting
-        best_access, access = scaled_weights(self._access - shadow_price, nesting)
-        grid = access @ self._ride.T
+        best_access, access, factor = self._access_weights(shadow_price)
+        ride = self._ride * factor
+        grid = access @ ride.T
         total, inclusive = grid.ravel().take(self._cell), self._utility + best_access.take(self._row)
         faint = np.flatnonzero(total < LEAST_SUM)
         total[faint], faint = np.inf, faint[inclusive[faint] > -np.inf]
@@ -80,10 +83,22 @@ class FactoredLoading:
         users = pairs.trips * (odds / (1 + odds))
         grid.fill(0)
         grid.ravel()[self._cell] = users / total
-        flows[self._origins] += access * (grid @ self._ride)
+        drawn = grid @ ride
+        drawn *= access
+        flows[self._origins if len(drawn) < len(flows) else slice(None)] += drawn
         logsum = float(pairs.trips @ np.maximum(np.log1p(odds), inclusive))
         self._last = shadow_price, Loads(logsum, flows, users, inclusive)
         return self._last[1]
+
+    def _access_weights(self, shadow_price: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """As `scaled_weights`, at earlier prices if they are close, and the sites' factors that make up for that."""
+        nesting = self._pairs.logit.nesting
+        if self._anchor is not None and np.isfinite(shadow_price).all():
+            exponent = (self._anchor[0] - shadow_price) / nesting
+            if np.abs(exponent).max() <= RESCALED:
+                return *self._anchor[1], np.exp(exponent)
+        self._anchor = shadow_price.copy(), scaled_weights(self._access - shadow_price, nesting)
+        return *self._anchor[1], np.ones(len(shadow_price))
 
     def attraction(self, shadow_price: np.ndarray) -> np.ndarray:
         return self.loads(shadow_price).flows.sum(axis=0)
@@ -101,8 +116,11 @@ class FactoredLoading:
 def scaled_weights(utility: np.ndarray, nesting: float) -> tuple[np.ndarray, np.ndarray]:
     """Each row's best utility, and its weights with that of the best as 1."""
     best = utility.max(axis=1)
-    exponent = (utility - np.where(best > -np.inf, best, 0.0)[:, None]) / nesting
-    return best, np.exp(np.maximum(exponent, LEAST_EXPONENT)) * (exponent > LEAST_EXPONENT)
+    weights = utility - np.where(best > -np.inf, best, 0.0)[:, None]
+    weights /= nesting
+    counts = weights > LEAST_EXPONENT
+    np.exp(np.maximum(weights, LEAST_EXPONENT, out=weights), out=weights)
+    return best, np.multiply(weights, counts, out=weights)
 
 
 def _site_by_site(pairs: Pairs, shadow_price: np.ndarray, flows: np.ndarray, feedback: Feedback) -> np.ndarray:

@@ -28,7 +28,8 @@ class OriginLoading:
 
     def flows(self, prices: np.ndarray) -> np.ndarray:
         factor, total, odds = self._at(prices)
-        return self._flows * factor * (self._trips * odds / (1 + odds) / total)[:, None]
+        flows = self._flows * factor
+        return np.multiply(flows, (self._trips * odds / (1 + odds) / total)[:, None], out=flows)
 
     def respond(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
         factor, total, odds = self._at(prices)
@@ -36,7 +37,9 @@ class OriginLoading:
 
     def curvature(self, prices: np.ndarray, among: np.ndarray) -> np.ndarray:
         factor, total, odds = self._at(prices)
-        shares, within = odds / (1 + odds), self._flows[:, among] * factor[among] / total[:, None]
+        shares, within = odds / (1 + odds), self._flows.take(among, axis=1)
+        within *= factor[among]
         users = self._trips * shares
-        substitution = users * (1 / self._nesting - 1 + shares)
-        return np.diag(users @ within / self._nesting) - (within.T * substitution) @ within
+        own = (users / total) @ within / self._nesting
+        within *= (np.sqrt(users * (1 / self._nesting - 1 + shares)) / total)[:, None]
+        return np.diag(own) - within.T @ within  # a symmetric product takes half the time

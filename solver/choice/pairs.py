@@ -67,6 +67,11 @@ class Pairs:
         """Only the pairs from the origins in this mask."""
         return self.take(np.flatnonzero(wanted[self.origin]))
 
+    def renumbered(self) -> Pairs:
+        """Without the origins that have no pair."""
+        kept, origin = np.unique(self.origin, return_inverse=True)
+        return replace(self, origin=origin, access=self.access[kept])
+
     def compact(self) -> Pairs:
         """The same without the origins before the first pair's and after the last one's, which are numbered anew."""
         first, last = self.origin[[0, -1]]

@@ -93,7 +93,13 @@ INVEST = Algorithm(
         last=(
             *UNIT_VALUES,
             *SCENARIOS,
-            Number("TIME_LIMIT", "Time for the proof", "One is tried only where the choices are few.", 10, unit="s"),
+            Number(
+                "TIME_LIMIT",
+                "Time for the search",
+                "For a proof, or else for trying more projects.",
+                10,
+                unit="s",
+            ),
             SEED,
         ),
     ),
