@@ -102,7 +102,10 @@ def _by_name(algorithm: Algorithm, parameters: Mapping[str, Any]) -> dict[str, A
 
 
 def _with_layers(algorithm: Algorithm, values: dict[str, Any], feedback: Feedback) -> dict[str, Any]:
-    layers = {source.name: read(source, values.get(source.name), feedback) for source in algorithm.sources}
+    layers = {
+        source.name: read(source, values.get(source.name), feedback, values.get(source.part))
+        for source in algorithm.sources
+    }
     return {**values, **layers}
 
 

@@ -61,17 +61,24 @@ def command(faults: dict[str, str | None]) -> str:
     steps = [f"sudo apt-get install {' '.join(f'python3-{name}' for name in packages)}"] if packages else []
     target = Path(QgsApplication.qgisSettingsDirPath(), "python")
     pip = [_interpreter(), "-m", "pip", "install", "--upgrade", "--target", str(target)]
-    # These need libraries that QGIS may not have.
-    with_dependencies = [name for name in wheels if name in ("pandas", "matplotlib")]
+    # These need libraries that QGIS may not have, or a NumPy of their own age.
+    with_dependencies = [name for name in wheels if name in ("scipy", "pandas", "matplotlib")]
     if with_dependencies:
-        numpy = "" if "numpy" in faults else installed_version("numpy")
-        steps.append(_line([*pip, *map(_requirement, with_dependencies), *([f"numpy=={numpy}"] if numpy else [])]))
-    if alone := [name for name in wheels if name not in with_dependencies]:
-        steps.append(_line([*pip, "--no-deps", *map(_requirement, alone)]))
+        numpy = _requirement("numpy", faults["numpy"]) if "numpy" in faults else f"numpy=={installed_version('numpy')}"
+        wanted = [_requirement(name, faults[name]) for name in with_dependencies]
+        steps.append(_line([*pip, *wanted, *([] if numpy.endswith("==") else [numpy])]))
+    if alone := [
+        name for name in wheels if name not in with_dependencies and (name != "numpy" or not with_dependencies)
+    ]:
+        steps.append(_line([*pip, "--no-deps", *(_requirement(name, faults[name]) for name in alone)]))
     return " && ".join(steps)
 
 
-def _requirement(name: str) -> str:
+def _requirement(name: str, installed: str | None) -> str:
+    """Within the major version that is there, if that will do: other libraries and plugins are built for it."""
+    major = _numbers(NEEDED[name])[0]
+    if installed and _numbers(installed)[0] == major:
+        return f"{name}>={NEEDED[name]},<{major + 1}"
     # On Linux, a Shapely wheel calls QGIS's GEOS instead of its own, and those from 2.1 on are built for GEOS 3.13.
     has_old_geos = sys.platform == "linux" and _numbers(Qgis.geosVersion()) < [3, 13]
     return f"{name}>={NEEDED[name]}" + (",<2.1" if name == "shapely" and has_old_geos else "")

@@ -22,7 +22,7 @@ from .batch import is_batch, list_report
 from .definitions import destination_definition, parameter_definition, value_definition
 from .icons import icon, icon_path
 from .kept import KeptStages
-from .values import is_table_file, plain_values
+from .values import is_file, plain_values
 
 if TYPE_CHECKING:
     from .execution import Execution
@@ -93,7 +93,7 @@ class ParkRideAlgorithm(QgsProcessingAlgorithm):
             given = parameters.get(parameter.name)
             if not isinstance(parameter, Source) and not parameter.required:
                 left_to_qgis[parameter.name] = self.parameterDefinition(parameter.name).defaultValue()
-            elif isinstance(parameter, Source) and not parameter.geometry and is_table_file(given):
+            elif isinstance(parameter, Source) and not parameter.geometry and is_file(given):
                 del left_to_qgis[parameter.name]  # we read those ourselves, even if QGIS cannot
         return super().checkParameterValues(left_to_qgis, context)
 

@@ -51,7 +51,7 @@ def _definition(parameter: kinds.Parameter) -> QgsProcessingParameterDefinition:
             name, caption, kind, default, parameter.added_later, parameter.low, parameter.high
         )
     if isinstance(parameter, kinds.Flag):
-        return QgsProcessingParameterBoolean(name, caption, default)
+        return QgsProcessingParameterBoolean(name, caption, default, parameter.added_later)
     if isinstance(parameter, kinds.Choice):
         labels = [label for _, label in parameter.options]
         return QgsProcessingParameterEnum(

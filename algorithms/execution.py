@@ -62,7 +62,8 @@ class Execution:
             chosen = [
                 values.get(field.name) for field in self._declaration.parameters if getattr(field, "of", "") == name
             ]
-            values[name] = source.read([field for field in chosen if field], self._cache, part)
+            matrix = values.get(source.declaration.part)
+            values[name] = source.read([field for field in chosen if field], matrix, self._cache, part)
         self._sources.clear()
         self.result = runner.run(
             self._declaration, values, self._wanted, Projector(), feedback.part(0.12, 0.9), self._cache

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import codecs
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
@@ -33,9 +33,10 @@ from ..solver.feedback import Feedback
 from ..solver.geometry.batches import in_batches
 from ..solver.layer import Layer
 from ..solver.parameters.kinds import Source
-from ..solver.tables import TABLE_SUFFIXES, read_table
+from ..solver.tables import is_table_file, read_table_layer
 from ..solver.tables.cells import text_of
-from .values import is_table_file
+from .recoding import Shapefile
+from .values import is_file
 from .versions import current_version
 
 BATCH = 5000
@@ -55,28 +56,40 @@ class OpenSource:
     encoding: str | None = None
     wkt: str | None = None  # of its CRS
     version: tuple[object, ...] | None = None  # stays the same while the content does; None if only reading can tell
+    shapefile: Shapefile | None = None  # whose text QGIS may have read in the wrong encoding
 
     @property
     def size(self) -> int:
         """For the progress bar."""
         return 1000 if self.features is None or self.whole_file else max(self.features.featureCount(), 1)
 
-    def read(self, chosen_fields: list[str], cache: StageCache, feedback: Feedback) -> Layer:
+    def read(self, chosen_fields: list[str], part: str | None, cache: StageCache, feedback: Feedback) -> Layer:
         if self.version is None:
-            return self._read(chosen_fields, feedback)
+            return self._read(chosen_fields, part, feedback)
 
         def read(_: object, feedback: Feedback) -> Layer:
-            return self._read(chosen_fields, feedback)
+            return self._read(chosen_fields, part, feedback)
 
-        key = (self.version, self.title, self.encoding, self.wkt, chosen_fields if self.whole_file else None)
+        key = (
+            self.version,
+            self.title,
+            self.encoding,
+            self.wkt,
+            part,
+            chosen_fields if self.whole_file or self.shapefile else None,
+        )
         unchanged = f"The {self.title} has not changed, so it is not read again."
         return cache.stage(f"read {self.declaration.name}", read, unchanged)(key, feedback)
 
-    def _read(self, chosen_fields: list[str], feedback: Feedback) -> Layer:
+    def _read(self, chosen_fields: list[str], part: str | None, feedback: Feedback) -> Layer:
         if self.address is not None and self.whole_file:
-            table = read_table(self.address.path, feedback, sheet=self.address.layer, encoding=self.encoding)
-            return Layer(self.title, self._with_names_shown(table, chosen_fields))
-        return self._from_features(feedback)
+            path, part = self.address.path, part or self.address.layer
+            layer = read_table_layer(path, self.title, part, self.declaration.part, feedback, self.encoding)
+            return replace(layer, table=self._with_names_shown(layer.table, chosen_fields))
+        layer, ids = self._from_features(feedback)
+        if self.shapefile is None:
+            return layer
+        return replace(layer, table=self.shapefile.recoded(layer.table, ids, chosen_fields, feedback))
 
     def _with_names_shown(self, table: pd.DataFrame, chosen_fields: list[str]) -> pd.DataFrame:
         """The user picked fields by the names that QGIS shows, such as field_2 where a title hides the header."""
@@ -89,14 +102,17 @@ class OpenSource:
         ]
         return table.set_axis(names, axis=1)
 
-    def _from_features(self, feedback: Feedback) -> Layer:
+    def _from_features(self, feedback: Feedback) -> tuple[Layer, list[int]]:
+        """With the features' ids."""
         source: Any = self.features
         fields, spatial = source.fields(), bool(self.declaration.geometry)
         kind = source.wkbType()
         curved = QgsWkbTypes.isCurvedType(kind) or QgsWkbTypes.hasM(kind) or not QgsWkbTypes.coordDimensions(kind)
-        tables, rows, wkb = [], [], []
+        tables, rows, wkb, ids = [], [], [], []
         for feature in source.getFeatures(QgsFeatureRequest(), compat.KEEP_INVALID_GEOMETRY):
             rows.append(feature.attributes())
+            if self.shapefile is not None:
+                ids.append(feature.id())
             if spatial:
                 wkb.append((_plain(feature.geometry()) if curved else feature.geometry()).asWkb().data() or None)
             if len(rows) == BATCH:
@@ -105,11 +121,11 @@ class OpenSource:
                 feedback.progress(len(tables) * BATCH / self.size)
         table = pd.concat([*tables, _table(rows, fields)], ignore_index=True)
         if not spatial:
-            return Layer(self.title, table)
+            return Layer(self.title, table), ids
         shapes = in_batches(
             lambda some: shapely.from_wkb(some, on_invalid="ignore"), np.array(wkb, dtype=object), feedback
         )
-        return Layer(self.title, table, shapes, self.wkt)
+        return Layer(self.title, table, shapes, self.wkt), ids
 
 
 def open_source(
@@ -126,14 +142,14 @@ def open_source(
         given = given.source
     layer = algorithm.parameterAsVectorLayer({name: given}, name, context)
     if features is None or layer is None:
-        if not declaration.geometry and is_table_file(given):
+        if not declaration.geometry and is_file(given):
             path = Path(str(given))
             title, stamp = declaration.title(path.name), stamp_of(path)
             return OpenSource(declaration, title, str(path), None, Address(path), True, version=stamp and (path, stamp))
         raise InputError(f"{name}: QGIS cannot open '{given}' as a layer. Check the path, or choose the layer again.")
-    is_file = layer.providerType() in ("ogr", "delimitedtext") and Address.is_file(layer.source())
-    address = Address.parse(layer.source()) if is_file else None
-    whole_file = bool(address and address.suffix in TABLE_SUFFIXES and not declaration.geometry and not is_part)
+    on_disk = layer.providerType() in ("ogr", "delimitedtext") and Address.is_file(layer.source())
+    address = Address.parse(layer.source()) if on_disk else None
+    whole_file = bool(address and not declaration.geometry and not is_part and is_table_file(address.path))
     title = declaration.title(address.layer if address and address.layer and layer.project() is None else layer.name())
     reference = layer.source() if layer.project() is None else layer.id()
     whole_file, wkt = whole_file and _is_as_saved(layer), features.sourceCrs().toWkt(compat.FULL_WKT) or None
@@ -148,6 +164,7 @@ def open_source(
         _encoding(layer),
         wkt,
         None if is_part else version,
+        Shapefile.of(layer),
     )
 
 

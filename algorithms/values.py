@@ -34,5 +34,5 @@ def plain_values(
     return values
 
 
-def is_table_file(given: Any) -> bool:
+def is_file(given: Any) -> bool:
     return isinstance(given, str) and os.path.isfile(given)  # noqa: PTH113 - Path raises on a long layer source

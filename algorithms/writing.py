@@ -16,7 +16,7 @@ from qgis.core import (
 
 from .. import compat
 from ..files.address import Address
-from ..files.destinations import fitted, unwritable
+from ..files.destinations import fitted, is_ascii, unwritable
 from ..solver.feedback import Feedback
 from ..solver.layer import Layer
 from ..solver.parameters.kinds import LayerOutput
@@ -49,13 +49,22 @@ def write_layer(
     fields = fields_of(layer.table, SHAPEFILE_TEXT if address and address.suffix == ".shp" else 0)
     kind = geometry_type(layer, output.geometry)
     crs = QgsCoordinateReferenceSystem() if layer.geometry is None else crs
-    # Left to itself, QGIS writes shapefiles and CSV in the system's code page, which may lack the letters of an id.
-    if context.defaultEncoding() in ("", "System"):
-        context.setDefaultEncoding("UTF-8")
+    # Left to themselves, the context and the dialog give a code page, which may lack the letters of an id.
+    encoding, given = context.defaultEncoding(), parameters.get(output.name)
+    if isinstance(given, QgsProcessingOutputLayerDefinition):
+        given = QgsProcessingOutputLayerDefinition(given)
+        given.createOptions = {**given.createOptions, "fileEncoding": "UTF-8"}
+    context.setDefaultEncoding("UTF-8")
+    # Excel reads UTF-8 only after a byte-order mark.
+    marked = ["WRITE_BOM=YES"] if address and address.suffix == ".csv" and not is_ascii(layer.table) else []
     try:
-        sink, target = algorithm.parameterAsSink(parameters, output.name, context, fields, kind, crs)
+        sink, target = algorithm.parameterAsSink(
+            {**parameters, output.name: given}, output.name, context, fields, kind, crs, layerOptions=marked
+        )
     except QgsProcessingException as error:
         raise unwritable(output.name, error) from None
+    finally:
+        context.setDefaultEncoding(encoding)
     try:
         for done, features in feature_batches(layer, fields, kind):
             feedback.progress(done)

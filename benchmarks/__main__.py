@@ -13,6 +13,7 @@ NAMES = (
     "streets",
     "decision",
     "tables",
+    "timetables",
     "crowding",
     "forecast",
     "invest",

@@ -18,7 +18,8 @@ from ..solver.calibration.lots import Lots
 from ..solver.decision.spread import Spread, ratio_range
 from ..solver.feedback import Feedback
 from ..solver.jobs.behaviour import with_behaviour
-from ..solver.jobs.stages import read_study, travel_costs
+from ..solver.jobs.reading import read_study
+from ..solver.jobs.stages import travel_costs
 from .regions import COUNTED, region
 
 # Where the fit starts: round values from US regional travel models and from a first trial on the three regions.

@@ -5,13 +5,20 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, unquote, urlsplit
 from urllib.request import url2pathname
 
 from ..solver.errors import InputError
 
 _QGIS_TABLE = re.compile(r"""ogr:dbname='(.+)' table="(.+?)".*""")
 _COLON = re.compile(r"(.+?\.\w{2,8}):([^\\/]+)")
+
+
+def _url_path(host: str, path: str) -> Path:
+    """A host is a Windows share, unless it is a drive."""
+    if host.casefold() in ("", "localhost"):
+        return Path(unquote(path) if path.startswith("//") else url2pathname(path))
+    return Path(unquote(f"{host}{path}" if re.fullmatch(r"[A-Za-z]:", host) else f"//{host}{path}"))
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,7 @@ class Address:
         if text.startswith("file:"):
             parts = urlsplit(text)
             query = tuple(parse_qsl(parts.query))
-            return cls(Path(url2pathname(parts.path)), None, dict(query).get("subset"), query)
+            return cls(_url_path(parts.netloc, parts.path), None, dict(query).get("subset"), query)
         if not cls.is_file(text):
             raise InputError(f"'{text[:60]}' is not a file on this computer. Export that layer to a GeoPackage first.")
         text, _, condition = text.partition("|subset=")

@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..solver.errors import InputError
+from ..solver.wording import some
 from .address import Address
 
 _SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix")
@@ -33,6 +34,12 @@ def check_destinations(destinations: Mapping[str, Address], sources: Iterable[Ad
             raise InputError(
                 f"{name} cannot be written to '{address.path}'. Choose a file in a folder that you may change."
             )
+        # Not a GeoPackage: closing it would drop the locks that SQLite holds on it in this process.
+        for path in filter(Path.is_file, _with_companions(address.path)[:-1] if address.suffix != ".gpkg" else []):
+            try:
+                path.open("r+b").close()  # on Windows this fails while Excel has it open
+            except OSError as error:
+                raise unwritable(f"{name}, '{path}',", error.strerror) from error
 
 
 def _make_room(path: Path) -> bool:
@@ -53,16 +60,30 @@ def kept_safe(paths: Iterable[Path]) -> Iterator[None]:
     """If the block fails or is cancelled, these files are put back as they were."""
     files = {companion for path in paths for companion in _with_companions(path.resolve())}
     with tempfile.TemporaryDirectory(prefix="parkride") as folder:
-        copies = {path: shutil.copy2(path, Path(folder, str(n))) for n, path in enumerate(files) if path.is_file()}
+        try:
+            copies = {path: shutil.copy2(path, Path(folder, str(n))) for n, path in enumerate(files) if path.is_file()}
+        except OSError as error:
+            raise unwritable(f"'{error.filename}'", error.strerror) from error
         try:
             yield
-        except BaseException:
-            for path in files:
-                if path not in copies:
-                    path.unlink(missing_ok=True)
-                elif not path.exists() or path.stat().st_mtime_ns != Path(copies[path]).stat().st_mtime_ns:
-                    shutil.copy2(copies[path], path)
+        except BaseException as cause:
+            stuck = [path for path in files if not _put_back(path, copies.get(path))]
+            if stuck:
+                raise InputError(
+                    f"{cause} Another program holds {some(stuck, 3)}, which may be left half written."
+                ) from cause
             raise
+
+
+def _put_back(path: Path, copy: Path | str | None) -> bool:
+    try:
+        if copy is None:
+            path.unlink(missing_ok=True)
+        elif not path.exists() or path.stat().st_mtime_ns != Path(copy).stat().st_mtime_ns:
+            shutil.copy2(copy, path)
+    except OSError:
+        return False
+    return True
 
 
 def _with_companions(path: Path) -> list[Path]:
@@ -75,6 +96,14 @@ def fitted(table: pd.DataFrame, suffix: str) -> pd.DataFrame:
     if suffix == ".shp":
         return table.set_axis(_short_names(list(map(str, table.columns))), axis=1)
     return _without_formulas(table, suffix) if suffix in _FORMULAS else table
+
+
+def is_ascii(table: pd.DataFrame) -> bool:
+    words = [
+        table.columns,
+        *(table[name].dropna().astype(str).unique() for name in table.select_dtypes(exclude="number")),
+    ]
+    return all(str(word).isascii() for column in words for word in column)
 
 
 def _short_names(names: list[str]) -> list[str]:

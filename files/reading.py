@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import shapely
 
 from ..solver.errors import InputError
 from ..solver.feedback import Feedback
+from ..solver.geometry.frame import DEGREES
 from ..solver.layer import Layer
 from ..solver.parameters.kinds import Source
-from ..solver.tables import TABLE_SUFFIXES, find_encoding, numbers, read_table
+from ..solver.tables import is_table_file, numbers, read_table, read_table_layer, texts
+from ..solver.tables.fields import matching_fields
 from ..solver.tables.geopackage import key_field
 from ..solver.wording import some
 from .address import Address
 from .frames import HAS_PYOGRIO, from_frame, geopandas
+from .shapefiles import undeclared_encoding
 
 
-def read(source: Source, given: Any, feedback: Feedback) -> Layer | None:
-    """The layer for a parameter, from a (Geo)DataFrame or a path."""
+def read(source: Source, given: Any, feedback: Feedback, part: str | None = None) -> Layer | None:
+    """The layer for a parameter, from a (Geo)DataFrame or a path. `part` names a file's matrix or sheet."""
     if given is None or (isinstance(given, str) and not given):
         return None
     if isinstance(given, pd.DataFrame):
@@ -33,13 +38,17 @@ def read(source: Source, given: Any, feedback: Feedback) -> Layer | None:
     if not address.path.exists():
         raise InputError(f"{source.name}: there is no file '{address.path}'. Check the folder and the name.")
     title = source.title(address.name)
-    if not source.geometry and address.suffix in TABLE_SUFFIXES and not address.filter:
-        return Layer(title, read_table(address.path, feedback, sheet=address.layer))
+    if not source.geometry and is_table_file(address.path) and not address.filter:
+        return read_table_layer(address.path, title, part or address.layer, source.part, feedback)
     options = dict(address.options)
     try:
         if {"xField", "yField"} <= options.keys() and not address.filter:
             return _points(Layer(title, read_table(address.path, feedback)), options, feedback)
-        frame = _features(address, _layer_name(address, source.name), feedback)
+        if source.geometry and address.suffix in (".csv", ".tsv", ".txt") and not address.filter:
+            table = Layer(title, read_table(address.path, feedback))
+            for field in matching_fields(table, [[options.get("wktField", "wkt")], ["geometry", "geom", "the_geom"]]):
+                return _shapes(table, field, options.get("crs") or _sidecar_crs(address.path), feedback)
+        frame = _features(address, _layer_name(address, source), feedback)
     except InputError:
         raise
     except Exception as error:  # each binding of GDAL has error classes of its own
@@ -56,11 +65,29 @@ def _points(table: Layer, options: dict[str, str], feedback: Feedback) -> Layer:
     return Layer(table.name, table.table, shapely.points(x, y), options.get("crs"))
 
 
+def _shapes(table: Layer, field: Hashable, crs: str | None, feedback: Feedback) -> Layer:
+    """A table with its geometry as text, such as GMNS's link.csv."""
+    written = texts(table, field)
+    shapes = shapely.from_wkt(np.where(written == "", np.array(None), written), on_invalid="ignore")
+    if crs is None and not (np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all():
+        raise InputError(
+            f"{table.name}: a CSV file has no CRS, and '{field}' is not in degrees. Put a .prj file of the same name "
+            "beside it, or save it as a GeoPackage."
+        )
+    if crs is None:
+        feedback.warn(f"{table.name}: a CSV file has no CRS. Its '{field}' was taken as longitude and latitude.")
+    return Layer(table.name, table.table.drop(columns=field), shapes, crs or DEGREES)
+
+
+def _sidecar_crs(path: Path) -> str | None:
+    return path.with_suffix(".prj").read_text(encoding="latin-1") if path.with_suffix(".prj").is_file() else None
+
+
 def _gdal_path(address: Address) -> str:
     return f"/vsizip/{address.path}" if address.suffix == ".zip" else str(address.path)
 
 
-def _layer_name(address: Address, parameter: str) -> str:
+def _layer_name(address: Address, source: Source) -> str:
     if HAS_PYOGRIO:
         names = list(geopandas.list_layers(_gdal_path(address))["name"])
     else:
@@ -69,21 +96,22 @@ def _layer_name(address: Address, parameter: str) -> str:
         fiona.supported_drivers.setdefault("OSM", "r")
         names = fiona.listlayers(_gdal_path(address))
     names = [name for name in names if name != "layer_styles"]
-    usual = "lines" if address.suffix in (".pbf", ".osm") else names[0] if len(names) == 1 else ""
+    in_osm = "points" if "point" in source.geometry else "lines"
+    usual = in_osm if address.suffix in (".pbf", ".osm") else names[0] if len(names) == 1 else ""
     by_number = dict(enumerate(names)).get(int(dict(address.options).get("layerid", -1)))
     layer = address.layer or by_number or usual
     if layer not in names:
         problem = f"has no layer '{layer}'" if layer else "has several layers"
         mend = f"Write {address.path.name}:LAYER, with one of {some(names, 20)}."
-        raise InputError(f"{parameter}: '{address.path}' {problem}. {mend}")
+        raise InputError(f"{source.name}: '{address.path}' {problem}. {mend}")
     return layer
 
 
 def _features(address: Address, layer: str, feedback: Feedback) -> pd.DataFrame:
     """A GeoPackage's key is a field too, as it is in QGIS: it is often the zone's id."""
     path, options = _gdal_path(address), {"where": address.filter} if address.filter else {}
-    if address.suffix == ".shp":
-        options.update(_undeclared_encoding(address.path, feedback))
+    if address.suffix in (".shp", ".zip") and (encoding := undeclared_encoding(address.path, layer, feedback)):
+        options["encoding"] = encoding
     if HAS_PYOGRIO:
         frame = geopandas.read_file(path, layer=layer, fid_as_index=True, **options)
     else:
@@ -97,14 +125,3 @@ def _features(address: Address, layer: str, feedback: Feedback) -> pd.DataFrame:
     if key is not None and key not in frame.columns:
         frame.insert(0, key, frame.index)
     return frame.reset_index(drop=True)
-
-
-def _undeclared_encoding(shapefile: Path, feedback: Feedback) -> dict[str, str]:
-    table = shapefile.with_suffix(".dbf")
-    if shapefile.with_suffix(".cpg").exists() or not table.exists():
-        return {}
-    content = table.read_bytes()
-    if content[29] != 0:  # the header names a code page
-        return {}
-    records = content[int.from_bytes(content[8:10], "little") :].replace(b"\0", b" ")
-    return {"encoding": find_encoding(records, f"File '{shapefile.name}'", feedback)}

@@ -15,7 +15,7 @@ from ..solver.errors import InputError
 from ..solver.parameters.kinds import Algorithm, TextOutput
 from ..solver.wording import some
 from .address import Address
-from .destinations import fitted, unwritable
+from .destinations import fitted, is_ascii, unwritable
 from .frames import HAS_PYOGRIO, geopandas
 
 DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "ESRI Shapefile"}
@@ -46,7 +46,10 @@ def write(output: pd.DataFrame | str, address: Address) -> None:
             address.path.write_text(output, encoding="utf-8")
         elif address.suffix == ".csv":
             table = output.to_wkt(rounding_precision=-1) if isinstance(output, geopandas.GeoDataFrame) else output
-            fitted(table, ".csv").to_csv(address.path, index=False, encoding=_csv_encoding(table))
+            # Excel reads UTF-8 only after a byte-order mark, which plain ASCII is better without.
+            fitted(table, ".csv").to_csv(
+                address.path, index=False, encoding="utf-8" if is_ascii(table) else "utf-8-sig"
+            )
         else:
             _write_layer(
                 _storable(output, address.suffix), address.path, address.layer if address.suffix == ".gpkg" else None
@@ -64,12 +67,6 @@ def _storable(frame: pd.DataFrame, suffix: str) -> pd.DataFrame:
                 [None if gone else str(value) for value, gone in zip(column, column.isna())], frame.index, object
             )
     return frame
-
-
-def _csv_encoding(table: pd.DataFrame) -> str:
-    """Excel reads UTF-8 only after a byte-order mark, which plain ASCII is better without."""
-    words = [table.columns, *(table[name].dropna().unique() for name in table.select_dtypes(exclude="number"))]
-    return "utf-8" if all(str(word).isascii() for column in words for word in column) else "utf-8-sig"
 
 
 def _write_layer(frame: pd.DataFrame, path: Path, layer: str | None) -> None:

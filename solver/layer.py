@@ -10,6 +10,15 @@ import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
+class Matrix:
+    """A travel model's matrix. Each side has one or more mappings, by name: the ids of its rows or columns."""
+
+    values: np.ndarray
+    rows: dict[str, np.ndarray]
+    columns: dict[str, np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
 class Layer:
     """Attributes and, unless it is a plain table, one Shapely geometry (or None) for each row.
 
@@ -22,6 +31,7 @@ class Layer:
     table: pd.DataFrame
     geometry: np.ndarray | None = None
     crs: Any = None
+    matrix: Matrix | None = None  # in place of the table, from a file that holds one
 
     def __len__(self) -> int:
         return len(self.table)

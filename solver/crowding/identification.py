@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.optimize import linprog
 
 from ..errors import InputError
+from ..linear_program import solve_linear_program
 from .survey import BASE_DENSITY, Survey
 
 MAX_LEVELS = 15
@@ -48,7 +48,7 @@ def check_design(name: str, design: np.ndarray, yes: np.ndarray, levels: np.ndar
             "Vary the bids, the ride times and the pairs of levels."
         )
     # If some change of the coefficients suits every answer, the likelihood rises along it for ever.
-    best = linprog(-rows.sum(axis=0), A_ub=-rows, b_ub=np.zeros(len(rows)), bounds=(-1, 1), method="highs")
+    best = solve_linear_program(-rows.sum(axis=0), -rows, np.zeros(len(rows)), None, None, (-1, 1))
     if best.success and -best.fun > 1e-4:
         raise InputError(
             f"{name}: the answers at {_involved(levels, best.x)} are all alike or perfectly predictable, so they set "

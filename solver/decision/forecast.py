@@ -112,11 +112,12 @@ class Forecast:
         if self.today is not None and self.is_new.any():
             feedback.info(
                 f"This adds {self.users_added:,.0f} users to the {self.today.plan.users:,.0f} of today's "
-                f"{counted(len(self.today.plan.sites), 'lot')}. The rest of the new sites' cars come from other lots."
+                f"{counted(len(self.today.plan.sites), 'lot')}. The rest of the new sites' cars come from other lots. "
+                f"It saves {self.car_km_saved - self.today.car_km_saved:,.0f} car-km more than they do."
             )
         feedback.info(
-            f"{self.plan.users:,.0f} of {self.model.study.total_trips:,.0f} car trips ({percent(self.rate)}) park "
-            f"and ride, which saves {self.car_km_saved:,.0f} car-km."
+            f"In all, {self.plan.users:,.0f} of {self.model.study.total_trips:,.0f} car trips ({percent(self.rate)}) "
+            f"park and ride, which saves {self.car_km_saved:,.0f} car-km."
         )
         if (self.plan.shadow_fee > 0).any():
             feedback.info(shadow_fee_meaning(self.model.logit.cheaper_only))

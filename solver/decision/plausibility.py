@@ -38,7 +38,7 @@ def implausible(forecast: Forecast) -> list[str]:
             "under 3 %."
         )
     farther = share_driving_farther(forecast)
-    if farther > MOST_DRIVING_FARTHER:
+    if farther > MOST_DRIVING_FARTHER and not (is_made_up(model.study) and forecast.today):
         found.append(
             f"{100 * farther:.0f} % of the users would drive farther to their lot than to their destination, as when "
             "today's lots are left out or the drive to a lot has no penalty."
@@ -57,6 +57,16 @@ def strays_from_counts(forecast: Forecast) -> list[str]:
         f"The counted lots draw {drawn:,.0f} cars here, where {cars:,.0f} were counted. If you meant no change since "
         "the calibration, check the trips, the rail, the prices and which lots are open."
     ]
+
+
+def full_but_not_filling(forecast: Forecast) -> list[str]:
+    """A sentence if the rule leaves out the drivers whom today's full lots turn away."""
+    today = forecast.today
+    if today is None or forecast.model.fills or not forecast.is_new.any():
+        return []
+    full = today.labels[today.plan.attraction >= 0.99 * np.maximum(today.capacity, 1)]
+    advice = "Nobody takes the stalls that a new lot frees there, so the gain is too low. Set CAPACITY_RULE to fill."
+    return [f"Some of today's lots are full ({some(full)}). {advice}"] if len(full) else []
 
 
 def share_driving_farther(forecast: Forecast) -> float:

@@ -66,6 +66,10 @@ class Decision:
         best, closest, target = self.recommended, self.closest, f"the target of {self.min_rate:g} %"
         if best is not None:
             reaches = f"reaches {target}" if self.min_rate else "meets the rules (no target rate is set)"
+            today = best.model.rate(_users_today(best))
+            if today >= self.min_rate > 0:
+                reached = f"Today's lots already reach {target}, with {percent(today)}."
+                return f"{reached} The smallest plan that adds to them has {_described(best)}."
             return f"The smallest plan that {reaches} has {_described(best)}."
         if closest is None:
             roomiest = [cell for cell in self.cells if cell.p == self.cells[0].p][-1]
@@ -91,6 +95,10 @@ def _users(cell: Cell) -> float:
     return round(cell.plan.users, 6) if cell.plan else 0.0
 
 
+def _users_today(cell: Cell) -> float:
+    return evaluate(cell.model.problem, cell.model.rules.existing, cell.model.rules, near=cell.plan).users
+
+
 def _described(cell: Cell) -> str:
     size = "with no limit on size" if cell.capacity == 0 else "with their own capacities"
     if cell.capacity > 0:
@@ -99,7 +107,7 @@ def _described(cell: Cell) -> str:
     draws = f"{users:,.0f} cars ({percent(cell.model.rate(users))} of all car trips)"
     if not len(existing):
         return f"{counted(cell.p, 'site')} {size}, which {'draws' if cell.p == 1 else 'draw'} {draws}"
-    added = users - evaluate(cell.model.problem, existing, cell.model.rules, near=cell.plan).users
+    added = users - _users_today(cell)
     return (
         f"{counted(cell.p, 'new site')} {size}, which {'adds' if cell.p == 1 else 'add'} {added:,.0f} to make {draws}"
     )

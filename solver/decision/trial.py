@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..search.expansion.options import Options
 from ..search.plan import Plan, evaluate
 from .forecast import Forecast
 from .model import Model
@@ -23,10 +24,36 @@ class Trial:
     reference: Forecast
     forecast: Forecast
     closed_by_hand: frozenset[int] = frozenset()
+    spending: Options | None = None  # after a budget was spent
 
     @classmethod
-    def of(cls, reference: Forecast) -> Trial:
-        return cls(reference, reference)
+    def of(cls, reference: Forecast, spending: Options | None = None) -> Trial:
+        return cls(reference, reference, spending=spending)
+
+    @property
+    def stalls_added(self) -> np.ndarray:
+        """By site."""
+        added, sites = np.zeros(self.forecast.model.problem.site_count), self.forecast.plan.sites
+        if self.spending is not None:
+            sites = sites[np.isfinite(self.spending.stalls[sites])]
+            added[sites] = np.maximum(self.forecast.model.stalls[sites] - self.spending.stalls[sites], 0)
+        return added
+
+    @property
+    def cost(self) -> float | None:
+        return None if self.spending is None else float(self.spending.costs(np.minimum(self.stalls_added, 1e9)).sum())
+
+    def broken_rules(self) -> list[str]:
+        found, spending, added = self.forecast.broken_rules(), self.spending, self.stalls_added
+        if spending is None:
+            return found
+        labels = self.forecast.model.study.sites.labels
+        over = [
+            f"Site {labels[site]} holds at most {spending.stalls[site] + spending.most[site]:,.0f} stalls."
+            for site in np.flatnonzero(added > spending.most)
+        ]
+        is_dear = spending.money_left(np.minimum(added, 1e9)) < 0
+        return [*[f"This is over the budget of {spending.budget:,.0f}."] * is_dear, *over, *found]
 
     @property
     def sites(self) -> set[int]:

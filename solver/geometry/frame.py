@@ -16,6 +16,7 @@ from ..errors import InputError, ParkRideError
 from ..feedback import Feedback
 from ..layer import Layer
 from .batches import in_batches
+from .grids import shared_grid
 
 Transform = Callable[[np.ndarray, Any, Any], np.ndarray]
 """Moves [n, 2] coordinates from one CRS to another; GDAL and pyproj each supply one.
@@ -38,10 +39,14 @@ class Frame:
     """Only text, so that it may outlive the thread that made it."""
 
     crs: str
+    grid_metres: float = 0.0  # in a unit of the layers' own grid, where that is not tied to the earth
+    grid_origin: tuple[float, float] = (0.0, 0.0)
 
     @classmethod
     def around(cls, places: Sequence[Layer], others: Sequence[Layer], transform: Transform) -> Frame:
         """The frame for these layers, after checking that they lie in one place. It centres on the places, if any."""
+        if grid := shared_grid([*places, *others]):
+            return cls("", *grid)
         samples = {layer.name: _sample_in_degrees(layer, transform) for layer in (*places, *others)}
         middle = [samples[layer.name] for layer in places or others]
         lon, lat = _centre(np.concatenate(middle))
@@ -57,6 +62,8 @@ class Frame:
         """The layer in this frame."""
 
         def inward(xy: np.ndarray) -> np.ndarray:
+            if self.grid_metres:
+                return (xy - self.grid_origin) * self.grid_metres
             try:
                 return _moved(xy, layer.crs, self.crs, transform)
             except NoTransformation as error:
@@ -67,6 +74,9 @@ class Frame:
 
     def leave(self, layer: Layer, crs: Any, transform: Transform, feedback: Feedback) -> Layer:
         """A layer of this frame in another CRS."""
+        if self.grid_metres:
+            shapes = _each_point(layer.shapes, lambda xy: xy / self.grid_metres + self.grid_origin, feedback)
+            return replace(layer, geometry=shapes, crs=crs)
         try:
             shapes = _each_point(layer.shapes, lambda xy: _moved(xy, self.crs, crs, transform), feedback)
         except NoTransformation as error:
@@ -74,6 +84,9 @@ class Frame:
         return replace(layer, geometry=shapes, crs=crs)
 
     def degrees(self, xy: np.ndarray, transform: Transform) -> np.ndarray:
+        """On a local grid these are made up, and only the distances between them hold."""
+        if self.grid_metres:
+            return xy / 111_195
         points = Layer("points", pd.DataFrame(), shapely.points(xy))
         return shapely.get_coordinates(self.leave(points, DEGREES, transform, Feedback()).shapes)
 

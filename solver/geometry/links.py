@@ -63,7 +63,7 @@ class Links:
             return self, node
         inner = inner[np.lexsort((measure[inner], link[inner]))]
         is_new = np.r_[True, (np.diff(link[inner]) != 0) | (np.diff(measure[inner]) > SAME_POINT)]
-        node[inner] = self.node_count + np.cumsum(is_new) - 1
+        node[inner] = self.node_count + np.cumsum(is_new, dtype=np.int64) - 1
         cuts = inner[is_new]
         whole = np.ones(len(self), dtype=bool)
         whole[link[cuts]] = False

@@ -38,7 +38,10 @@ def join_lines(
     place = _places(xy, group[feature[line]], feedback)
     may_join = is_end | ~sealed[feature[line]]
     is_node = is_end | (may_join & (np.bincount(place[may_join], minlength=len(xy))[place] > 1))
-    node = np.where(is_node, (np.cumsum(np.bincount(place[is_node], minlength=len(xy)) > 0) - 1)[place], -1)
+    # Left to itself, NumPy 1 on Windows counts in 32 bits, and a pair of nodes would overflow.
+    node = np.where(
+        is_node, np.cumsum(np.bincount(place[is_node], minlength=len(xy)) > 0, dtype=np.int64)[place] - 1, -1
+    )
     node_xy, node_feature = np.empty((node.max() + 1, 2)), np.empty(node.max() + 1, dtype=int)
     node_xy[node[is_node]], node_feature[node[is_node]] = xy[is_node], feature[line[is_node]]
     feedback.progress(0.4)
@@ -55,7 +58,8 @@ def join_lines(
     near = near[group[node_feature[near[:, 0]]] == group[node_feature[near[:, 1]]]]
     # A very short link joins its own ends already, and may have a toll or a direction.
     short = links.take(links.length <= 2 * tolerance)
-    near = near[~np.isin(near @ [len(node_xy), 1], np.sort(np.c_[short.tail, short.head]) @ [len(node_xy), 1])]
+    as_one = np.array([len(node_xy), 1], dtype=np.int64)
+    near = near[~np.isin(near @ as_one, np.sort(np.c_[short.tail, short.head]) @ as_one)]
     feedback.progress(0.8)
     links, reaching, reached, feet = _end_to_link(links, node_xy, loose, group[node_feature], group, sealed, tolerance)
     tail, head = np.r_[near[:, 0], reaching], np.r_[near[:, 1], reached]
@@ -67,7 +71,8 @@ def join_lines(
 
 def clusters(count: int, a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """A number for each of `count` items, the same for those that the pairs (a, b) connect."""
-    return connected_components(coo_matrix((np.ones(len(a)), (a, b)), (count, count)), directed=False)[1]
+    graph = coo_matrix((np.ones(len(a)), (a, b)), (count, count))
+    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
 
 
 def _vertices(shapes: np.ndarray, feedback: Feedback) -> tuple[np.ndarray, ...]:

@@ -48,13 +48,14 @@ class Calendar:
     def trips_by_day(self, trips: Mapping[str, float]) -> pd.Series:
         """For each day with any, the number of trips, given the number that each service has."""
         totals = np.zeros(_LAST_DAY + 1 - _FIRST_DAY)
-        for service, count in trips.items():
+        for number, (service, count) in enumerate(trips.items()):
             running = np.zeros(len(totals), dtype=bool)
             for first, last, weekday in self._weeks.get(service, ()):
                 running[first + (weekday - _weekday(first)) % 7 - _FIRST_DAY : last + 1 - _FIRST_DAY : 7] = True
             for exceptions, runs in ((self._removed, False), (self._added, True)):
                 running[[day - _FIRST_DAY for day in exceptions.get(service, ())]] = runs
-            totals[running] += count
+            # A trace that differs by service keeps a holiday's timetable of the same size from passing for the usual.
+            totals[running] += count * (1 + 1e-9 * np.sqrt(number + 2))
         days = np.flatnonzero(totals)
         return pd.Series(totals[days], index=days + _FIRST_DAY)
 
@@ -84,14 +85,20 @@ class Calendar:
 
 
 def normal_day(trips: pd.Series) -> int:
-    """The first mid-week day with the commonest full timetable: no holiday, and no thin end of the feed."""
-    days = trips.index.to_numpy()
-    for weekdays in ((1, 2, 3), (0, 4), (5, 6)):
-        choices = trips[np.isin(_weekday(days), weekdays) & (trips >= 0.6 * trips[_weekday(days) < 5].max())]
-        if len(choices):
-            break
-    else:
-        choices = trips
+    """A mid-week day with the usual full timetable: no holiday, no day with extra trains, and no thin end of the feed.
+
+    That is the timetable with the most trips in four weeks, or in as long as it runs.
+    """
+    on_weekdays = trips[_weekday(trips.index.to_numpy()) < 5]
+    if len(on_weekdays) and on_weekdays.max() >= 0.2 * trips.max():
+        trips = on_weekdays
+    counts = np.sort(trips.to_numpy())
+    levels = np.unique(counts)
+    alike = np.searchsorted(counts, 1.05 * levels, "right") - np.searchsorted(counts, 0.95 * levels)
+    level = levels[np.argmax(np.minimum(alike, 20) * levels + 1e-6 * alike)]
+    choices = trips[(trips >= 0.9 * level) & (trips <= 1.05 * level)]
+    midweek = choices[np.isin(_weekday(choices.index.to_numpy()), (1, 2, 3))]
+    choices = midweek if len(midweek) else choices
     usage = Counter(choices)
     usual = choices.index[choices == max(usage, key=lambda count: (usage[count], count))]
     return int(next((day for day in usual if not _at_new_year(day)), usual[0]))

@@ -15,9 +15,16 @@ from .clock import DAY, HOUR, Window, clock, day_name
 from .feed import Feed
 from .timetable import Trip
 
+EARLIER, LATER = HOUR, 2 * HOUR
 
-def trips_in_window(feed: Feed, trips: list[Trip], day: int | None, window: Window, feedback: Feedback) -> list[Trip]:
-    """The trips that are under way in the window on this day, or on a normal one, with only those of their starts."""
+
+def trips_in_window(
+    feed: Feed, trips: list[Trip], day: int | None, window: Window, feedback: Feedback
+) -> tuple[list[Trip], list[Trip]]:
+    """The trips that are under way in the window on this day, or on a normal one, with only those of their starts.
+
+    And the same for a longer window, which shows whether the service begins or ends within this one.
+    """
     calendar = Calendar(feed, {trip.service for trip in trips}, feedback)
     all_day: Counter[str] = Counter()
     in_window: Counter[str] = Counter()
@@ -32,7 +39,8 @@ def trips_in_window(feed: Feed, trips: list[Trip], day: int | None, window: Wind
             "calendar.txt and calendar_dates.txt, or choose other routes."
         )
     window_days = calendar.trips_by_day(in_window)
-    chosen = normal_day(days if window_days.empty else window_days) if day is None else day
+    usual = normal_day(days if window_days.empty else window_days)
+    chosen = usual if day is None else day
 
     running = _running(trips, calendar, chosen, window, feedback)
     if not running:
@@ -49,13 +57,13 @@ def trips_in_window(feed: Feed, trips: list[Trip], day: int | None, window: Wind
     count = counted(sum(len(trip.starts) for trip in running), "trip")
     how = ", chosen as a normal day of the feed" if day is None else ""
     feedback.info(f"{feed.name}: {count} from {window} on {day_name(chosen)}{how}.")
-    if day is not None and not window_days.empty:
-        usual = normal_day(window_days)
-        if window_days.get(day, 0) < 0.6 * window_days[usual]:
-            feedback.warn(
-                f"{feed.name}: {day_name(day)} has far fewer trips than a normal day, such as {day_name(usual)}."
-            )
-    return running
+    if not window_days.empty and window_days.get(chosen, 0) < 0.8 * window_days[usual]:
+        feedback.warn(
+            f"{feed.name}: {day_name(chosen)} has far fewer trips than a normal day, such as {day_name(usual)}."
+        )
+    elif day is None and chosen % 7 in (0, 6):
+        feedback.warn(f"{feed.name}: no weekday has such service, so {day_name(chosen)} was taken.")
+    return running, _running(trips, calendar, chosen, Window(window.start - EARLIER, window.end + LATER), feedback)
 
 
 def _running(trips: list[Trip], calendar: Calendar, day: int, window: Window, feedback: Feedback) -> list[Trip]:

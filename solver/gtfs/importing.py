@@ -19,11 +19,15 @@ from .clock import Window, day_setting
 from .day import trips_in_window
 from .feed import Feed
 from .lines import Link, design_lines
-from .rides import call_pairs, direct_rides
+from .rides import Pattern, Rides, Service, patterns_of
 from .routes import choose_routes
 from .stations import Stations, read_stations
+from .through import through_trips
 from .timetable import Trip, read_trips
 from .tracks import Tracks
+
+# Of the usual wait, at a change: connections are timed, and riders take whichever way comes first.
+CHANGE_SHARE = 0.8
 
 
 def import_feed(
@@ -45,16 +49,21 @@ def import_feed(
     chosen = choose_routes(feed, route_types, routes, feedback.part(0, 0.01))
     stations = read_stations(feed, feedback.part(0.01, 0.05))
     trips = read_trips(feed, chosen, stations, feedback.part(0.05, 0.6))
-    trips = trips_in_window(feed, trips, day, window, feedback.part(0.6, 0.6))
-    tracks = Tracks(feed, trips, stations, feedback.part(0.6, 0.75))
+    trips, around = trips_in_window(feed, trips, day, window, feedback.part(0.6, 0.6))
+    tracks = Tracks(feed, around, stations, feedback.part(0.6, 0.75))
 
-    features = _features(trips, chosen, stations, tracks, window, feedback.part(0.75, 1))
+    through = through_trips(feed, around, feedback.part(0.75, 0.75))
+    service = Service(around + through, window, feedback.part(0.75, 0.85))
+    through = [
+        trip for trip in through if trip.starts[0] < window.end and trip.starts[0] + trip.arrivals[-1] > window.start
+    ]
+    features = _features(trips + through, service, chosen, stations, tracks, feedback.part(0.85, 1))
     if features.empty:
         raise InputError(
             f"{feed.name}: from {window} no trip takes riders from one station to another. "
             "Widen the window with START and END, or choose other routes."
         )
-    _report(feed, features, chosen, feedback)
+    _report(feed, features, chosen, trips, feedback)
     fields = [
         "line",
         "minutes",
@@ -67,40 +76,66 @@ def import_feed(
         "from_name",
         "to_name",
         "trains",
+        "change_share",
     ]
     rail = Layer("Rail", features[fields], features["geometry"].to_numpy())
-    return rail, _station_layer(features, stations)
+    return rail, _station_layer(features, trips, chosen, stations)
 
 
 def _features(
-    trips: list[Trip], routes: pd.DataFrame, stations: Stations, tracks: Tracks, window: Window, feedback: Feedback
+    trips: list[Trip], service: Service, routes: pd.DataFrame, stations: Stations, tracks: Tracks, feedback: Feedback
 ) -> pd.DataFrame:
     # Feeds often split one route over several ids, so routes go by name. The two ways round a ring must stay apart.
     named = dict(zip(routes.index, zip(routes["name"], routes["mode"])))
     groups = defaultdict(list)
     for trip in trips:
         groups[(*named[trip.route], trip.direction)].append(trip)
+    runs = {
+        key: sum(len(trip.starts) for trip in {trip.id: trip for trip in group}.values())
+        for key, group in groups.items()
+    }
 
     rows: list[dict[str, Any]] = []
     names: set[str] = set()
-    for position, ((route, mode, _), group) in enumerate(sorted(groups.items())):
+    covered: dict[int, set[int]] = defaultdict(set)  # by station: those to which some line leads as the trains do
+    for position, key in enumerate(sorted(groups, key=lambda key: (-runs[key], key))):
         feedback.progress(position / len(groups))
-        patterns = _patterns(group, tracks)
-        for line in design_lines(direct_rides(route, group, window, feedback), feedback):
+        (route, mode, _), patterns = key, patterns_of(groups[key])
+        rides = service.among(route, np.unique(np.concatenate([one.trip.stations for one in patterns])))
+        missing = _not_covered(rides, patterns, covered, has_own_line=runs[key] > 1)
+        for line in design_lines(rides, missing, feedback):
             name = _unused(f"{route} to {stations.names[line[0].destination]}", names)
             names.add(name)
             for link in line:
-                vertices, on_shape = tracks.between(*_calls(link, patterns))
+                vertices, on_shape = tracks.between(*_calls(link, route, named, service, tracks))
                 drawn = {"geometry": shapely.LineString(vertices), "on_shape": on_shape}
                 rows.append({"line": name, "route": route, "mode": mode, **_attributes(link, stations), **drawn})
     feedback.progress(1)
-    return pd.DataFrame(rows)
+    return pd.DataFrame(sorted(rows, key=lambda row: (row["route"], row["mode"])))
+
+
+def _not_covered(rides: Rides, patterns: list[Pattern], covered: dict[int, set[int]], has_own_line: bool) -> np.ndarray:
+    """The rides of these patterns that earlier routes have left; they now count as covered."""
+    own = np.zeros(rides.trains.shape, dtype=bool)
+    for pattern in patterns:
+        places = np.searchsorted(rides.stations, pattern.trip.stations)
+        own[places[pattern.boarding], places[pattern.alighting]] = True
+    own &= rides.trains > 0
+    missing = own.copy()
+    for row, station in enumerate(rides.stations.tolist()):
+        ends = rides.stations[own[row]].tolist()
+        missing[row, own[row]] = [end not in covered[station] for end in ends]
+        covered[station].update(ends)
+    if has_own_line and own.any():  # even on a shared trunk, so that the map shows the route
+        missing.flat[np.argmax(np.where(own, rides.hops, 0))] = True
+    return missing
 
 
 def _attributes(link: Link, stations: Stations) -> dict[str, Any]:
     return {
         "minutes": round(link.minutes, 2),
         "headway": round(link.headway, 2),
+        "change_share": CHANGE_SHARE,
         "direction": "forward",
         "trains": link.trains,
         "start": link.start,
@@ -121,39 +156,41 @@ def _unused(name: str, names: set[str]) -> str:
     return candidate
 
 
-def _patterns(trips: list[Trip], tracks: Tracks) -> list[tuple[Trip, np.ndarray, np.ndarray]]:
-    """One trip of each stopping pattern with its pairs of calls; those with a shape and with the most runs first."""
-    alike = defaultdict(list)
-    for trip in trips:
-        alike[tracks.has_shape(trip), trip.stations.tobytes(), trip.boards.tobytes(), trip.alights.tobytes()].append(
-            trip
-        )
-    order = sorted(alike, key=lambda key: (not key[0], -sum(len(trip.starts) for trip in alike[key])))
-    return [(alike[key][0], *call_pairs(alike[key][0])) for key in order]
-
-
-def _calls(link: Link, patterns: list[tuple[Trip, np.ndarray, np.ndarray]]) -> tuple[Trip, int, int]:
-    """A trip that makes this link, and its two calls. Every link comes from a ride, so there is one."""
+def _calls(
+    link: Link, route: str, named: dict[str, tuple[str, str]], service: Service, tracks: Tracks
+) -> tuple[Trip, int, int]:
+    """A trip that makes this link, and its two calls: if it can, with a shape, and of this route."""
+    calling = sorted(
+        service.calls[link.start],
+        key=lambda one: (
+            not tracks.has_shape(one[0].trip),
+            named[one[0].trip.route][0] != route,
+            -len(one[0].arrivals),
+        ),
+    )
     return next(
-        (trip, boarding[pair], alighting[pair])
-        for trip, boarding, alighting in patterns
-        for pair in np.flatnonzero((trip.stations[boarding] == link.start) & (trip.stations[alighting] == link.end))
+        (pattern.trip, call, last)
+        for pattern, call, later in calling
+        for last in later[pattern.trip.stations[later] == link.end]
     )
 
 
-def _station_layer(features: pd.DataFrame, stations: Stations) -> Layer:
-    routes = defaultdict(set)
-    for start, end, route in zip(features["start"], features["end"], features["route"]):
-        routes[start].add(route)
-        routes[end].add(route)
-    used = sorted(routes)
+def _station_layer(features: pd.DataFrame, trips: list[Trip], chosen: pd.DataFrame, stations: Stations) -> Layer:
+    routes, names = defaultdict(set), chosen["name"].to_dict()
+    for route, calls in {(trip.route, trip.stations.tobytes()): (trip.route, trip.stations) for trip in trips}.values():
+        for station in calls.tolist():
+            routes[station].add(names[route])
+    used = sorted({*features["start"], *features["end"]})
     lines = [", ".join(sorted(routes[station])) for station in used]
     table = pd.DataFrame({"stop_id": stations.ids[used], "name": stations.names[used], "lines": lines})
     return Layer("Stations", table, shapely.points(stations.points[used]))
 
 
-def _report(feed: Feed, features: pd.DataFrame, routes: pd.DataFrame, feedback: Feedback) -> None:
-    idle = sorted(set(routes["name"]) - set(features["route"]))
+def _report(feed: Feed, features: pd.DataFrame, routes: pd.DataFrame, trips: list[Trip], feedback: Feedback) -> None:
+    running = set(routes["name"][list({trip.route for trip in trips})])
+    if merged := sorted(running - set(features["route"])):
+        feedback.info(f"{feed.name}: the trains of {some(merged)} count in the lines of other routes on their track.")
+    idle = sorted(set(routes["name"]) - running)
     if idle:
         feedback.warn(f"{feed.name}: left out {counted(len(idle), 'route')} with no trips then: {some(idle, 10)}.")
     straight = features["route"][~features["on_shape"]]

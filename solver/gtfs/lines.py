@@ -4,8 +4,8 @@ The router lets a rider stay on a line for free, and charges half of the first l
 route would therefore join the fastest hops of different trains, and one for each stopping pattern would split the
 trains among lines with long waits. So each line here leads to one destination, with one link out of each station:
 
-- The link's headway counts all trains from that station to the destination, express or local.
-- The links' minutes add up to those trains' median ride.
+- The link's headway is twice the wait for the first useful train from there to the destination, of whatever route.
+- The links' minutes add up to the mean ride on those trains.
 - A link goes to the nearest station from which the rest of the line is no better than the timetable allows. On a plain
   metro that is the next station; for one that is mostly served by expresses, it is where they next stop.
 
@@ -24,7 +24,7 @@ from .rides import Rides
 # How far a line may be from the timetable: (minutes, share), whichever is more.
 _FASTER = (1.0, 0.05)
 _SLOWER = (2.0, 0.08)  # wider, because getting off on the way includes the train's dwell there
-_HEADWAY = (3.0, 0.35)
+_IN_ALL = (1.5, 0.04)  # of the wait and the ride together
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,11 @@ class Link:
     trains: int
 
 
-def design_lines(rides: Rides, feedback: Feedback) -> list[list[Link]]:
-    """The lines that stand for these rides, the longest first, each from its far end to its destination."""
-    missing = rides.trains > 0
+def design_lines(rides: Rides, missing: np.ndarray, feedback: Feedback) -> list[list[Link]]:
+    """Lines for the rides in the mask `missing`, the longest first, each from its far end to its destination.
+
+    Every ride that they stand for is cleared in the mask.
+    """
     lines = []
     while missing.any():
         feedback.check()
@@ -84,14 +86,16 @@ def _paths(rides: Rides, destination: int, to_go: np.ndarray) -> dict[int, np.nd
 
 def _not_better(rides: Rides, start: int, ends: np.ndarray, minutes: np.ndarray, headway: float) -> np.ndarray:
     """For which ends real trains exist, and are about as fast and as frequent as this."""
-    actual, gap = rides.minutes[start, ends], rides.headway[start, ends]
-    return (minutes >= actual - _slack(_FASTER, actual)) & (headway >= gap - _slack(_HEADWAY, gap))
+    actual = rides.minutes[start, ends]
+    total = actual + rides.headway[start, ends] / 2
+    return (minutes >= actual - _slack(_FASTER, actual)) & (minutes + headway / 2 >= total - _slack(_IN_ALL, total))
 
 
 def _not_worse(rides: Rides, start: int, ends: np.ndarray, minutes: np.ndarray, headway: float) -> np.ndarray:
     """For which ends this is about as fast and as frequent as the real trains."""
-    actual, gap = rides.minutes[start, ends], rides.headway[start, ends]
-    return (minutes <= actual + _slack(_SLOWER, actual)) & (headway <= gap + _slack(_HEADWAY, gap))
+    actual = rides.minutes[start, ends]
+    total = actual + rides.headway[start, ends] / 2
+    return (minutes <= actual + _slack(_SLOWER, actual)) & (minutes + headway / 2 <= total + _slack(_IN_ALL, total))
 
 
 def _slack(tolerance: tuple[float, float], actual: np.ndarray) -> np.ndarray:

@@ -1,70 +1,146 @@
-"""What the timetable offers between each two stations of a route, without a change."""
+"""What the timetable offers between each two stations without a change, whatever the route.
+
+A rider comes at any moment of the window while the service runs, and takes the train that gets there first. The wait
+and the ride are the means over all those moments.
+"""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
 from .clock import Window
 from .timetable import Trip
 
-MAX_RIDES = 10_000_000  # of one route and direction: its runs times their pairs of stations
-MAX_STATIONS = 2000
+FREQUENT = 30 * 60  # seconds between trains
+MAX_RIDES = 300_000_000  # the runs times their pairs of stations
+MAX_STATIONS = 2000  # of one route and direction
 
 
 @dataclass(frozen=True, eq=False)
 class Rides:
-    """Matrices [from, to] over `stations`, for the trains that leave "from" in the window. NaN minutes: no train."""
+    """Matrices [from, to] over `stations`. NaN minutes: no train leaves "from" for "to" in the window."""
 
     stations: np.ndarray
     minutes: np.ndarray
-    headway: np.ndarray
+    headway: np.ndarray  # twice the mean wait
     trains: np.ndarray
     hops: np.ndarray  # the most station-to-station moves that a train makes on the way
 
 
-def direct_rides(route: str, trips: list[Trip], window: Window, feedback: Feedback) -> Rides:
-    """The median ride and the headway for each pair of stations that these trips join."""
-    stations = np.unique(np.concatenate([trip.stations for trip in trips]))
-    count = sum(len(trip.starts) * len(trip.stations) ** 2 // 2 for trip in trips)
-    if count > MAX_RIDES or len(stations) > MAX_STATIONS:
-        raise InputError(
-            f"The route '{route}' has {count:,} rides between {len(stations):,} stops from {window}; the limits are "
-            f"{MAX_RIDES:,} and {MAX_STATIONS:,}. Shorten the window, or leave the route out with ROUTES."
-        )
-    parts = []
+class Pattern(NamedTuple):
+    """The runs that call alike. The times are [runs, calls], and the pairs are those of `call_pairs`."""
+
+    trip: Trip
+    departures: np.ndarray
+    arrivals: np.ndarray
+    boarding: np.ndarray
+    alighting: np.ndarray
+
+
+def patterns_of(trips: list[Trip]) -> list[Pattern]:
+    alike = defaultdict(list)
     for trip in trips:
-        feedback.check()
-        boarding, alighting = call_pairs(trip)
-        places = np.searchsorted(stations, trip.stations)
-        leaves = trip.starts[:, None] + trip.departures[boarding]
-        runs, pairs = np.nonzero((leaves >= window.start) & (leaves < window.end))
-        boarding, alighting = boarding[pairs], alighting[pairs]
-        pair = places[boarding] * len(stations) + places[alighting]
-        ride = trip.arrivals[alighting] - trip.departures[boarding]
-        parts.append(np.column_stack([pair, leaves[runs, pairs] / 60, ride / 60, alighting - boarding]))
-    # A train that the feed lists twice, or as two coupled portions, is one chance to travel.
-    table = pd.DataFrame(np.concatenate(parts), columns=["pair", "leaves", "minutes", "hops"])
-    by_pair = table.drop_duplicates(["pair", "leaves", "minutes"]).groupby("pair")
+        alike[trip.stations.tobytes(), trip.boards.tobytes(), trip.alights.tobytes()].append(trip)
+    return [
+        Pattern(
+            max(same, key=lambda trip: bool(trip.shape)),
+            np.concatenate([trip.starts[:, None] + trip.departures for trip in same]),
+            np.concatenate([trip.starts[:, None] + trip.arrivals for trip in same]),
+            *call_pairs(same[0]),
+        )
+        for same in alike.values()
+    ]
 
-    def matrix(values: pd.Series, empty: float) -> np.ndarray:
-        cells = np.full(len(stations) ** 2, empty, dtype=float)
-        cells[values.index.to_numpy(dtype=int)] = values.to_numpy()
-        return cells.reshape(len(stations), len(stations))
 
-    trains = by_pair.size()
-    headway = _headway(by_pair["leaves"].max() - by_pair["leaves"].min(), trains, (window.end - window.start) / 60)
-    return Rides(
-        stations,
-        matrix(by_pair["minutes"].median(), np.nan),
-        matrix(headway, np.nan),
-        matrix(trains, 0),
-        matrix(by_pair["hops"].max(), np.nan),
-    )
+class Service:
+    """The direct rides from every station. The trips must reach beyond the window on both sides."""
+
+    def __init__(self, trips: list[Trip], window: Window, feedback: Feedback) -> None:
+        count = sum(len(trip.starts) * len(trip.stations) ** 2 // 2 for trip in trips)
+        if count > MAX_RIDES:
+            raise InputError(
+                f"The chosen routes have {count:,} rides from {window}, and the limit is {MAX_RIDES:,}. Shorten the "
+                "window, or choose fewer ROUTES."
+            )
+        self.calls: dict[int, list[tuple[Pattern, int, np.ndarray]]] = defaultdict(list)  # with the calls to get off at
+        for pattern in patterns_of(trips):
+            feedback.check()
+            calls, firsts = np.unique(pattern.boarding, return_index=True)
+            for call, later in zip(calls, np.split(pattern.alighting, firsts[1:])):
+                self.calls[pattern.trip.stations[call]].append((pattern, call, later))
+        self._from = {}
+        for done, (station, calling) in enumerate(self.calls.items()):
+            feedback.progress(done / len(self.calls))
+            self._from[station] = _from_station(calling, window)
+
+    def among(self, route: str, stations: np.ndarray) -> Rides:
+        if len(stations) > MAX_STATIONS:
+            raise InputError(
+                f"The route '{route}' has {len(stations):,} stops, and the limit is {MAX_STATIONS:,}. Leave it out "
+                "with ROUTES."
+            )
+        matrices = np.full((4, len(stations), len(stations)), np.nan)
+        for row, station in enumerate(stations):
+            if station in self._from:
+                ends, values = self._from[station]
+                at = np.minimum(np.searchsorted(stations, ends), len(stations) - 1)
+                matrices[:, row, at[stations[at] == ends]] = values[:, stations[at] == ends]
+        minutes, headway, trains, hops = matrices
+        return Rides(stations, minutes, headway, np.nan_to_num(trains), hops)
+
+
+def _from_station(calling: list[tuple[Pattern, int, np.ndarray]], window: Window) -> tuple[np.ndarray, np.ndarray]:
+    """The stations that can be reached, and for each [minutes, headway, trains, hops]."""
+    ends = np.unique(np.concatenate([pattern.trip.stations[later] for pattern, _, later in calling]))
+    leaves = np.concatenate([pattern.departures[:, call] for pattern, call, _ in calling])
+    arrives, hops, first = np.full((len(leaves), len(ends)), np.inf), np.zeros(len(ends)), 0
+    for pattern, call, later in calling:
+        at = np.searchsorted(ends, pattern.trip.stations[later])
+        arrives[first : first + len(pattern.arrivals), at] = pattern.arrivals[:, later]
+        hops[at], first = np.maximum(hops[at], later - call), first + len(pattern.arrivals)
+    has_begun = np.isfinite(arrives[leaves < window.start]).any(axis=0)
+    order = np.argsort(leaves, kind="stable")
+    order = order[leaves[order] >= window.start]
+    if not len(order):
+        return ends[:0], np.empty((4, 0))
+    # Trains that leave together, such as one that the feed lists twice, are one chance to travel.
+    leaves, firsts = np.unique(leaves[order], return_index=True)
+    arrives = np.minimum.reduceat(arrives[order], firsts, axis=0)
+    trains = np.isfinite(arrives[leaves < window.end]).sum(axis=0)
+    served = trains > 0
+    length, count, arrives, has_begun = window.end - window.start, trains[served], arrives[:, served], has_begun[served]
+    # Where a frequent service begins in the window, nobody comes more than the usual gap before its first train.
+    times = np.where(np.isfinite(arrives), leaves[:, None], np.nan)
+    first, gaps = np.nanmin(times, axis=0), np.isfinite(arrives).sum(axis=0) - 1
+    gap = np.where(gaps > 0, (np.nanmax(times, axis=0) - first) / np.maximum(gaps, 1), np.inf)
+    start = np.where(has_begun | (gap > FREQUENT), window.start, np.maximum(first - gap, window.start))
+    wait, ride = _mean_wait_and_ride(leaves, arrives, start, window.end)
+    # Where the service begins or ends in the window, a few trains close together count as spread over half of it.
+    is_cut = np.isinf(arrives[leaves >= window.end]).all(axis=0) | (start > window.start)
+    headway = np.maximum(2 * wait, is_cut * np.where(gaps > 0, length / 2 / count, length))
+    return ends[served], np.array([ride / 60, headway / 60, count, hops[served]])
+
+
+def _mean_wait_and_ride(
+    leaves: np.ndarray, arrives: np.ndarray, start: np.ndarray, end: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each column of `arrives`, over the moments from its `start` at which a train is still to come."""
+    soonest = np.minimum.accumulate(arrives[::-1], axis=0)[::-1]
+    is_useful = arrives < np.vstack([soonest[1:], np.full(arrives.shape[1], np.inf)])
+    # Each useful train takes those who have come since the last one.
+    until = np.minimum(leaves, end)[:, None]
+    since = np.maximum.accumulate(np.where(is_useful, until, start), axis=0)
+    since = np.vstack([start, since[:-1]])
+    riders = is_useful * (until - since + 1e-9 * (until < end))
+    ride = np.where(is_useful, arrives - leaves[:, None], 0.0)
+    total = riders.sum(axis=0)
+    return (riders * (leaves[:, None] - (since + until) / 2)).sum(axis=0) / total, (riders * ride).sum(axis=0) / total
 
 
 def call_pairs(trip: Trip) -> tuple[np.ndarray, np.ndarray]:
@@ -76,9 +152,3 @@ def call_pairs(trip: Trip) -> tuple[np.ndarray, np.ndarray]:
     direct = (calls < next_visit[:, None]) & (calls[:, None] > last_visit)
     boarding, alighting = np.nonzero(later & ~same & direct & trip.boards[:, None] & trip.alights)
     return boarding, alighting
-
-
-def _headway(span: pd.Series, trains: pd.Series, window: float) -> pd.Series:
-    """The mean gap between trains. A few that run close together count as spread over half of the window."""
-    gap = span / (trains - 1).clip(lower=1)
-    return gap.clip(lower=window / 2 / trains).where(trains > 1, window)

@@ -30,6 +30,8 @@ class Trip:
     direction: str
     service: str
     shape: str
+    block: str
+    id: str
     stations: np.ndarray
     arrivals: np.ndarray
     departures: np.ndarray
@@ -43,7 +45,7 @@ def read_trips(feed: Feed, routes: pd.DataFrame, stations: Stations, feedback: F
     table = feed.table(
         "trips.txt",
         ["trip_id", "route_id", "service_id"],
-        ["direction_id", "shape_id"],
+        ["direction_id", "shape_id", "block_id"],
         feedback.part(0, 0.1),
         lambda rows: rows[rows["route_id"].isin(routes.index)],
     ).drop_duplicates("trip_id")
@@ -55,7 +57,9 @@ def read_trips(feed: Feed, routes: pd.DataFrame, stations: Stations, feedback: F
     calls = _read_calls(feed, ids, stations, feedback.part(0.1, 0.8))
     repeats = _read_frequencies(feed, ids, feedback.part(0.8, 0.8))
 
-    described = table[["route_id", "direction_id", "service_id", "shape_id"]].to_numpy(dtype=object)
+    described = table[["route_id", "direction_id", "service_id", "shape_id", "block_id", "trip_id"]].to_numpy(
+        dtype=object
+    )
     trips = []
     problems = defaultdict(list)
     problems["have no stop times and were left out"] = list(ids.delete(np.unique(calls["trip"])))
@@ -174,12 +178,14 @@ def _trip(
         _interpolate(times, timed, calls["distance"], stations.points[at])
     kept = slice(timed[0], timed[-1] + 1)
     start = times[timed[0], 1]
-    route, direction, service, shape = described
+    route, direction, service, shape, block, name = described
     trip = Trip(
         route,
         direction,
         service,
         shape,
+        block,
+        name,
         at[kept],
         times[kept, 0] - start,
         times[kept, 1] - start,

@@ -43,6 +43,12 @@ def read_options(sites: Sites, spending: Spending, feedback: Feedback) -> Option
         )
     elif (unsized := exists & np.isnan(sites.own_capacity)).any():
         feedback.warn(f"The existing lots {some(sites.labels[unsized])} have no value, so they take CAPACITY.")
+    if (unbuilt := ~exists & (sites.own_capacity > 0)).any():
+        feedback.warn(
+            f"Only an 'existing' site has stalls today, so those of {counted(int(unbuilt.sum()), 'other site')} "
+            f"({some(sites.labels[unbuilt])}) are not counted. Mark a lot of today 'existing'; to keep it as it is, "
+            "make its SITE_MAX_STALLS_FIELD today's stalls."
+        )
     if not exists.any():
         feedback.warn(
             "No site has the status 'existing', so the city starts with no lots. If it has some, set SITE_STATUS_FIELD."
@@ -102,6 +108,8 @@ def _stall_costs(sites: Sites, buildable: np.ndarray, spending: Spending, feedba
             f"The cost of a stall is missing{where}. Set STALL_COST, or give each site its own in "
             "SITE_STALL_COST_FIELD. Prices vary too much for a default."
         )
+    if (free := (costs == 0) & buildable).any():
+        feedback.warn(f"A stall costs nothing at {some(sites.labels[free])}. If its cost is unknown, leave it NULL.")
     return np.nan_to_num(costs)
 
 

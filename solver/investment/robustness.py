@@ -13,13 +13,14 @@ from ..decision.forecast import Forecast
 from ..decision.spread import TAILS
 from ..feedback import Feedback
 from ..search.expansion.equilibria import Equilibria
+from ..wording import some
 from .scenarios import Guesses, Ranges, Scenarios
 
 Planner = Callable[[Problem, np.ndarray, Feedback], np.ndarray]
 """From a scenario and today's stalls to the stalls that its best plan adds at each site."""
 
 NEIGHBOUR_KM = 5.0
-SOMETIMES, NEARLY_ALWAYS = 60, 80  # percent
+RARELY, SOMETIMES, NEARLY_ALWAYS = 20, 60, 80  # percent
 GUESSES = {
     "destination_fee": "the parking fee at the destination",
     "value_of_time": "the value of time",
@@ -111,8 +112,8 @@ def in_words(robustness: Robustness, sites: np.ndarray, labels: np.ndarray) -> l
     """`sites` are those at which the recommended plan builds."""
     (low, high), (guess, swing) = robustness.range, next(iter(robustness.swings.items()))
     found = [
-        f"In 8 of 10 scenarios the plan adds {low:,.0f} to {high:,.0f} users. A plan made for each scenario would "
-        f"typically add more: this one falls {robustness.loss:.0f} % short of it.",
+        f"In four fifths of the scenarios the plan adds {low:,.0f} to {high:,.0f} users. A plan made for each "
+        f"scenario would typically add more: this one falls {robustness.loss:.0f} % short of it.",
         f"The guess that matters most is {GUESSES[guess]}: alone, it moves the gain from {swing[0]:,.0f} to "
         f"{swing[1]:,.0f}.",
     ]
@@ -120,6 +121,11 @@ def in_words(robustness: Robustness, sites: np.ndarray, labels: np.ndarray) -> l
         found.append(
             f"The forecast of {robustness.forecast:,.0f} lies above that range, because the plan is cut to fit the "
             f"guesses as given. A safer figure to promise is the middle scenario's, {np.median(robustness.gains):,.0f}."
+        )
+    if len(weak := sites[robustness.chosen_nearby[sites] < RARELY]):
+        found.append(
+            f"Under {RARELY} % of the scenarios build at or near {some(labels[weak], 8)}: other places would do about "
+            "as well."
         )
     for site in sites:
         if len(others := robustness.stand_ins(site)):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..choice.pairs import Logit
 from ..costs.generalised import Prices
 from ..decision.appraisal import UnitValues
@@ -13,15 +15,18 @@ from ..parameters.kinds import Settings
 from ..routing.options import Driving, PathCost, Riding
 from ..search.concentration.heuristic import Concentration
 from ..study.demand import Demand, OdTable
+from ..study.observed import TimeTable
 from ..study.places import SiteFields
 from ..study.rail import RailReading
 from ..study.roads import RoadReading
+from ..tables.time_fields import TimeReading
 
 
 def demand(settings: Settings) -> Demand:
     fields = settings["OD_ORIGIN_FIELD"], settings["OD_DESTINATION_FIELD"], settings["OD_TRIPS_FIELD"]
+    choices = settings["OD_MODE_FIELD"], settings["OD_CAR_MODES"], settings["MATRIX_MAPPING"]
     return Demand(
-        od=None if settings["OD"] is None else OdTable(settings["OD"], *fields),
+        od=None if settings["OD"] is None else OdTable(settings["OD"], *fields, *choices),
         origins_field=settings["ZONE_ORIGINS_FIELD"],
         destinations_field=settings.get("ZONE_DESTINATIONS_FIELD"),  # the screen needs neither of these two
         decay=settings.get("DECAY", 0),
@@ -44,7 +49,7 @@ def site_fields(settings: Settings) -> SiteFields:
     )
 
 
-def road_reading(settings: Settings) -> RoadReading:
+def road_reading(settings: Settings, in_miles_country: bool) -> RoadReading:
     return RoadReading(
         class_field=settings["ROAD_CLASS_FIELD"],
         time_field=settings["ROAD_TIME_FIELD"],
@@ -53,10 +58,19 @@ def road_reading(settings: Settings) -> RoadReading:
         toll_field=settings["ROAD_TOLL_FIELD"],
         speed=settings["FREE_SPEED"],
         direction=settings["ROAD_DIRECTION"],
+        time_back_field=settings["ROAD_TIME_BACK_FIELD"],
+        speed_back_field=settings["ROAD_SPEED_BACK_FIELD"],
+        toll_back_field=settings["ROAD_TOLL_BACK_FIELD"],
+        time_unit=settings["ROAD_TIME_UNIT"],
+        speed_unit=settings["ROAD_SPEED_UNIT"],
+        direction_codes=settings["ROAD_DIRECTION_CODES"],
+        modes_field=settings["ROAD_MODES_FIELD"],
+        car_modes=settings["ROAD_CAR_MODES"],
+        in_miles_country=in_miles_country,
     )
 
 
-def rail_reading(settings: Settings) -> RailReading:
+def rail_reading(settings: Settings, in_miles_country: bool) -> RailReading:
     return RailReading(
         line_field=settings["RAIL_LINE_FIELD"],
         time_field=settings["RAIL_TIME_FIELD"],
@@ -65,7 +79,24 @@ def rail_reading(settings: Settings) -> RailReading:
         speed_field=settings["RAIL_SPEED_FIELD"],
         speed=settings["RAIL_SPEED"],
         wait=settings["WAIT"],
+        track=settings["RAIL_TRACK"],
+        time_unit=settings["RAIL_TIME_UNIT"],
+        speed_unit=settings["RAIL_SPEED_UNIT"],
+        in_miles_country=in_miles_country,
     )
+
+
+def time_tables(settings: Settings) -> dict[str, TimeTable]:
+    """Those that are given, by parameter."""
+    kinds = {"DRIVE_TIMES": ("zone", "zone"), "ACCESS_TIMES": ("zone", "site"), "RIDE_TIMES": ("site", "zone")}
+    endings = ("FROM_FIELD", "TO_FIELD", "TIME_FIELD", "DISTANCE_FIELD", "TIME_UNIT", "DISTANCE_UNIT")
+    tables = {}
+    for name, ends in kinds.items():
+        if settings[name] is not None:
+            reading = TimeReading(name, *(settings[f"{name}_{ending}"] for ending in endings))
+            reading = replace(reading, mapping=settings["MATRIX_MAPPING"])
+            tables[name] = TimeTable(settings[name], ends, reading, settings.get(f"{name}_COMPLETE", False))
+    return tables
 
 
 def driving(settings: Settings) -> Driving:
@@ -77,6 +108,7 @@ def driving(settings: Settings) -> Driving:
         max_snap=settings["MAX_SNAP"],
         join_tolerance=settings["JOIN_TOLERANCE"],
         through_zones=settings["THROUGH_ZONES"],
+        join_crossings=settings["JOIN_CROSSINGS"],
     )
 
 

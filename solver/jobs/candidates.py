@@ -15,18 +15,25 @@ from ..results.attributes import with_own_attributes
 from ..screening.criteria import Criteria, Land, Surroundings, check_measured, failures, measure, trips_near
 from ..screening.proposals import along_lines, at_stations
 from ..study.demand import departures
+from ..study.osm_rail import in_service, open_stations
 from ..study.places import Places, site_places, zone_places
-from ..study.rail import in_service
-from ..study.roads import drivable
+from ..study.road_access import drivable
+from ..study.shifts import warn_of_shifts
 from ..tables import Ids
 from . import assumptions
 from .job import Job, Result
+from .reading import mention_unused_fields
 
 
 def run(job: Job, feedback: Feedback) -> Result:
     settings = job.settings
     if settings["RAIL"] is not None:
-        settings = {**settings, "RAIL": in_service(settings["RAIL"], feedback)}
+        settings = {**settings, "RAIL": in_service(settings["RAIL"], settings["RAIL_TRACK"], feedback)}
+    if settings["STATIONS"] is not None:
+        settings = {**settings, "STATIONS": open_stations(settings["STATIONS"], settings["RAIL_TRACK"], feedback)}
+    mention_unused_fields(job, feedback)
+    placed = [source.name for source in job.algorithm.sources if source.geometry]
+    warn_of_shifts({name: settings[name] for name in placed if settings[name] is not None}, job.centre, feedback)
     sites = _sites(settings, feedback)
     land = Land(
         settings["SITE_AREA_FIELD"], settings["STALL_AREA"], settings["SITE_PRICE_FIELD"], settings["LAND_PRICE"]
@@ -74,7 +81,7 @@ def _sites(settings: Settings, feedback: Feedback) -> Places:
 def _surroundings(settings: Settings, feedback: Feedback) -> Surroundings:
     return Surroundings(
         rail=settings["RAIL"] if settings["STATIONS"] is None else settings["STATIONS"],
-        roads=None if settings["ROADS"] is None else drivable(settings["ROADS"], None, feedback)[0],
+        roads=None if settings["ROADS"] is None else drivable(settings["ROADS"], None, None, "", feedback)[0],
         avoid=settings["AVOID"],
         congestion=settings["CONGESTION"],
     )
@@ -85,8 +92,10 @@ def _trips(sites: Places, settings: Settings, feedback: Feedback) -> np.ndarray:
         if settings["OD"] is not None:
             feedback.warn("The OD table is not used, because no ZONES are given.")
         return np.full(len(sites), np.nan)
-    zones = zone_places(settings["ZONES"], settings["ZONE_ID_FIELD"], settings["OD"] is not None, feedback)
-    trips = departures(zones, assumptions.demand(settings), feedback)
+    demand = assumptions.demand(settings)
+    referred = None if demand.od is None else demand.od.zone_ids()
+    zones = zone_places(settings["ZONES"], settings["ZONE_ID_FIELD"], referred, feedback)
+    trips = departures(zones, demand, feedback)
     return trips_near(sites.xy, zones, trips, settings["SERVICE_RADIUS"], feedback)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..decision.forecast import Forecast
-from ..decision.plausibility import implausible, is_made_up, strays_from_counts
+from ..decision.plausibility import full_but_not_filling, implausible, is_made_up, strays_from_counts
 from ..study.study import Study
 from .job import Job
 
@@ -24,7 +24,7 @@ USUAL_CAUSES = (
 
 def doubts_about(job: Job, forecast: Forecast) -> list[str]:
     causes, signs = doubtful_settings(job, forecast.model.study), implausible(forecast)
-    causes += strays_from_counts(forecast)
+    causes += strays_from_counts(forecast) + full_but_not_filling(forecast)
     if not signs:
         return causes
     cause = "The likely cause follows." if causes else USUAL_CAUSES

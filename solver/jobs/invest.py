@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..choice.assignment import Assignment
 from ..choice.problem import Problem
@@ -21,12 +22,15 @@ from ..search.expansion.equilibria import System
 from ..search.expansion.options import Options
 from ..search.plan import plan_of
 from ..study.problems import problems_layer
-from ..wording import counted
+from ..wording import counted, some
 from . import assumptions
 from .doubts import doubts_about
 from .job import Job, Result
-from .stages import build_model, read_study
+from .reading import read_study
+from .stages import build_model
 from .sureness import robustness_of
+
+NEXT_DOOR = 400.0  # metres
 
 
 def run(job: Job, feedback: Feedback) -> Result:
@@ -88,9 +92,17 @@ def _announce(investment: Investment, feedback: Feedback) -> None:
         )
     most = f"no programme adds more than {schedule.most_added:,.0f} (gap {schedule.gap:.2g} %)"
     feedback.info(
-        f"{counted(len(schedule.sites), 'project')} for {cost:,.0f} add {schedule.users_added:,.0f} users to today's "
-        f"{schedule.today.users:,.0f}: {'proven best in the model' if schedule.proven else most}."
+        f"{counted(len(schedule.sites), 'project')} for {cost:,.0f}: {schedule.users_added:,.0f} users more than "
+        f"today's {schedule.today.users:,.0f}: {'proven best in the model' if schedule.proven else most}."
     )
+    xy, labels = investment.forecast.model.study.sites.xy, investment.forecast.model.study.sites.labels
+    new, lots = schedule.sites[options.stalls[schedule.sites] == 0], schedule.after.sites
+    beside = (cdist(xy[new], xy[lots]) < NEXT_DOOR) & (new[:, None] != lots)
+    if beside.any():
+        feedback.warn(
+            f"Some new lots lie within {NEXT_DOOR:g} m of another lot ({some(labels[new[beside.any(axis=1)]])}). If "
+            "they are really one site, merge them, or set MIN_SPACING."
+        )
     if cost < 0.9 * options.budget:
         if options.room(schedule.added).any():
             why = "more stalls would add nobody: no lot that may grow is full, and no other site would draw anyone"

@@ -87,6 +87,12 @@ class Job:
             crs=self.crs,
         )
 
+    @property
+    def centre(self) -> tuple[float, float]:
+        """The longitude and latitude of the local frame's origin."""
+        lon, lat = self.in_degrees(np.zeros((1, 2)))[0].tolist()
+        return lon, lat
+
     def in_degrees(self, xy: np.ndarray) -> np.ndarray:
         """Longitudes and latitudes of positions in the local frame."""
         return xy if self.frame is None else self.frame.degrees(xy, self.transform)

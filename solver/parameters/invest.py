@@ -130,7 +130,9 @@ INVEST = Algorithm(
         ValueOutput("USERS", "Users", "Cars that park and ride, with all the projects built."),
         USERS_ADDED,
         ValueOutput("COST", "Cost", "Of building all the projects."),
-        ValueOutput("UPPER_BOUND", "Upper bound", "No programme within the budget has more users than this."),
+        ValueOutput(
+            "UPPER_BOUND", "Upper bound on all users", "No programme within the budget has more users than this."
+        ),
         ValueOutput("GAP", "Gap (%)", "Of the most users that could be added."),
         ValueOutput(
             "PROVEN", "Proven best in the model", "Whether no programme is better under these assumptions.", bool

@@ -122,6 +122,11 @@ class Source(Parameter):
 
     geometry: tuple[str, ...] = ()
 
+    @property
+    def part(self) -> str:
+        """For a table: the name of the parameter that chooses a matrix or a sheet of its file."""
+        return f"{self.name}_MATRIX"
+
     def title(self, layer_name: str = "") -> str:
         """How messages call a layer given for this parameter."""
         kind = f"{self.name} {'layer' if self.geometry else 'table'}"

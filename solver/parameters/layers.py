@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .kinds import Choice, Field, Flag, Parameter, Source
+from .kinds import Choice, Field, Flag, Parameter, Source, Text
 
 PLACES = ("point", "polygon")
 FOUND = "If blank, it is found by its usual names."
@@ -18,7 +18,8 @@ ZONES = Source(
 OD = Source(
     "OD",
     "Car trips between zones (OD table)",
-    "A row for each pair (origin, destination, trips), or a square matrix. Without it, trips are estimated from two "
+    "A row for each pair (origin, destination, trips), a square matrix, or a travel model's matrix file (OMX, Visum, "
+    "EMME, TNTP). Without it, trips are estimated from two "
     "fields of the zones, which are set under the advanced parameters.",
     everyday=True,
 )
@@ -59,18 +60,61 @@ CONGESTION = Source(
     geometry=("polygon",),
 )
 
-DEMAND_FIELDS = (
+
+def _unit(name: str, label: str, help: str, *units: str) -> Choice:
+    options = (("auto", "Tell by its name and values"), *((unit, unit) for unit in units))
+    return Choice(name, label, help, "auto", options=options, added_later=True)
+
+
+def _time_unit(name: str, label: str) -> Choice:
+    help = "Left to itself, it takes minutes unless the name or the speeds show otherwise."
+    return _unit(name, f"{label}: unit of time", help, "minutes", "seconds", "hours")
+
+
+def _speed_unit(name: str, label: str) -> Choice:
+    help = "Left to itself, it takes km/h unless the layer shows otherwise. The log says which."
+    return _unit(name, f"{label}: unit of speed", help, "km/h", "mph", "m/s")
+
+
+def _matrix(table: str, label: str) -> Text:
+    return Text(f"{table}_MATRIX", f"{label}: matrix or sheet", "Its name, where the file holds several.", "")
+
+
+def _back(name: str, what: str, unit: str) -> Field:
+    help = "If blank, the twin of the forward field is taken, such as time_ba for time_ab."
+    return Field(name, f"Roads: {what} against the line", help, of="ROADS", unit=unit)
+
+
+DEMAND_FIELDS: tuple[Parameter, ...] = (
     Field("ZONE_ID_FIELD", "Zones: id", f"The ids that the OD table uses. {FOUND}", of="ZONES"),
     Field("ZONE_ORIGINS_FIELD", "Zones: trips that start here", "Used without an OD table.", of="ZONES", unit="cars"),
     Field("OD_ORIGIN_FIELD", "OD table: origin", f"The zone where the trips start. {FOUND}", of="OD"),
     Field("OD_DESTINATION_FIELD", "OD table: destination", f"The zone where the trips end. {FOUND}", of="OD"),
     Field("OD_TRIPS_FIELD", "OD table: trips", f"Car trips in the period studied. {FOUND}", of="OD", unit="cars"),
+    Field("OD_MODE_FIELD", "OD table: mode", f"Where the table has other modes than cars too. {FOUND}", of="OD"),
+    Text("OD_CAR_MODES", "OD table: modes that are cars", "With commas, or 'all'. If blank, told by their names.", ""),
+    _matrix("OD", "OD table"),
+    Text("MATRIX_MAPPING", "OMX files: mapping", "Its zone numbers. If blank, the mapping that fits the ids.", ""),
 )
 SITE_ID_FIELD = Field(
     "SITE_ID_FIELD",
     "Sites: id",
     f"Names the sites in the results. {FOUND} Failing that, they are numbered.",
     of="CANDIDATES",
+)
+
+RAIL_TRACK = Choice(
+    "RAIL_TRACK",
+    "Rail from OpenStreetMap: what counts",
+    "Lines that you draw yourself always count.",
+    "passenger",
+    options=(
+        ("passenger", "Track that carries passengers today"),
+        ("planned", "Also track that is planned or being built"),
+        ("track", "Any track, freight and disused too"),
+        ("all", "Every feature"),
+    ),
+    added_later=True,
 )
 
 FIELDS: tuple[Parameter, ...] = (
@@ -116,6 +160,9 @@ FIELDS: tuple[Parameter, ...] = (
     ),
     Field("RAIL_HEADWAY_FIELD", "Rail: headway", "Riders wait half of it. NULL means WAIT.", of="RAIL", unit="min"),
     Field("RAIL_DIRECTION_FIELD", "Rail: direction", "forward, backward or both. NULL means both.", of="RAIL"),
+    _speed_unit("RAIL_SPEED_UNIT", "Rail"),
+    _time_unit("RAIL_TIME_UNIT", "Rail"),
+    RAIL_TRACK,
     Field(
         "ROAD_SPEED_FIELD",
         "Roads: speed",
@@ -123,14 +170,29 @@ FIELDS: tuple[Parameter, ...] = (
         of="ROADS",
         unit="km/h",
     ),
-    Field("ROAD_TIME_FIELD", "Roads: travel time", "Comes before the speed. 0 is valid.", of="ROADS", unit="min"),
+    _back("ROAD_SPEED_BACK_FIELD", "speed", "km/h"),
+    _speed_unit("ROAD_SPEED_UNIT", "Roads"),
+    Field(
+        "ROAD_TIME_FIELD",
+        "Roads: travel time",
+        "Comes before the speed. 0 is valid on a connector.",
+        of="ROADS",
+        unit="min",
+    ),
+    _back("ROAD_TIME_BACK_FIELD", "travel time", "min"),
+    _time_unit("ROAD_TIME_UNIT", "Roads"),
     Field(
         "ROAD_DIRECTION_FIELD",
         "Roads: one-way",
-        "yes, no, -1, F, T, B, FT, TF and the like. OpenStreetMap's oneway is recognised.",
+        "yes, no, -1, F, T, B, FT, TF and the like. The fields of OpenStreetMap, HERE, GMNS, AequilibraE and "
+        "TransCAD are recognised.",
         of="ROADS",
     ),
+    Text("ROAD_DIRECTION_CODES", "Roads: one-way codes", "Such as 1=both, 2=forward, 3=backward, 0=closed.", ""),
     Field("ROAD_TOLL_FIELD", "Roads: toll", "For driving the whole feature.", of="ROADS", unit="money"),
+    _back("ROAD_TOLL_BACK_FIELD", "toll", "money"),
+    Field("ROAD_MODES_FIELD", "Roads: who may use them", "Yes or no for cars, or a list of modes.", of="ROADS"),
+    Text("ROAD_CAR_MODES", "Roads: modes that are cars", "With commas. If blank, c, car, auto, all and the like.", ""),
     Field(
         "ROAD_CLASS_FIELD",
         "Roads: OpenStreetMap class",
@@ -145,6 +207,13 @@ FIELDS: tuple[Parameter, ...] = (
         options=(("both", "Both ways"), ("forward", "Only as drawn")),
     ),
     Flag(
+        "JOIN_CROSSINGS",
+        "Join roads where they cross",
+        "For roads drawn by hand or in CAD. Bridges, tunnels and motorways that are marked as such stay apart.",
+        False,
+        added_later=True,
+    ),
+    Flag(
         "THROUGH_ZONES",
         "Routes may pass through a zone's own node",
         "Turn off for a travel model's network, whose centroid connectors would give free short cuts.",
@@ -153,17 +222,35 @@ FIELDS: tuple[Parameter, ...] = (
 )
 
 
-def _observed(name: str, ends: str, noun: str) -> Source:
-    return Source(
-        name,
-        f"Observed {noun}s, {ends}",
-        f"A table of from, to, minutes and optionally km, {ends}. It replaces the computed times of the pairs it "
-        "lists.",
+def _observed(name: str, ends: str, noun: str) -> tuple[Parameter, ...]:
+    label = f"Observed {noun}s"
+    help = f"A table of from, to, minutes and optionally km, or a skim, {ends}. It replaces the computed times of"
+    return (
+        Source(name, f"{label}, {ends}", f"{help} the pairs it lists."),
+        Field(f"{name}_FROM_FIELD", f"{label}: from", FOUND, of=name),
+        Field(f"{name}_TO_FIELD", f"{label}: to", FOUND, of=name),
+        Field(f"{name}_TIME_FIELD", f"{label}: time", f"Numbers, or h:mm:ss. {FOUND}", of=name),
+        _time_unit(f"{name}_TIME_UNIT", label),
+        Field(f"{name}_DISTANCE_FIELD", f"{label}: distance", FOUND, of=name),
+        _unit(
+            f"{name}_DISTANCE_UNIT",
+            f"{label}: unit of distance",
+            "Left to itself, it takes km unless the name or the straight distances show otherwise.",
+            *("km", "metres", "miles", "feet"),
+        ),
+        _matrix(name, label),
     )
 
 
 OBSERVED_TIMES = (
-    _observed("DRIVE_TIMES", "zone to zone", "drive time"),
-    _observed("ACCESS_TIMES", "zone to site", "access time"),
-    _observed("RIDE_TIMES", "site to zone", "ride time"),
+    *_observed("DRIVE_TIMES", "zone to zone", "drive time"),
+    *_observed("ACCESS_TIMES", "zone to site", "access time"),
+    *_observed("RIDE_TIMES", "site to zone", "ride time"),
+    Flag(
+        "RIDE_TIMES_COMPLETE",
+        "Observed ride times: a pair that is not listed has no train",
+        "Otherwise its ride is computed.",
+        False,
+        added_later=True,
+    ),
 )

@@ -90,7 +90,7 @@ GTFS = Algorithm(
         LayerOutput(
             "RAIL",
             "Rail lines",
-            "From stop to stop: line, minutes, headway, direction.",
+            "From stop to stop: line, minutes, headway, direction, change_share.",
             geometry="line",
             style="rail",
             optional=False,
@@ -154,6 +154,7 @@ CANDIDATES = Algorithm(
         Field("SITE_PRICE_FIELD", "Sites: land price", "NULL means LAND_PRICE.", of="CANDIDATES", unit="money/m²"),
         Number("LAND_PRICE", "Land price", "Where no field gives it. 0 means unknown.", 0, unit="money/m²"),
         Number("MAX_LAND_COST", "Highest land cost of a site", "0 means no limit.", 0, unit="money"),
+        layers.RAIL_TRACK,
         layers.SITE_ID_FIELD,
         *layers.DEMAND_FIELDS,
         TRIP_FACTOR,

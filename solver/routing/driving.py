@@ -12,9 +12,10 @@ from ..geometry.noding import NEAR_MISS
 from ..geometry.shapes import SLACK
 from ..study.roads import Roads
 from ..wording import counted
+from .connectors import Connectors, connect
 from .options import Driving, PathCost
 from .paths import least_cost_paths
-from .road_network import Connectors, arcs, connect
+from .road_network import arcs
 from .skims import Drives, minutes_at
 
 TIE_BREAK = 1e-9  # money per km: of two paths that cost the same, the shorter
@@ -39,10 +40,10 @@ def road_drives(
     xy, zone_count = np.r_[zones, sites], len(zones)
     own_node = 0.0 if driving.through_zones else max(driving.join_tolerance, NEAR_MISS)
     to_node = np.where(np.arange(len(xy)) < zone_count, own_node, 0.0)
-    links, connectors = connect(links, xy, driving.max_snap, to_node)
+    links, connectors = connect(links, roads.is_motorway, xy, driving.max_snap, to_node)
     feedback.progress(0.04)
-    link, tail, head = arcs(links, roads.direction)
-    measures = _link_measures(roads, links, congestion, driving.congested_speed, feedback)[:, link]
+    link, tail, head, way = arcs(links, roads.direction)
+    measures = _link_measures(roads, links, congestion, driving.congested_speed, feedback)[:, way, link]
 
     # A place has one node to leave from and another to arrive at, so that no path uses its connectors as a road.
     nodes = links.node_count
@@ -88,16 +89,20 @@ def _route(
 def _link_measures(
     roads: Roads, links: Links, congestion: shapely.Geometry | None, congested_speed: float, feedback: Feedback
 ) -> np.ndarray:
-    """[3, links]: minutes, km and toll. A part of a feature takes its share of the feature's time and toll."""
-    length, speed = links.length, roads.speed[links.feature]
+    """[3, 2, links]: minutes, km and toll each way. A part of a feature takes its share of the time and toll."""
+    length, speed = links.length, roads.speed[:, links.feature]
     share = links.share_of(roads.layer.shapes)
     minutes = minutes_at(speed, length / 1000)
     if congestion is not None:
         slow_km = length_inside(links.shapes, congestion, feedback) / 1000
         minutes += slow_km * (60 / np.minimum(speed, congested_speed) - 60 / speed)
-    timed = roads.minutes[links.feature]
+    timed = roads.minutes[:, links.feature]
     return np.array(
-        [np.where(np.isnan(timed), minutes, share * timed), length / 1000, share * roads.toll[links.feature]]
+        [
+            np.where(np.isnan(timed), minutes, share * timed),
+            np.tile(length / 1000, (2, 1)),
+            share * roads.toll[:, links.feature],
+        ]
     )
 
 

@@ -28,7 +28,7 @@ class Walks(NamedTuple):
 
 
 class Journeys:
-    """A rider is on board at a node of the track, on a platform, alighted at a stop, or at a site or a zone."""
+    """A rider is on board at a node of the track, alighted or changing at a stop, on a platform, or at a place."""
 
     def __init__(self, track: Track, rail: Rail, stop: np.ndarray, node: np.ndarray, riding: Riding) -> None:
         """`stop` and `node` pair each stop with its nodes of the track."""
@@ -37,13 +37,15 @@ class Journeys:
         km, timed = links.length / 1000, rail.minutes[links.feature]
         share = links.share_of(rail.layer.shapes)
         minutes = np.where(np.isnan(timed), minutes_at(rail.speed[links.feature], km), share * timed)
-        link, tail, head = arcs(links, rail.direction)
+        link, tail, head, _ = arcs(links, rail.direction)
         self._add(tail, head, minutes[link], km[link])
         self._nodes, self._stop, self._node = links.node_count, stop, node
         # Boarding includes the first link, since the wait is that of the feature boarded.
         call, arc = matches(node, tail)
         wait = rail.wait[links.feature[link[arc]]]
-        self._add(self._platform(stop[call]), head[arc], minutes[link[arc]], km[link[arc]], wait=wait)
+        self._first_boardings = stop[call], head[arc], minutes[link[arc]], km[link[arc]], wait
+        changed = wait * rail.change_share[links.feature[link[arc]]]
+        self._add(self._changing(stop[call]), head[arc], minutes[link[arc]], km[link[arc]], wait=changed)
         self._add(node, self._alighted(stop))
         self._least_wait = np.full(len(node), np.inf)
         np.minimum.at(self._least_wait, call, wait)
@@ -52,10 +54,13 @@ class Journeys:
         return self._nodes + node
 
     def _platform(self, stop: np.ndarray) -> np.ndarray:
-        return 2 * self._nodes + 2 * stop
+        return 2 * self._nodes + 3 * stop
 
     def _alighted(self, stop: np.ndarray) -> np.ndarray:
         return self._platform(stop) + 1
+
+    def _changing(self, stop: np.ndarray) -> np.ndarray:
+        return self._platform(stop) + 2
 
     def _add(
         self,
@@ -81,8 +86,12 @@ class Journeys:
         zones = sites[-1] + 1 + np.arange(shape[1])
         to_stop, from_stop = self._walk(access, riding.site_walk), self._walk(egress, riding.egress_walk)
         changing = self._walk(transfers, riding.transfer)
-        self._add(self._alighted(transfers.place), self._platform(transfers.stop), walk=changing, changes=1)
+        self._add(self._alighted(transfers.place), self._changing(transfers.stop), walk=changing, changes=1)
         self._add(sites[access.place], self._platform(access.stop), walk=to_stop)
+        start, head, minutes, km, wait = (
+            column[np.isin(self._first_boardings[0], access.stop)] for column in self._first_boardings
+        )
+        self._add(self._platform(start), head, minutes, km, wait=wait)
         self._add(self._alighted(egress.stop), zones[egress.place], walk=from_stop)
         # Going nowhere is a journey too. Where it is the best one, a ride out and back must not pass for P&R.
         served = np.isfinite(self._least_wait)

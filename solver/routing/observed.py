@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..feedback import Feedback
-from ..study.study import ObservedTimes
+from ..study.observed import ObservedTimes
 from ..wording import counted
 from .skims import Drives, Rides
 
@@ -16,7 +16,7 @@ def observed_drives(
     """The drives with those that the table lists replaced; `at` is their place in the table. Tolls stay."""
     minutes, km = observed.minutes[at], observed.km[at]
     listed, unrouted = ~np.isnan(minutes), np.isinf(drives.minutes)
-    _report(observed.name, listed & unrouted & np.isnan(km), "their km", feedback)
+    _report(observed.name, (minutes < np.inf) & unrouted & np.isnan(km), "their km", feedback)
     computed_km = np.where(unrouted, straight_km, drives.km)
     return Drives(np.where(listed, minutes, drives.minutes), np.where(np.isnan(km), computed_km, km), drives.toll)
 
@@ -27,7 +27,7 @@ def observed_rides(
     """The rides with the time on board of those listed replaced. Walks, waits and changes stay."""
     minutes, km = observed.minutes[:, zones], observed.km[:, zones]
     listed, unrouted = ~np.isnan(minutes), np.isinf(rides.minutes)
-    _report(observed.name, listed & unrouted, "their walks, waits and unlisted km", feedback)
+    _report(observed.name, (minutes < np.inf) & unrouted, "their walks, waits and unlisted km", feedback)
     return Rides(
         np.where(listed, minutes, rides.minutes),
         np.where(np.isnan(km), np.where(unrouted, straight.km, rides.km), km),

@@ -14,6 +14,7 @@ class Driving:
     max_snap: float
     join_tolerance: float
     through_zones: bool
+    join_crossings: bool = False
 
 
 @dataclass(frozen=True)

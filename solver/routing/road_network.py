@@ -1,49 +1,47 @@
-"""The connected road network, and where zones and sites join it."""
+"""The connected road network."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
-import shapely
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..geometry.crossings import crossing_pairs, joined_at_crossings
 from ..geometry.links import Links
 from ..geometry.noding import NEAR_MISS, join_lines
-from ..geometry.shapes import SLACK, pairs_within
-from ..study.line_values import BACKWARD, BOTH, FORWARD
+from ..study.directions import BACKWARD, BOTH, FORWARD
+from ..study.osm import off_the_ground, tag
 from ..study.problems import InputProblem
 from ..study.roads import Roads
 from ..wording import counted
 
-
-@dataclass(frozen=True, eq=False)
-class Connectors:
-    """Straight ways from places to nodes. A place has none if it is too far, and several where roads are as near."""
-
-    place: np.ndarray
-    node: np.ndarray
-    metres: np.ndarray
+HAND_DRAWN_LINKS = 20_000  # a larger network is not searched for crossings, unless the user asks
 
 
-def arcs(links: Links, direction: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The link, tail and head of each way in which a link may be travelled. `direction` is by feature."""
+def arcs(links: Links, direction: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Each way in which a link may be travelled: its link, tail and head, and 1 if it runs against the line, else 0.
+
+    `direction` is by feature.
+    """
     ways = np.where(links.closes_gap, BOTH, direction[links.feature])
     along, against = np.flatnonzero(ways & FORWARD), np.flatnonzero(ways & BACKWARD)
     return (
         np.r_[along, against],
         np.r_[links.tail[along], links.head[against]],
         np.r_[links.head[along], links.tail[against]],
+        np.repeat([0, 1], [len(along), len(against)]),
     )
 
 
-def connected_roads(roads: Roads, feedback: Feedback) -> tuple[Links, InputProblem]:
-    """The links of the longest part of the network in which one can drive from anywhere to anywhere; the rest."""
-    links = join_lines(roads.layer.shapes, NEAR_MISS, feedback)
-    link, tail, head = arcs(links, roads.direction)
+def connected_roads(roads: Roads, drawing_gap: float | None, feedback: Feedback) -> tuple[Links, InputProblem]:
+    """The links of the longest part of the network in which one can drive from anywhere to anywhere; the rest.
+
+    With `drawing_gap`, roads join where they cross too, and where they end within so many metres of another.
+    """
+    links = _noded(roads, drawing_gap, feedback)
+    link, tail, head, _ = arcs(links, roads.direction)
     length = links.length
     in_main = _main_part(tail, head, length[link], links.node_count)
     is_open = np.bincount(link, minlength=len(links)) > 0
@@ -63,11 +61,32 @@ def connected_roads(roads: Roads, feedback: Feedback) -> tuple[Links, InputProbl
         feedback.warn(
             f"{roads.layer.name}: left out {counted(len(cut_off), 'link')} ({100 * share:.1f} % of the length) on "
             "islands or one-way dead ends. The layer of input problems shows them."
-            + (" Roads join only where they share a vertex: split them at junctions." if share > 0.3 else "")
+            + (
+                " Roads join only where they share a vertex, unless JOIN_CROSSINGS is on."
+                if share > 0.3 and drawing_gap is None
+                else ""
+            )
         )
     rows = roads.layer.table.index.to_numpy()[cut_off.feature]
     reason = "Not connected both ways to the main road network"
     return links.take(keep), InputProblem.on_lines("road", rows, cut_off.shapes, reason)
+
+
+def _noded(roads: Roads, drawing_gap: float | None, feedback: Feedback) -> Links:
+    layer = roads.layer
+    links = join_lines(layer.shapes, max(drawing_gap or 0, NEAR_MISS), feedback)
+    if drawing_gap is None and (len(links) > HAND_DRAWN_LINKS or tag(layer, "osm_id")[0] is not None):
+        return links
+    pairs = crossing_pairs(links, ~roads.is_motorway & ~off_the_ground(layer), feedback)
+    if drawing_gap is not None:
+        feedback.info(f"{layer.name}: joined {counted(pairs.shape[1], 'pair')} of links that cross.")
+        return joined_at_crossings(links, pairs) if pairs.size else links
+    if len(np.unique(pairs)) > 0.3 * len(links):
+        feedback.warn(
+            f"{layer.name}: {len(np.unique(pairs)):,} of {counted(len(links), 'link')} cross another without a shared "
+            "vertex, and are taken as bridges. If those are junctions, turn on JOIN_CROSSINGS."
+        )
+    return links
 
 
 def _main_part(tail: np.ndarray, head: np.ndarray, length: np.ndarray, size: int) -> np.ndarray:
@@ -76,28 +95,3 @@ def _main_part(tail: np.ndarray, head: np.ndarray, length: np.ndarray, size: int
         return np.zeros(size, dtype=bool)
     part = connected_components(csr_matrix((np.ones(len(tail)), (tail, head)), (size, size)), connection="strong")[1]
     return part == np.bincount(part[tail], length * (part[tail] == part[head])).argmax()
-
-
-def connect(links: Links, xy: np.ndarray, reach: float, to_node: np.ndarray) -> tuple[Links, Connectors]:
-    """Join each place to the nearest point along a link; to a node instead, if one is within its `to_node` metres."""
-    points = shapely.points(xy)
-    tree = shapely.STRtree(links.shapes)
-    (found, _), distance = tree.query_nearest(points, return_distance=True, all_matches=False)
-    nearest = np.empty(len(xy))
-    nearest[found] = distance
-    near = np.flatnonzero(nearest <= reach + SLACK)
-    # All links as near as the nearest: the two directions of a street are often two features.
-    place, link, metres = pairs_within(tree, points[near], np.maximum(nearest[near] + 0.01, to_node[near]))
-    place = near[place]
-    shapes = links.shapes[link]
-    measure = shapely.line_locate_point(shapes, points[place])
-    to_ends = links.distances_to_ends(link, points[place])
-    to_end, nearest_end = to_ends.min(axis=0), np.full(len(xy), np.inf)
-    np.minimum.at(nearest_end, place, to_end)
-    at_node = (nearest_end <= to_node)[place]
-    keep = np.where(at_node, to_end <= nearest_end[place] + 0.01, metres <= nearest[place] + 0.01)
-    # Within the slack of an end is at it: a change of CRS must not put a place just inside a one-way street.
-    at_node |= np.minimum(measure, shapely.length(shapes) - measure) <= SLACK
-    measure = np.where(at_node, to_ends.argmin(axis=0) * shapely.length(shapes), measure)
-    links, node = links.cut(link[keep], measure[keep])
-    return links, Connectors(place[keep], node, np.where(at_node, to_end, metres)[keep])

@@ -13,7 +13,7 @@ from ..feedback import Feedback
 from ..geometry.shapes import SLACK
 from ..study.problems import InputProblem
 from ..study.study import Study
-from ..wording import counted
+from ..wording import counted, some
 from .driving import road_drives
 from .observed import observed_drives, observed_rides
 from .options import Driving, PathCost, Riding
@@ -21,6 +21,7 @@ from .riding import rail_rides
 from .road_network import connected_roads
 from .skims import Drives, Rides, Skims
 from .straight import straight_drives, straight_km, straight_rides
+from .track import STATION_REACH
 
 SHORTEST_RIDE = 500.0  # metres; without it, a lot beside the destination would win as cheap parking
 REUSED = "The {} are those of the last run, since nothing that they depend on has changed."
@@ -52,7 +53,7 @@ def skim(
 def _rides(
     study: Study, wanted: np.ndarray, riding: Riding, cache: StageCache, feedback: Feedback
 ) -> tuple[Rides, list[InputProblem]]:
-    sites, zones, walk = study.sites, study.zones, f"MAX_WALK ({riding.max_walk:g} m)"
+    sites, zones = study.sites, study.zones
     problems: list[InputProblem] = []
     if study.rail is None:
         rides = straight_rides(sites.xy, zones.xy[wanted], riding)
@@ -62,25 +63,48 @@ def _rides(
     if study.ride_times is not None:
         straight = straight_rides(sites.xy, zones.xy[wanted], riding)
         rides = observed_rides(rides, study.ride_times, wanted, straight, feedback)
+        unlisted = np.isnan(study.ride_times.minutes[:, wanted]) & (rides.km * 1000 >= SHORTEST_RIDE)
+        if study.rail is None and unlisted.any():
+            feedback.warn(
+                f"{study.ride_times.name} has no time for {counted(int(unlisted.sum()), 'ride')} to a destination, "
+                f"from {some(sites.labels[unlisted.any(axis=1)])}. They were taken as straight lines. If they have no "
+                "train, turn on RIDE_TIMES_COMPLETE."
+            )
     rides = replace(rides, minutes=np.where(rides.km * 1000 < SHORTEST_RIDE - SLACK, np.inf, rides.minutes))
-    rideable = np.isfinite(rides.minutes)
+    rideable, rule = np.isfinite(rides.minutes), _rule(study, riding)
     if not rideable.any():
-        raise InputError(
-            f"No ride of at least {SHORTEST_RIDE:g} m leads from any site to any destination. Both must lie within "
-            f"{walk} of stations that a line connects. Raise MAX_WALK, check the rail lines and stations, or set "
-            "DISTANCE to straight lines."
-        )
+        unserved = sum(len(problem.ids) for problem in problems if problem.kind == "station")
+        if study.stations is not None and unserved > len(study.stations) / 2:
+            raise InputError(
+                f"No ride leads from any site to any destination, because no line passes within {STATION_REACH:g} m of "
+                f"{unserved:,} of the {counted(len(study.stations), 'station')}. Move them to their lines, or leave "
+                "STATIONS out. Layers from China's web maps (GCJ-02) are all shifted by some hundreds of metres."
+            )
+        mend = "" if study.rail is None else " Raise MAX_WALK, check the rail, or set DISTANCE to straight lines."
+        raise InputError(f"No ride leads from any site to any destination. {rule}{mend}")
     idle = sites.problem("site", ~rideable.any(axis=1), "No ride leads from here to a destination").reported(
-        f"They can draw nobody. A site must lie within {walk} of a line that reaches a destination.", feedback
+        f"They can draw nobody. {rule}", feedback
     )
     beyond = wanted[~rideable.any(axis=0)]
     share = 100 * study.trips.sum(axis=0)[beyond].sum() / study.trips.sum()
     effect = (
-        f"The trips that end there ({share:.0f} % of all) cannot park and ride, but those that start there can. "
-        f"A zone's centre must lie within {walk} of the rail."
+        f"The trips that end there ({share:.0f} % of all) cannot park and ride, but those that start there can. {rule}"
     )
-    unserved = zones.problem("zone", beyond, "No ride leads here from a site").reported(effect, feedback)
-    return rides, [*problems, idle, unserved]
+    return rides, [
+        *problems,
+        idle,
+        zones.problem("zone", beyond, "No ride leads here from a site").reported(effect, feedback),
+    ]
+
+
+def _rule(study: Study, riding: Riding) -> str:
+    """What a ride needs in this study."""
+    needs = [f"be at least {SHORTEST_RIDE:g} m long"]
+    if study.rail is not None:
+        needs.append(f"start and end within MAX_WALK ({riding.max_walk:g} m) of the rail")
+    if study.ride_times is not None:
+        needs.append("have a path in RIDE_TIMES")
+    return f"A ride must {', and '.join(needs)}."
 
 
 def _routed_drives(
@@ -97,7 +121,8 @@ def _routed_drives(
     if roads is None:
         measure = cache.stage("drives", straight_drives, REUSED.format("drives"))
         return measure(zones.xy[origins], np.r_[zones.xy[destinations], sites.xy], congestion, driving, feedback), []
-    links, cut_off = cache.stage("road network", connected_roads)(roads, feedback.part(0, 0.25))
+    drawing_gap = driving.join_tolerance if driving.join_crossings else None
+    links, cut_off = cache.stage("road network", connected_roads)(roads, drawing_gap, feedback.part(0, 0.25))
     ends = np.r_[destinations, len(zones) + np.arange(len(sites))]
     drives, far = cache.stage("drives", road_drives, REUSED.format("drives"))(
         roads, links, congestion, zones.xy, sites.xy, origins, ends, driving, path_cost, feedback.part(0.25, 1)
@@ -114,8 +139,8 @@ def _routed_drives(
 def _check_drives(study: Study, skims: Skims, feedback: Feedback) -> None:
     if not np.isfinite(skims.accesses.minutes).any():
         raise InputError(
-            "No site can be reached by road from any zone. Check that the roads cover the zones and the sites, raise "
-            "MAX_SNAP, or set DISTANCE to straight lines."
+            "No site can be reached by road from any zone. Check that the roads cover the zones and the sites, and are "
+            "joined: JOIN_CROSSINGS joins those that only cross. Or raise MAX_SNAP, or set DISTANCE to straight lines."
         )
     trips = study.trips[np.ix_(skims.origins, skims.destinations)]
     stuck = np.isinf(skims.drives.minutes) & (trips > 0) & (skims.origins[:, None] != skims.destinations)

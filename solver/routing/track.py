@@ -61,7 +61,7 @@ def _through_stations(links: Links, rail: Rail, nonstop: np.ndarray, stations: n
     hops = links.take((nonstop & rail.named)[links.feature] & ~links.closes_gap)
     node = np.r_[hops.tail, hops.head]
     station = _station_at(np.r_[_end_points(hops.shapes, 0), _end_points(hops.shapes, -1)], stations)
-    platform = (np.tile(rail.line[hops.feature], 2) * len(stations) + station)[station >= 0]
+    platform = (np.tile(rail.line[hops.feature], 2).astype(np.int64) * len(stations) + station)[station >= 0]
     node = node[station >= 0]
     _, first, same = np.unique(platform, return_index=True, return_inverse=True)
     return links.renumbered(clusters(links.node_count, node, node[first][same]))

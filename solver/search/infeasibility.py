@@ -34,6 +34,7 @@ class Diagnosis:
         """The error for a spacing or a budget that cannot be met."""
         rules, p = self._rules, self._p
         spacing, budget = f"MIN_SPACING {rules.min_spacing:g} km", f"BUDGET {rules.budget or 0:,.10g}"
+        spacing += ", from today's lots too" if len(rules.existing) else ""
         unpriced = self._packing(p, replace(rules, budget=None))
         if unpriced is None:
             binding = spacing

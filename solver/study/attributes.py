@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 
 import numpy as np
 
 from ..feedback import Feedback
 from ..layer import Layer
 from ..tables import find_field, numbers
-from ..tables.fields import matching_fields
 from ..wording import counted
 
 
@@ -29,9 +28,3 @@ def field_or(
     if blank.any() and meaning:
         feedback.warn(f"{layer.name}: '{field}' is NULL in {counted(int(blank.sum()), 'row')}, taken as {meaning}.")
     return np.where(blank, default, values)
-
-
-def mention_unused(layer: Layer, parameter: str, names: Sequence[str], feedback: Feedback) -> None:
-    """Point out a field that looks meant for a parameter that was left blank."""
-    for field in matching_fields(layer, [names])[:1]:
-        feedback.warn(f"{layer.name}: the field '{field}' is not used. Set {parameter} to use it.")

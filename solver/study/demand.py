@@ -11,8 +11,9 @@ from ..cache import StageCache
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
-from ..tables import Ids, read_trips
+from ..tables import Ids, names, read_trips
 from ..tables.fields import field_list
+from ..tables.references import ids_at
 from .attributes import field_or
 from .places import Places
 
@@ -25,6 +26,14 @@ class OdTable:
     origin_field: str | None
     destination_field: str | None
     trips_field: str | None
+    mode_field: str | None = None
+    car_modes: str = ""
+    mapping: str = ""
+
+    def zone_ids(self) -> np.ndarray:
+        """Some of those that it uses."""
+        usual, given = (names.ORIGIN, names.DESTINATION), (self.origin_field, self.destination_field)
+        return np.concatenate([ids_at(self.table, end, usual, given) for end in (0, 1)])
 
 
 @dataclass(frozen=True)
@@ -96,6 +105,9 @@ def _od_trips(od: OdTable, ids: Ids, feedback: Feedback) -> np.ndarray:
         origin_field=od.origin_field,
         destination_field=od.destination_field,
         trips_field=od.trips_field,
+        mode_field=od.mode_field,
+        car_modes=od.car_modes,
+        mapping=od.mapping,
     )
 
 

@@ -11,6 +11,7 @@ from ..layer import Layer
 from ..tables import texts
 from ..tables.cells import distinct_texts
 from ..tables.fields import matching_fields
+from .lists import parts
 
 # Our own assumption for a road without a speed, in km/h: somewhat below the usual limit.
 CLASS_SPEEDS = {
@@ -25,30 +26,37 @@ NOT_FOR_CARS = {
     "track", *(f"track_grade{grade}" for grade in range(1, 6)),
 }  # fmt: skip
 NO_ACCESS = {"no", "private", "agricultural", "forestry", "emergency", "psv", "bus", "military", "delivery"}
-NO_TRAINS = {"disused", "abandoned", "razed", "dismantled", "platform", "platform_edge"}
+MOTORWAYS = {"motorway", "motorway_link", "freeway", "expressway", "interstate", "ramp", "on-ramp", "off-ramp"}
 
 
 def tag(layer: Layer, key: str) -> tuple[Hashable | None, np.ndarray]:
     """The field that holds a tag, and its values. GDAL packs most tags into the field other_tags."""
     # A shapefile cuts field names to ten letters.
-    for field in matching_fields(layer, [[key], [key[:10]]])[:1]:
+    for field in matching_fields(layer, [[key], [key[:10]] * (":" not in key)])[:1]:
         return field, texts(layer, field)
     for field in matching_fields(layer, [["other_tags"], ["all_tags"]])[:1]:
         codes, labels = distinct_texts(layer.table[field])
+        if not any(f'"{key}"=>' in label for label in labels):
+            break
         values = pd.Series(labels, dtype=object).str.extract(f'(?:^|,)"{key}"=>"([^"]*)"', expand=False)
         if values.notna().any():
             return f"{field}: {key}", values.fillna("").to_numpy(dtype=object)[codes]
     return None, np.full(len(layer), "", dtype=object)
 
 
-def lower(values: np.ndarray) -> np.ndarray:
+def least_class(values: np.ndarray) -> np.ndarray:
+    """In lower case. Of a street with several, one that bars cars, or else the slowest."""
     codes, labels = distinct_texts(values)
-    return np.array([label.casefold() for label in labels], dtype=object)[codes]
+    least = [
+        min(parts(label), key=lambda word: (word not in NOT_FOR_CARS, CLASS_SPEEDS.get(word, 30))) for label in labels
+    ]
+    return np.array(least, dtype=object)[codes]
 
 
 def is_among(values: np.ndarray, words: set[str]) -> np.ndarray:
+    """Whether each value, or any part of it, is one of these."""
     codes, labels = distinct_texts(values)
-    return np.array([label.casefold() in words for label in labels], dtype=bool)[codes]
+    return np.array([not words.isdisjoint(parts(label)) for label in labels], dtype=bool)[codes]
 
 
 def are_classes(values: np.ndarray) -> bool:
@@ -62,6 +70,12 @@ def holds_other_lines(layer: Layer) -> bool:
     return bool(matching_fields(layer, [["waterway", "barrier", "aerialway", "railway", "other_tags"]]))
 
 
+def are_drawn_in(layer: Layer) -> np.ndarray:
+    """The features that somebody has added to an extract."""
+    field, ids = tag(layer, "osm_id")
+    return (ids == "") & (tag(layer, "osm_way_id")[1] == "") & (field is not None)
+
+
 def closed_to_cars(layer: Layer) -> np.ndarray:
     """By the most specific of the access tags."""
     access = np.full(len(layer), "", dtype=object)
@@ -69,6 +83,13 @@ def closed_to_cars(layer: Layer) -> np.ndarray:
         values = tag(layer, key)[1]
         access = np.where(values == "", access, values)
     return is_among(access, NO_ACCESS)
+
+
+def off_the_ground(layer: Layer) -> np.ndarray:
+    """Bridges and tunnels."""
+    return np.any(
+        [~is_among(tag(layer, key)[1], {"", "no", "n", "f", "false", "0"}) for key in ("bridge", "tunnel")], axis=0
+    )
 
 
 def implies_one_way(layer: Layer, classes: np.ndarray) -> np.ndarray:

@@ -12,9 +12,11 @@ from ..feedback import Feedback
 from ..geometry.shapes import standing_points
 from ..layer import Layer
 from ..tables import Ids, find_field, texts
-from ..tables.fields import Tiers, matching_fields, plain
+from ..tables.fields import Tiers, plain
 from ..wording import some
 from .attributes import field_or, optional_field
+from .hints import STATUSES
+from .id_fields import checked_ids, id_field
 from .problems import InputProblem
 
 ZONE_IDS = (
@@ -32,7 +34,7 @@ SITE_IDS: Tiers = (
     ["name", "名称"],
     ["stop_id", "station_id"],
 )
-CANDIDATE, REQUIRED, EXISTING, EXCLUDED = STATUSES = ("candidate", "required", "existing", "excluded")
+CANDIDATE, REQUIRED, EXISTING, EXCLUDED = STATUSES
 
 
 @dataclass(frozen=True)
@@ -82,18 +84,18 @@ class Sites(Places):
         return tuple(np.flatnonzero(self.status == status).tolist())
 
 
-def zone_places(layer: Layer, given: str | None, in_tables: bool, feedback: Feedback) -> Places:
+def zone_places(layer: Layer, given: str | None, referred: np.ndarray | None, feedback: Feedback) -> Places:
     """The zones' ids and positions. They need ids of their own only if a table refers to them."""
-    field = find_field(layer, given, ZONE_IDS, parameter="ZONE_ID_FIELD", feedback=feedback, required=in_tables)
+    field = id_field(layer, given, ZONE_IDS, referred, "ZONE_ID_FIELD", feedback)
+    if field is None and referred is not None:
+        find_field(layer, None, ZONE_IDS, parameter="ZONE_ID_FIELD", feedback=feedback)  # says what is missing
     return _places(layer, field, "ZONE_ID_FIELD", feedback)
 
 
-def site_places(layer: Layer, given: str | None, feedback: Feedback) -> Places:
-    usual = SITE_IDS
-    if not matching_fields(layer, usual):
-        usual = (*usual, [str(field) for field in _name_fields(layer) if _tells_apart(texts(layer, field))][:1])
-    field = find_field(layer, given, usual, parameter="SITE_ID_FIELD", feedback=feedback, required=False)
-    return _places(layer, field, "SITE_ID_FIELD", feedback)
+def site_places(layer: Layer, given: str | None, feedback: Feedback, referred: np.ndarray | None = None) -> Places:
+    return _places(
+        layer, id_field(layer, given, SITE_IDS, referred, "SITE_ID_FIELD", feedback), "SITE_ID_FIELD", feedback
+    )
 
 
 def names_in(layer: Layer) -> np.ndarray:
@@ -118,21 +120,12 @@ def _name_fields(layer: Layer) -> list[Hashable]:
     return [field for field in layer.table.columns if plain(field).endswith(("name", "名称"))]
 
 
-def _tells_apart(labels: np.ndarray) -> bool:
-    return len(set(labels) - {""}) == len(labels)
-
-
 def _places(layer: Layer, field: Hashable | None, parameter: str, feedback: Feedback) -> Places:
     if field is None:
         feedback.info(f"{layer.name}: no id field was found, so the rows are numbered. Set {parameter} to name them.")
         ids = Ids(str(row + 1) for row in layer.table.index)
     else:
-        if garbled := [label for label in texts(layer, field) if "\ufffd" in label]:
-            raise InputError(
-                f"{layer.name}: ids such as {some(garbled, 3)} were read in the wrong encoding. Set the layer's "
-                "encoding (in QGIS: Layer Properties, Source)."
-            )
-        ids = Ids.of(layer, field)
+        ids = checked_ids(layer, field)
     return Places(ids, standing_points(layer.shapes), layer)
 
 
@@ -141,8 +134,9 @@ def read_zones(places: Places, fee_field: str | None, feedback: Feedback) -> Zon
     return Zones(places.ids, places.xy, places.layer, fee)
 
 
-def read_sites(layer: Layer, fields: SiteFields, feedback: Feedback) -> Sites:
-    places, null_capacity = site_places(layer, fields.id, feedback), "" if fields.stalls_today else "CAPACITY"
+def read_sites(layer: Layer, fields: SiteFields, feedback: Feedback, referred: np.ndarray | None = None) -> Sites:
+    places = site_places(layer, fields.id, feedback, referred)
+    null_capacity = "" if fields.stalls_today else "CAPACITY"
     return Sites(
         places.ids,
         places.xy,

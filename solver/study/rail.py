@@ -7,15 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
 from ..tables import texts
 from ..tables.fields import matching_fields
+from ..tables.units import AUTO, RIDING, are_codes
 from ..wording import counted
-from . import osm
-from .attributes import field_or, mention_unused, optional_field
-from .line_values import BOTH, UNSTATED, directions, link_minutes, speeds
+from .attributes import field_or, optional_field
+from .directions import BOTH, CLOSED, UNSTATED, directions
+from .hints import mention_status, mention_unused
+from .line_values import Units, link_minutes, speeds
+from .osm_rail import in_service
+
+LONGEST_HEADWAY = 180  # minutes; as the GTFS import gives a single train
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,10 @@ class RailReading:
     speed_field: str | None
     speed: float
     wait: float
+    track: str = "passenger"
+    time_unit: str = AUTO
+    speed_unit: str = AUTO
+    in_miles_country: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +47,17 @@ class Rail:
     speed: np.ndarray
     minutes: np.ndarray  # NaN where the speed applies
     wait: np.ndarray
+    change_share: np.ndarray  # of that wait, for a rider who changes to it
     direction: np.ndarray
 
 
 def read_rail(layer: Layer, reading: RailReading, feedback: Feedback) -> Rail:
-    layer = in_service(layer, feedback)
+    layer = in_service(layer, reading.track, feedback)
+    mention_status(layer, feedback)
+    units = Units("RAIL", RIDING, reading.time_unit, reading.speed_unit, reading.in_miles_country)
     reading = _with_imported_fields(layer, reading, feedback)
     if not reading.time_field and not reading.speed_field:
-        mention_unused(layer, "RAIL_SPEED_FIELD", ["speed"], feedback)
+        mention_unused(layer, "RAIL_SPEED_FIELD", feedback.warn)
 
     def values(given: str | None, parameter: str) -> np.ndarray:
         field = optional_field(layer, given, parameter, feedback)
@@ -56,13 +67,28 @@ def read_rail(layer: Layer, reading: RailReading, feedback: Feedback) -> Rail:
     if reading.line_field and (names == "").any():
         unnamed = counted(int((names == "").sum()), "feature")
         feedback.warn(f"{layer.name}: {unnamed} without a line. Those that touch each other are taken as one line.")
-    minutes = link_minutes(layer, optional_field(layer, reading.time_field, "RAIL_TIME_FIELD", feedback), feedback)
-    speed = speeds(layer, reading.speed_field, values(reading.speed_field, "RAIL_SPEED_FIELD"), feedback)
+    minutes = link_minutes(
+        layer, optional_field(layer, reading.time_field, "RAIL_TIME_FIELD", feedback), units, feedback
+    )
+    speed = speeds(layer, reading.speed_field, values(reading.speed_field, "RAIL_SPEED_FIELD"), units, feedback)
     defaulted = int((np.isnan(speed) & np.isnan(minutes)).sum())
     if defaulted:
         say = feedback.warn if reading.time_field or reading.speed_field else feedback.info
         say(f"{layer.name}: RAIL_SPEED, {reading.speed:g} km/h, applies to {counted(defaulted, 'feature')}.")
     headway = field_or(2 * reading.wait, "a wait of WAIT", layer, reading.headway_field, "RAIL_HEADWAY_FIELD", feedback)
+    is_idle, is_zero = are_codes(headway), (headway == 0) & bool(reading.headway_field)
+    if is_idle.any():
+        idle = counted(int(is_idle.sum()), "feature")
+        feedback.warn(f"{layer.name}: a headway of {headway[is_idle].min():g} means no service, on {idle}.")
+    if is_zero.any():
+        feedback.warn(
+            f"{layer.name}: the headway is 0 on {counted(int(is_zero.sum()), 'feature')}, so nobody waits there. If "
+            "that means no service, remove them; if it is unknown, leave it NULL."
+        )
+    if (~is_idle).any() and np.median(headway[~is_idle]) > LONGEST_HEADWAY:
+        feedback.warn(
+            f"{layer.name}: a typical headway is {np.median(headway):,.0f} minutes. It must not be in seconds."
+        )
     ways = values(reading.direction_field, "RAIL_DIRECTION_FIELD")
     direction = directions(layer, reading.direction_field, ways, feedback)
     return Rail(
@@ -70,9 +96,10 @@ def read_rail(layer: Layer, reading: RailReading, feedback: Feedback) -> Rail:
         line=pd.factorize(names)[0],
         named=names != "",
         speed=np.where(np.isnan(speed), reading.speed, speed),
-        minutes=minutes,
+        minutes=np.where(np.isinf(minutes), 0.0, minutes),
         wait=headway / 2,
-        direction=np.where(direction == UNSTATED, BOTH, direction),
+        change_share=field_or(1, "", layer, "change_share" if "change_share" in layer.table else None, "", feedback),
+        direction=np.where(np.isinf(minutes) | is_idle, CLOSED, np.where(direction == UNSTATED, BOTH, direction)),
     )
 
 
@@ -85,7 +112,7 @@ def _with_imported_fields(layer: Layer, reading: RailReading, feedback: Feedback
             feedback.info(f"{layer.name}: took the field '{name}' as {parameter}.")
             return name
         if not given:
-            mention_unused(layer, parameter, [name], feedback)
+            mention_unused(layer, parameter, feedback.warn)
         return given
 
     return replace(
@@ -95,13 +122,3 @@ def _with_imported_fields(layer: Layer, reading: RailReading, feedback: Feedback
         headway_field=chosen(reading.headway_field, "headway", "RAIL_HEADWAY_FIELD"),
         direction_field=chosen(reading.direction_field, "direction", "RAIL_DIRECTION_FIELD"),
     )
-
-
-def in_service(layer: Layer, feedback: Feedback) -> Layer:
-    """Without what OpenStreetMap tags as disused track or as a platform."""
-    idle = osm.is_among(osm.tag(layer, "railway")[1], osm.NO_TRAINS)
-    if idle.all():
-        raise InputError(f"The {layer.name} has only disused track and platforms. Clear its 'railway' field to use it.")
-    if idle.any():
-        feedback.warn(f"{layer.name}: left out {counted(int(idle.sum()), 'feature')} of disused track or platform.")
-    return layer.take(~idle)

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
-from ..tables import texts
-from ..wording import counted, some
+from ..tables import numbers, texts
+from ..tables.fields import plain
+from ..tables.units import AUTO, DRIVING
+from ..wording import counted
 from . import osm
-from .attributes import field_or, mention_unused, optional_field
-from .line_values import BACKWARD, BOTH, CLOSED, FORWARD, UNSTATED, directions, link_minutes, speeds
+from .attributes import optional_field
+from .directions import BACKWARD, BOTH, CLOSED, FORWARD, UNSTATED, directions
+from .hints import mention_status, mention_unused
+from .line_values import Units, link_minutes, speeds
+from .road_access import are_motorways, drivable
+from .road_layouts import field_of, layout_of, twins
+
+MOTORWAY_KMH = 95  # a one-way road without a class that is so fast is taken for one
 
 
 @dataclass(frozen=True)
@@ -30,87 +37,110 @@ class RoadReading:
     toll_field: str | None
     speed: float
     direction: str  # "both" or "forward"
+    time_back_field: str | None = None
+    speed_back_field: str | None = None
+    toll_back_field: str | None = None
+    time_unit: str = AUTO
+    speed_unit: str = AUTO
+    direction_codes: str = ""
+    modes_field: str | None = None
+    car_modes: str = ""
+    in_miles_country: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Roads:
+    """The speeds, minutes and tolls are [2, features]: along each line, and against it."""
+
     layer: Layer
     speed: np.ndarray
     minutes: np.ndarray  # NaN where the speed applies
     toll: np.ndarray
     direction: np.ndarray
+    is_motorway: np.ndarray
 
 
 def read_roads(layer: Layer, reading: RoadReading, feedback: Feedback) -> Roads:
-    layer, classes = drivable(layer, reading.class_field, feedback)
-    field = optional_field(layer, reading.time_field, "ROAD_TIME_FIELD", feedback)
-    minutes = link_minutes(layer, field, feedback)
-    toll = field_or(0, "no toll", layer, reading.toll_field, "ROAD_TOLL_FIELD", feedback)
-    feedback.check()
-    speed = _speeds(layer, classes, ~np.isnan(minutes), reading, feedback)
-    feedback.check()
-    return Roads(layer, speed, minutes, toll, _directions(layer, classes, reading, feedback))
-
-
-def drivable(layer: Layer, class_field: str | None, feedback: Feedback) -> tuple[Layer, np.ndarray]:
-    """The roads without footways, private roads and the like, and their classes ("" if unknown)."""
-    field = optional_field(layer, class_field, "ROAD_CLASS_FIELD", feedback)
-    if field is not None:
-        classes = texts(layer, field)
-    else:
-        recognised = (
-            found for found in (osm.tag(layer, "highway"), osm.tag(layer, "fclass")) if osm.are_classes(found[1])
-        )
-        field, classes = next(recognised, (None, np.full(len(layer), "", dtype=object)))
+    layer, classes = drivable(layer, reading.class_field, reading.modes_field, reading.car_modes, feedback)
+    mention_status(layer, feedback)
+    units = Units("ROAD", DRIVING, reading.time_unit, reading.speed_unit, reading.in_miles_country)
+    is_left_to_us = not (reading.time_field or reading.speed_field)
+    time_field = _field(layer, reading.time_field, "TIME", layout_of(layer).time * is_left_to_us, feedback)
+    minutes = _both_ways(
+        layer,
+        time_field,
+        reading.time_back_field,
+        "TIME",
+        lambda field: link_minutes(layer, field, units, feedback),
+        feedback,
+    )
+    toll_field = _field(layer, reading.toll_field, "TOLL", (), feedback)
+    toll = _both_ways(
+        layer, toll_field, reading.toll_back_field, "TOLL", lambda field: numbers(layer, field, feedback), feedback
+    )
+    if toll_field is not None and (blank := int(np.isnan(toll[0]).sum())):
+        feedback.warn(f"{layer.name}: '{toll_field}' is NULL in {counted(blank, 'row')}, taken as no toll.")
+    for name, field in (("TIME", time_field), ("TOLL", toll_field)):
         if field is None:
-            return layer, classes
-        feedback.info(f"{layer.name}: took OpenStreetMap's '{field}' as ROAD_CLASS_FIELD.")
-    classes = osm.lower(classes)
-    why = np.where(osm.is_among(classes, osm.NOT_FOR_CARS), classes, "")
-    if osm.holds_other_lines(layer):
-        why[classes == ""] = "not a road"
-    why[(why == "") & osm.closed_to_cars(layer)] = "private or closed"
-    keep = why == ""
-    if not keep.all():
-        counts = ", ".join(f"{count:,} {word}" for word, count in Counter(why[~keep]).most_common())
-        if not keep.any():
-            raise InputError(f"The {layer.name} has no road for cars ({counts}). Choose another layer or class field.")
-        feedback.warn(f"{layer.name}: cars are kept off {counted(int((~keep).sum()), 'feature')} ({counts}).")
-    unknown = keep & ~osm.is_among(classes, {"", *osm.CLASS_SPEEDS})
-    if unknown.any():
-        feedback.warn(
-            f"{layer.name}: {counted(int(unknown.sum()), 'feature')} with a class that is not OpenStreetMap's "
-            f"({some(dict.fromkeys(classes[unknown]))}) count as ordinary roads."
-        )
-    return layer.take(keep), classes[keep]
+            mention_unused(layer, f"ROAD_{name}_FIELD", feedback.warn)
+    feedback.check()
+    speed = _speeds(layer, classes, ~np.isnan(minutes[0]), reading, units, feedback)
+    feedback.check()
+    direction = _directions(layer, classes, reading, feedback)
+    direction &= FORWARD * ~np.isinf(minutes[0]) + BACKWARD * ~np.isinf(minutes[1])
+    is_motorway = are_motorways(layer, classes) | ((classes == "") & (direction != BOTH) & (speed[0] >= MOTORWAY_KMH))
+    return Roads(layer, speed, np.where(np.isinf(minutes), 0.0, minutes), np.nan_to_num(toll), direction, is_motorway)
 
 
-def _values(
-    layer: Layer, given: str | None, parameter: str, key: str, feedback: Feedback
-) -> tuple[Hashable | None, np.ndarray]:
-    """The field that the parameter names, or else OpenStreetMap's tag for it, and the values."""
-    field = optional_field(layer, given, parameter, feedback)
-    if field is not None:
-        return field, texts(layer, field)
-    field, values = osm.tag(layer, key)
-    if field is not None:
-        feedback.info(f"{layer.name}: took OpenStreetMap's '{field}' as {parameter}.")
-    return field, values
+def _field(layer: Layer, given: str | None, name: str, usual: tuple[str, ...], feedback: Feedback) -> Hashable | None:
+    """The field that the user chose, or else the one in which the layer's tool keeps this."""
+    field = optional_field(layer, given, f"ROAD_{name}_FIELD", feedback)
+    if field is None and (field := field_of(layer, usual, may_be_zero=name == "DIRECTION")) is not None:
+        feedback.info(f"{layer.name}: took '{field}' as ROAD_{name}_FIELD, as {layout_of(layer).tool} writes it.")
+    return field
+
+
+def _both_ways(
+    layer: Layer,
+    field: Hashable | None,
+    given_back: str | None,
+    name: str,
+    read: Callable[[Hashable], np.ndarray],
+    feedback: Feedback,
+) -> np.ndarray:
+    """[2, features]. Where one way has no value it takes the other's, and else NaN."""
+    back = optional_field(layer, given_back, f"ROAD_{name}_BACK_FIELD", feedback)
+    if field is not None and back is None:
+        field, back = twins(layer, field)
+        if back is not None:
+            feedback.info(f"{layer.name}: took '{field}' along each line and '{back}' against it.")
+    along = np.full(len(layer), np.nan) if field is None else read(field)
+    against = along if back is None or back == field else read(back)
+    along = along if field is None else np.where(np.isnan(along), against, along)
+    return np.array([along, np.where(np.isnan(against), along, against)])
 
 
 def _speeds(
-    layer: Layer, classes: np.ndarray, timed: np.ndarray, reading: RoadReading, feedback: Feedback
+    layer: Layer, classes: np.ndarray, timed: np.ndarray, reading: RoadReading, units: Units, feedback: Feedback
 ) -> np.ndarray:
-    field, values = _values(layer, reading.speed_field, "ROAD_SPEED_FIELD", "maxspeed", feedback)
-    own = speeds(layer, field, values, feedback)
+    def read(field: Hashable) -> np.ndarray:
+        return speeds(layer, field, texts(layer, field), units, feedback)
+
+    field = _field(layer, reading.speed_field, "SPEED", layout_of(layer).speed, feedback)
+    own = _both_ways(layer, field, reading.speed_back_field, "SPEED", read, feedback)
+    if field is None:
+        used = []
+        for ways, key in (([0], "maxspeed:forward"), ([1], "maxspeed:backward"), ([0, 1], "maxspeed")):
+            tag, values = osm.tag(layer, key)
+            if tag is not None:
+                feedback.info(f"{layer.name}: took OpenStreetMap's '{tag}' as ROAD_SPEED_FIELD.")
+                own[ways] = np.where(np.isnan(own[ways]), speeds(layer, tag, values, units, feedback), own[ways])
+                used.append(tag)
+        if not timed.all():
+            mention_unused(layer, "ROAD_SPEED_FIELD", feedback.warn, used)
     by_class = pd.Series(classes, dtype=object).map(osm.CLASS_SPEEDS).to_numpy(dtype=float)
-    source = np.select([timed, ~np.isnan(own), ~np.isnan(by_class)], [0, 1, 2], 3)
-    sources = (
-        "the time field",
-        "the speed field",
-        "the speed of the class",
-        f"FREE_SPEED ({reading.speed:g} km/h)",
-    )
+    source = np.select([timed, ~np.isnan(own).all(axis=0), ~np.isnan(by_class)], [0, 1, 2], 3)
+    sources = ("the time field", "the speed field", "the speed of the class", f"FREE_SPEED ({reading.speed:g} km/h)")
     counts = np.bincount(source, minlength=4)
     say = feedback.warn if counts[2:].any() else feedback.info
     say(
@@ -118,16 +148,22 @@ def _speeds(
         + "; ".join(f"{what} in {counted(n, 'feature')}" for n, what in zip(counts, sources) if n)
         + "."
     )
-    if not counts[:2].any():
-        mention_unused(layer, "ROAD_SPEED_FIELD", ("speed", "kmh", "speed_kmh", "speed_mph", "speed_limit"), feedback)
-    return np.select([~np.isnan(own), ~np.isnan(by_class)], [own, by_class], float(reading.speed))
+    return np.where(np.isnan(own), np.where(np.isnan(by_class), float(reading.speed), by_class), own)
 
 
 def _directions(layer: Layer, classes: np.ndarray, reading: RoadReading, feedback: Feedback) -> np.ndarray:
-    field, values = _values(layer, reading.direction_field, "ROAD_DIRECTION_FIELD", "oneway", feedback)
-    if field is None:
-        mention_unused(layer, "ROAD_DIRECTION_FIELD", ("direction", "dir", "two_way"), feedback)
-    direction = directions(layer, field, values, feedback)
+    field = _field(layer, reading.direction_field, "DIRECTION", layout_of(layer).direction, feedback)
+    if field is not None:
+        values = texts(layer, field)
+    else:
+        field, values = osm.tag(layer, "oneway")
+        if field is None:
+            mention_unused(layer, "ROAD_DIRECTION_FIELD", feedback.warn)
+        else:
+            feedback.info(f"{layer.name}: took OpenStreetMap's '{field}' as ROAD_DIRECTION_FIELD.")
+    direction = directions(layer, field, values, feedback, reading.direction_codes, "ROAD_DIRECTION_CODES")
+    if plain(field) == "directed":  # GMNS may draw a link from its end to its start
+        direction[(direction == FORWARD) & (osm.tag(layer, "dir_flag")[1] == "-1")] = BACKWARD
     direction[(direction == UNSTATED) & osm.implies_one_way(layer, classes)] = FORWARD
     unstated = direction == UNSTATED
     direction[unstated] = BOTH if reading.direction == "both" else FORWARD

@@ -10,26 +10,13 @@ import shapely
 
 from ..feedback import Feedback
 from ..layer import Layer
-from ..tables import Ids, read_times
+from .observed import ObservedTimes
 from .places import Places, Sites, Zones
 from .problems import InputProblem
 from .rail import Rail
 from .roads import Roads
 
 STRAY_KM = 300.0
-
-
-@dataclass(frozen=True, eq=False)
-class ObservedTimes:
-    """[from, to]; NaN for what the table does not list."""
-
-    name: str
-    minutes: np.ndarray
-    km: np.ndarray
-
-    @classmethod
-    def read(cls, table: Layer, starts: Ids, ends: Ids, kinds: tuple[str, str], feedback: Feedback) -> ObservedTimes:
-        return cls(table.name, *read_times(table, starts, ends, feedback, ends=kinds))
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from .cells import distinct_texts, row_name, texts
 from .encoding import find_encoding
 from .fields import find_field
-from .files import TABLE_SUFFIXES, read_table
+from .files import TABLE_SUFFIXES, is_table_file, read_table, read_table_layer
 from .header import with_header
 from .ids import Ids
 from .numerals import numbers
@@ -16,8 +16,10 @@ __all__ = [
     "distinct_texts",
     "find_encoding",
     "find_field",
+    "is_table_file",
     "numbers",
     "read_table",
+    "read_table_layer",
     "read_times",
     "read_trips",
     "row_name",

@@ -29,7 +29,7 @@ _EXCEL_HINT = re.compile(rb'"?sep=([\t;|, ])"?[;,]*(?=[\r\n])', re.IGNORECASE)
 
 def read_delimited(path: Path, name: str, encoding: str | None, feedback: Feedback) -> pd.DataFrame:
     """A text table, with every cell as text."""
-    content = as_utf8(_content(path, name, feedback), name, feedback, encoding).rstrip(b"\x1a")
+    content = as_utf8(file_content(path, name, feedback), name, feedback, encoding).rstrip(b"\x1a")
     if b"\0" in content:
         raise InputError(f"{name} is not a text table, or is damaged. Save it as CSV, or mend its file extension.")
     hint = _EXCEL_HINT.match(content)
@@ -49,7 +49,7 @@ def read_delimited(path: Path, name: str, encoding: str | None, feedback: Feedba
     return table
 
 
-def _content(path: Path, name: str, feedback: Feedback) -> bytes:
+def file_content(path: Path, name: str, feedback: Feedback) -> bytes:
     too_large = InputError(
         f"{name} holds more than the {MAX_BYTES // 10**6} MB of text that can be read. "
         "Remove the columns that are not needed, the rows with no trips, or the zones outside the study area."

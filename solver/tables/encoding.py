@@ -25,6 +25,8 @@ _MEND = 'Save it as "CSV UTF-8".'
 
 def as_utf8(content: bytes, name: str, feedback: Feedback, encoding: str | None = None) -> bytes:
     """The file's content in UTF-8 with no byte-order mark."""
+    if encoding and _shows_its_encoding(content, encoding):
+        encoding = None
     errors = "strict" if encoding else "replace"
     encoding = encoding or find_encoding(content, name, feedback)
     if encoding == "utf-8" and content.isascii():
@@ -54,6 +56,14 @@ def find_encoding(content: bytes, name: str, feedback: Feedback) -> str:
             feedback.warn(f"{name} is not UTF-8 and was read as {title}. If {example} looks wrong, save it as UTF-8.")
             return encoding
     raise InputError(f"{name} is not text in UTF-8, UTF-16, GBK or Windows-1252. {_MEND}")
+
+
+def _shows_its_encoding(content: bytes, claimed: str) -> bool:
+    """On Windows, QGIS gives a layer the system's code page. A mark, or accents that are valid UTF-8, say better."""
+    if content.startswith(tuple(mark for mark, _ in _MARKS)):
+        return True
+    is_western = bool(re.match(r"(?i)(windows|cp)-?125|iso-?8859|latin|mac", claimed))
+    return is_western and not content.isascii() and bool(_decoded(content, "utf-8"))
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -9,9 +9,12 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
 from ..wording import some
-from .cells import text_of
+from .cells import column, distinct_texts, text_of
 
 Tiers = Sequence[Sequence[str]]
+
+# Row counters that programs add; they can look just like zone ids.
+COUNTERS = ("fid", "ogcfid", "objectid", "oid", "index", "row")
 
 
 def plain(name: object) -> str:
@@ -39,7 +42,7 @@ def find_field(
     """
     if text_of(given):
         return _chosen_field(layer, given, parameter)
-    found = matching_fields(layer, usual)
+    found = distinct_fields(layer, matching_fields(layer, usual))
     if len(found) > 1:
         raise InputError(f"{layer.name}: {some(found, 10)} could each be the field meant. Choose one with {parameter}.")
     if found:
@@ -52,6 +55,24 @@ def find_field(
             f"Set {parameter} to one of its fields: {field_list(layer)}."
         )
     return None
+
+
+def holds_values(layer: Layer, field: Hashable) -> bool:
+    """Whether the field has anything but blanks and zeros."""
+    values = column(layer, field)
+    return any(set(distinct_texts(part)[1]) - {"", "0", "0.0"} for part in (values.iloc[:100], values))
+
+
+def distinct_fields(layer: Layer, fields: list[Hashable]) -> list[Hashable]:
+    """Of several, those that could matter: not a row counter, an empty field, or a copy of another."""
+    if len(fields) < 2 or not len(layer) or len(set(fields)) < len(fields):
+        return fields
+    kept: list[Hashable] = []
+    for field in fields:
+        is_copy = any(column(layer, field).equals(column(layer, other)) for other in kept)
+        if plain(field) not in COUNTERS and not is_copy and holds_values(layer, field):
+            kept.append(field)
+    return kept or fields[:1]
 
 
 def field_list(layer: Layer) -> str:

@@ -8,13 +8,30 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..layer import Layer
+from .census import is_large_lodes, read_lodes
 from .delimited import read_delimited
+from .formats import format_of, read_matrix
 from .geopackage import read_geopackage
 from .spreadsheet import read_spreadsheet
 
-_TEXT = {".csv", ".tsv", ".txt", ".gz"}
+_TEXT = {".csv", ".tsv", ".txt", ".gz", ".dat", ".prn", ".asc", ".mtx"}
 _WORKBOOKS = {".xlsx", ".xlsm", ".ods"}
 TABLE_SUFFIXES = frozenset({*_TEXT, *_WORKBOOKS, ".gpkg"})
+
+
+def is_table_file(path: Path) -> bool:
+    """Whether `read_table_layer` is the way to read it."""
+    return path.suffix.lower() in TABLE_SUFFIXES or format_of(path) is not None
+
+
+def read_table_layer(
+    path: Path, title: str, part: str | None, setting: str, feedback: Feedback, encoding: str | None = None
+) -> Layer:
+    """A table, or a model's matrix. `part` names a sheet, a layer or a matrix, and messages call that `setting`."""
+    if (kind := format_of(path)) is None:
+        return Layer(title, read_table(path, feedback, sheet=part, encoding=encoding))
+    return Layer(title, pd.DataFrame(), matrix=read_matrix(path, kind, part, setting, feedback))
 
 
 def read_table(
@@ -30,6 +47,8 @@ def read_table(
     try:
         if not path.is_file():
             raise InputError(f"There is no file '{path}'. Check the folder and the name.")
+        if suffix in _TEXT and is_large_lodes(path) and (table := read_lodes(path, name, feedback)) is not None:
+            return table
         if suffix in _TEXT:
             return read_delimited(path, name, encoding, feedback)
         if suffix in _WORKBOOKS:
@@ -38,4 +57,4 @@ def read_table(
             return read_geopackage(path, name, sheet, feedback)
     except OSError as error:
         raise InputError(f"{name} cannot be read ({error.strerror}). Close any program that has it open.") from error
-    raise InputError(f"{name} is not a kind of table that can be read. Save it as CSV, xlsx, ods or GeoPackage.")
+    raise InputError(f"{name} is not a kind of table that can be read. Save it as CSV, xlsx, ods, GeoPackage or OMX.")

@@ -12,13 +12,15 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Feedback
 from ..wording import some
+from .fields import COUNTERS, plain
 from .grid import check_size
+from .numerals import is_number
 
 _CHUNK_CELLS = 60_000
 
 
 def read_geopackage(path: Path, name: str, layer: str | None, feedback: Feedback) -> pd.DataFrame:
-    """The named layer, or the only one, without its feature id and geometry."""
+    """The named layer, or the only one, without its geometry."""
     try:
         with _opened(path) as database:
             return _read_layer(database, _choose_layer(database, name, layer), name, feedback)
@@ -64,8 +66,12 @@ def _read_layer(database: sqlite3.Connection, layer: str, name: str, feedback: F
     if database.execute("SELECT 1 FROM sqlite_master WHERE name = 'gpkg_geometry_columns'").fetchone():
         query = "SELECT lower(column_name) FROM gpkg_geometry_columns WHERE table_name = ?"
         geometry = [field for (field,) in database.execute(query, (layer,))]
-    described = database.execute("SELECT name, pk FROM pragma_table_info(?)", (layer,))
+    described = database.execute("SELECT name, pk FROM pragma_table_info(?)", (layer,)).fetchall()
     fields = [field for field, is_key in described if not is_key and field.lower() not in geometry]
+    # The key is often the zones' id. Even a plain row counter is, in a matrix that has no other.
+    keys = [field for field, is_key in described if is_key]
+    if fields and keys and (plain(keys[0]) not in COUNTERS or is_number(fields[0])):
+        fields.insert(0, keys[0])
     if not fields:
         raise InputError(f"{name}: the layer '{layer}' has no fields. Choose another layer.")
 

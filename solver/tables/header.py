@@ -24,6 +24,8 @@ def find_header(rows: Sequence[Sequence[str]]) -> int:
     """The position of the first row that is about as wide as the table. A title or a note is narrower."""
     widths = [0 if _is_remark(row) else sum(map(bool, row)) for row in rows]
     for position, row in enumerate(rows):
+        if row and re.fullmatch(r"\d+ x \d+", row[0]):  # the corner of a matrix copied from Visum
+            return position
         corner = widths[position] > 1 and not row[0]  # a matrix leaves its first cell empty
         wide = any(row) and widths[position] + corner >= 0.75 * max(widths)
         if wide and not _is_above_header(row, rows[position + 1 :]):

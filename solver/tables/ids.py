@@ -18,6 +18,9 @@ from .cells import distinct_texts, row_name, texts
 
 # An exponent needs a point or a sign, as spreadsheets write it: "12E3" is more likely a code than 12000.
 _NUMBER = re.compile(r"[+-]?(\d{1,40}([.,]0{1,2}|\.\d{0,20})?|\d(\.\d{1,20}[eE][+-]?|[eE][+-])\d{1,2})")
+# Excel stores 3.03 as 3.0299999999999998, and a field of single precision as 3.0299999713897705.
+_BINARY_FRACTION = re.compile(r"(?=.{15,40}$)\d{1,9}\.\d+")
+_CENSUS_PREFIX = re.compile(r"^\d{7}US(?=\d)")
 _EXACT = Context(prec=64)
 
 
@@ -72,6 +75,10 @@ class Ids:
 def _key(label: str) -> str:
     """What the spellings of one id have in common."""
     label = " ".join(unicodedata.normalize("NFKC", label).split())
+    label = _CENSUS_PREFIX.sub("", label)
+    if _BINARY_FRACTION.fullmatch(label):
+        single = np.float32(label)
+        label = str(single) if abs(float(single) - float(label)) < 1e-14 * float(label) else f"{float(label):.15g}"
     if _NUMBER.fullmatch(label):
         return format(Decimal(label.replace(",", ".")).normalize(_EXACT), "f")
     return label

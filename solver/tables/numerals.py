@@ -62,6 +62,7 @@ def read_numbers(
     feedback: Feedback,
     *,
     allow_negative: bool = False,
+    allow_infinite: bool = False,
 ) -> np.ndarray:
     """Some cells of a layer as floats. Messages call them `what`, and the cell at a position `place(position)`."""
 
@@ -92,7 +93,7 @@ def read_numbers(
                 values[doubtful] = comma[doubtful]
         if "," in marks:
             feedback.info(f"{subject}: read with decimal commas.")
-    if np.isinf(values).any():
+    if not allow_infinite and np.isinf(values).any():
         raise InputError(f"{subject}: infinite: {listed(np.isinf(values))}. Write a number, or leave the cell blank.")
     if not allow_negative and (values < 0).any():
         raise InputError(f"{subject}: negative: {listed(values < 0)}. Write 0 or more, or leave the cell blank.")

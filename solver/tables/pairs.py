@@ -4,25 +4,29 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Callable
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..layer import Layer
+from ..layer import Layer, Matrix
 from ..wording import counted, some
 from .cells import column, distinct_texts, row_name, text_of
-from .fields import plain
+from .census import containing_areas
+from .fields import COUNTERS, plain
 from .header import is_automatic
 from .ids import Ids
-from .names import COUNTERS, TOTALS
+from .names import TOTALS
 from .numerals import is_number, read_numbers
 
 MAX_PAIRS = 250_000_000  # 2 GB as a matrix
 _PREFIX = re.compile(r"(?:x|d|to|dest|destination|zone|taz|site)?[ _.]?(?=\d)", re.IGNORECASE)
+
+Reader = Callable[[pd.Series, Layer, str, Callable[[int], str], Feedback], np.ndarray]  # as `read_numbers`
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +36,18 @@ class End:
     codes: np.ndarray
     labels: np.ndarray
     found: np.ndarray
+    merging: str = ""  # says how smaller areas were added up to the known ones, if they were
 
     @classmethod
-    def of(cls, values: pd.Series, ids: Ids) -> End:
+    def of(cls, values: pd.Series | np.ndarray, ids: Ids) -> End:
         codes, labels = distinct_texts(values)
+        # Blocks are so many that a few are tried first.
+        if (ids.find(labels[:: len(labels) // 5000 + 1]) < 0).all() and (areas := containing_areas(labels, ids)):
+            return cls(codes, labels, *areas)
         return cls(codes, labels, ids.find(labels))
+
+    def take(self, rows: np.ndarray) -> End:
+        return replace(self, codes=self.codes[rows])
 
     @cached_property
     def positions(self) -> np.ndarray:
@@ -66,7 +77,7 @@ def check_pairs(layer: Layer, rows: int, columns: int) -> None:
             f"{layer.name} would need a matrix of {rows:,} x {columns:,} ({rows * columns * 8 / 1e9:,.1f} GB), "
             f"and the limit is {MAX_PAIRS:,} pairs. Merge zones, or make the study area smaller."
         )
-    if not len(layer):
+    if not len(layer) and layer.matrix is None:
         raise InputError(f"{layer.name} has no rows. Check its export, and any filter or selection on it.")
 
 
@@ -101,8 +112,11 @@ def is_square(layer: Layer, ids: Ids, has_long_names: bool) -> bool:
     return known > 0 or sum(is_number(text_of(name)) for name in names) > max(2, len(names) / 2)
 
 
-def square_pairs(layer: Layer, row_ids: Ids, column_ids: Ids, feedback: Feedback) -> tuple[End, End, np.ndarray]:
+def square_pairs(
+    layer: Layer, row_ids: Ids, column_ids: Ids, feedback: Feedback, read: Reader = read_numbers
+) -> tuple[End, End, np.ndarray]:
     """The row, the column and the value of each cell of a matrix."""
+    layer = _without_margins(layer)
     table = layer.table
     found = column_positions(layer, column_ids)
     id_column = _id_column(layer, row_ids, found)
@@ -116,7 +130,7 @@ def square_pairs(layer: Layer, row_ids: Ids, column_ids: Ids, feedback: Feedback
         feedback.warn(f"{layer.name}: left out {counted(len(others), 'column')} beside the matrix: {some(others)}.")
 
     names = np.array([text_of(name) for name in table.columns[kept]], dtype=object)
-    values = read_numbers(
+    values = read(
         pd.Series(table.iloc[:, kept].to_numpy().ravel()),
         layer,
         "matrix",
@@ -131,12 +145,62 @@ def square_pairs(layer: Layer, row_ids: Ids, column_ids: Ids, feedback: Feedback
     )
 
 
+def matrix_ends(
+    name: str, matrix: Matrix, row_ids: Ids, column_ids: Ids, mapping: str, feedback: Feedback
+) -> tuple[End, End]:
+    """The rows and the columns of a model's matrix, by the mapping that is named or that fits best."""
+    names = [*matrix.rows, *matrix.columns]
+    if mapping and any(names) and plain(mapping) not in map(plain, names):
+        raise InputError(
+            f"{name} has no mapping '{mapping}'. Set MATRIX_MAPPING to one of {some(dict.fromkeys(names))}."
+        )
+    ends: list[End] = []
+    for mappings, ids in ((matrix.rows, row_ids), (matrix.columns, column_ids)):
+        named = {key: labels for key, labels in mappings.items() if plain(key) == plain(mapping)}
+        choices = {key: End.of(labels, ids) for key, labels in (named or mappings).items()}
+        fit = {key: len(set(end.found) - {-1}) for key, end in choices.items()}
+        # Of two that fit, one that only counts the rows is the less likely.
+        best = max(fit, key=lambda key: (fit[key], (np.diff(choices[key].positions) != 1).any()))
+        rivals = [
+            key for key in fit if fit[key] == fit[best] and (choices[key].positions != choices[best].positions).any()
+        ]
+        if rivals:
+            feedback.warn(
+                f"{name}: the mappings '{best}' and {some(rivals)} both fit the ids, but disagree. Took '{best}'; set "
+                "MATRIX_MAPPING to choose."
+            )
+        elif best and not ends:
+            feedback.info(f"{name}: took the mapping '{best}'.")
+        ends.append(choices[best])
+    return ends[0], ends[1]
+
+
+def telling_apart(layer: Layer, pairs: np.ndarray, fields: list[Hashable]) -> list[Hashable]:
+    """The fields with few values in which the rows of one pair differ, such as a period or a purpose."""
+    order = np.argsort(pairs[:200_000], kind="stable")
+    is_repeat, found = np.diff(pairs[order]) == 0, []
+    for field in fields[:30]:
+        codes, labels = distinct_texts(layer.table.iloc[order, list(layer.table.columns).index(field)])
+        if len(labels) <= 100 and plain(field) not in COUNTERS and np.diff(codes)[is_repeat].any():
+            found.append(field)
+    return found
+
+
 def mismatch(unknown: list[str], ids: Ids, noun: str) -> str:
     """For a message: the table's unknown ids beside some of the right ones."""
     text = f"The table has {some(dict.fromkeys(unknown))}; the {noun} ids are {some(ids.labels, 3)}."
     if any(re.fullmatch(r"\d[.,]\d+E\+\d+", label, re.IGNORECASE) for label in unknown[:100]):
         text += " A spreadsheet seems to have rounded long ids: export them again as text."
     return text
+
+
+def _without_margins(layer: Layer) -> Layer:
+    """A matrix copied from Visum has rows for its columns' names and sums, which have no id."""
+    corner = [[plain(cell) for cell in row] for row in layer.table.iloc[:3, :4].to_numpy(dtype=object)]
+    margins = [
+        at for at, row in enumerate(corner) if not row[0] and next(filter(None, row), "") in ("name", "sum", "summe")
+    ]
+    return layer.take(np.delete(np.arange(len(layer)), margins)) if margins else layer
 
 
 def _id_column(layer: Layer, ids: Ids, found: np.ndarray) -> int:

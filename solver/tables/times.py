@@ -2,38 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-
 import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
 from ..wording import counted, some
-from . import names
-from .fields import Tiers, field_list, matching_fields, plain
-from .header import is_automatic, with_header
+from .header import with_header
 from .ids import Ids
-from .numerals import numbers
-from .pairs import End, check_pairs, column_positions, is_square, long_ends, mismatch, square_pairs
+from .names import LENGTH_UNITS, TIME_UNITS
+from .pairs import check_pairs, mismatch
+from .time_fields import Entries, TimeReading, time_entries
+from .units import DRIVING, IMPOSSIBLE_KMH, RIDING, are_codes, are_too_slow, length_factor, time_factor, unit_in_name
 
-_LONGEST_TYPICAL_MINUTES = 300
-_FASTEST_TYPICAL_KMH = 400
-
-Units = dict[str, tuple[float, str]]
+ZONE_KM = 1.0  # a model's centroid may lie so far from ours
+_SAMPLE = 100_000
 
 
 def read_times(
-    layer: Layer, from_ids: Ids, to_ids: Ids, feedback: Feedback, *, ends: tuple[str, str] = ("zone", "zone")
+    layer: Layer,
+    from_ids: Ids,
+    to_ids: Ids,
+    feedback: Feedback,
+    *,
+    ends: tuple[str, str] = ("zone", "zone"),
+    reading: TimeReading | None = None,
+    straight_km: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(minutes, km) from each of `from_ids` to each of `to_ids`; NaN for what the table does not list.
+    """(minutes, km) from each of `from_ids` to each of `to_ids`; NaN for what is not listed, and inf for no path.
 
-    `ends` says what the two are, "zone" or "site". Where they differ, fields may be named after them.
+    `ends` says what the two are, "zone" or "site". The values are checked against `straight_km`, of the same shape.
     """
-    layer = with_header(layer, feedback)
+    layer, reading = with_header(layer, feedback), reading or TimeReading()
     shape = len(from_ids), len(to_ids)
     check_pairs(layer, *shape)
-    starts, finishes, minutes, km = _entries(layer, from_ids, to_ids, ends, feedback)
+    entries = time_entries(layer, from_ids, to_ids, ends, reading, feedback)
+    starts, finishes = entries.starts, entries.finishes
     feedback.check()
 
     known = (starts.positions >= 0) & (finishes.positions >= 0)
@@ -50,129 +54,83 @@ def read_times(
             f"{layer.name}: skipped {counted(int((~known).sum()), 'time')} ({100 * (~known).mean():.1f} % of all) "
             f"with an unknown id: {some(unknown)}."
         )
-    used = known & ~np.isnan(minutes)
+    used = known & ~np.isnan(entries.times)
     if not used.any():
         raise InputError(f"{layer.name}: every time is blank. Fill in the minutes, or leave the table out.")
     if (known & ~used).any():
-        feedback.warn(f"{layer.name}: {counted(int((known & ~used).sum()), 'blank time')} will be computed instead.")
-    _check_units(layer, minutes[used], km[used], feedback)
-    feedback.check()
+        feedback.warn(f"{layer.name}: read {counted(int((known & ~used).sum()), 'blank time')} as not listed.")
 
     pairs = starts.positions[used] * shape[1] + finishes.positions[used]
-    minutes_matrix = _means(pairs, minutes[used], shape)
-    listed = int(np.isfinite(minutes_matrix).sum())
+    apart = np.full(len(pairs), np.nan) if straight_km is None else straight_km.ravel()[pairs]
+    minutes = _minutes(layer.name, entries, used, apart, ends[0] == "site", reading, feedback)
+    feedback.check()
+    has_path = minutes < np.inf
+    matrix = _means(pairs, np.where(has_path, minutes, np.nan), shape)
+    matrix.ravel()[pairs[~has_path][np.isnan(matrix.ravel()[pairs[~has_path]])]] = np.inf
+    listed = matrix.size - int(np.isnan(matrix).sum())
     if listed < len(pairs):
         feedback.warn(f"{layer.name}: averaged {counted(len(pairs) - listed, 'repeat')} of a pair already listed.")
-    feedback.info(f"{layer.name}: times for {listed:,} of {counted(minutes_matrix.size, 'pair')}.")
-    return minutes_matrix, _means(pairs, km[used], shape)
+    feedback.info(f"{layer.name}: times for {listed:,} of {counted(matrix.size, 'pair')}.")
+    if entries.distances is None:
+        return matrix, np.full(shape, np.nan)
+    distances = np.where(has_path, entries.distances[used], np.nan)
+    return matrix, _means(pairs, _km(layer.name, entries.distance_field, distances, apart, reading, feedback), shape)
 
 
-def _entries(
-    layer: Layer, from_ids: Ids, to_ids: Ids, ends: tuple[str, str], feedback: Feedback
-) -> tuple[End, End, np.ndarray, np.ndarray]:
-    """The two ends, the minutes and the km of each row or cell."""
-    usual: list[Tiers] = [names.ORIGIN, names.DESTINATION]
-    if ends[0] != ends[1]:
-        by_kind = {"zone": names.ZONE, "site": names.SITE}
-        usual = [(*by_kind[end][:1], *tiers, *by_kind[end][1:]) for end, tiers in zip(ends, usual)]
-    has_long_names = all(matching_fields(layer, tiers) for tiers in usual)
-
-    if (
-        ends[0] != ends[1]
-        and _is_transposed(layer, from_ids, to_ids, ends)
-        and is_square(layer, from_ids, has_long_names)
-    ):
-        feedback.info(f"{layer.name}: the matrix has a row for each {ends[1]} and a column for each {ends[0]}.")
-        finishes, starts, minutes = square_pairs(layer, to_ids, from_ids, feedback)
-    elif is_square(layer, to_ids, has_long_names):
-        starts, finishes, minutes = square_pairs(layer, from_ids, to_ids, feedback)
-    else:
-        return _long_entries(layer, from_ids, to_ids, usual, feedback)
-    return starts, finishes, minutes, np.full(len(minutes), np.nan)
-
-
-def _is_transposed(layer: Layer, from_ids: Ids, to_ids: Ids, ends: tuple[str, str]) -> bool:
-    """Whether a matrix between zones and sites fits the ids better with its rows as the ends of the trips."""
-
-    def fit(rows: Ids, columns: Ids) -> int:
-        named = int((column_positions(layer, columns) >= 0).sum())
-        return named and named * int((rows.find(layer.table.iloc[:, 0]) >= 0).sum())
-
-    upright, transposed = fit(from_ids, to_ids), fit(to_ids, from_ids)
-    if upright == transposed > 0:  # zones and sites are both numbered from 1, so only the corner can tell
-        return plain(layer.table.columns[0]).startswith(ends[1])
-    return transposed > upright
-
-
-def _long_entries(
-    layer: Layer, from_ids: Ids, to_ids: Ids, usual: list[Tiers], feedback: Feedback
-) -> tuple[End, End, np.ndarray, np.ndarray]:
-    if layer.table.shape[1] in (3, 4) and all(map(is_automatic, layer.table.columns)):
-        headings = ["from", "to", "minutes", "km"][: layer.table.shape[1]]
-        feedback.warn(f"{layer.name} has no field names; its columns were read as {some(headings)}.")
-        layer = Layer(layer.name, layer.table.rename(columns=dict(zip(layer.table.columns, headings))))
-    fields = _one_field(layer, usual[0], "from"), _one_field(layer, usual[1], "to")
-    feedback.info(f"{layer.name}: the times run from '{fields[0]}' to '{fields[1]}'.")
-    starts, finishes = long_ends(layer, fields, from_ids, to_ids, feedback)
-    minutes = _measure(layer, names.TIME_WORDS, names.TIME_UNITS, feedback)
-    has_km = matching_fields(layer, _spellings(names.LENGTH_WORDS, names.LENGTH_UNITS))
-    km = _measure(layer, names.LENGTH_WORDS, names.LENGTH_UNITS, feedback) if has_km else np.full(len(layer), np.nan)
-    return starts, finishes, minutes, km
-
-
-def _one_field(layer: Layer, usual: Tiers, name: str) -> Hashable:
-    """No parameter chooses a time table's fields, so the mend is to rename them."""
-    found = matching_fields(layer, usual)
-    if len(found) > 1:
-        raise InputError(f"{layer.name}: {some(found)} could each be the '{name}' field. Keep only one of them.")
-    if not found:
-        raise InputError(
-            f"{layer.name} has no '{name}' field; its fields are {field_list(layer)}. Name them 'from', 'to', "
-            "'minutes' and (optionally) 'km', or give a matrix with ids in its first row and column."
-        )
-    return found[0]
-
-
-def _spellings(words: Sequence[str], units: Units) -> Tiers:
-    """A tier of field names for each unit ("km", "distance_km"), then one of the names that tell no unit."""
-    tiers = []
-    for _, spellings in units.values():
-        alone = [unit for unit in spellings.split() if len(unit) > 1]
-        tiers.append(alone + [word + unit for word in (*words, "total", "travel") for unit in spellings.split()])
-    return [*tiers, words]
-
-
-def _measure(layer: Layer, words: Sequence[str], units: Units, feedback: Feedback) -> np.ndarray:
-    """The times or the distances, converted to the first of the units."""
-    tiers = _spellings(words, units)
-    target = next(iter(units))
-    field = _one_field(layer, tiers, target)
-    for (unit, (factor, _)), tier in zip(units.items(), tiers):
-        if plain(field) in map(plain, tier):
-            feedback.info(
-                f"{layer.name}: read '{field}' as {unit}" + ("." if unit == target else f", converted to {target}.")
-            )
-            return numbers(layer, field, feedback) * factor
-    feedback.warn(
-        f"{layer.name}: '{field}' names no unit and was read as {target}. "
-        f"If that is wrong, rename it to one of {some(list(units)[1:])}."
-    )
-    return numbers(layer, field, feedback)
-
-
-def _check_units(layer: Layer, minutes: np.ndarray, km: np.ndarray, feedback: Feedback) -> None:
-    """Routing services give seconds and metres, often under names that do not say so."""
-    if np.median(minutes) > _LONGEST_TYPICAL_MINUTES:
+def _minutes(
+    name: str,
+    entries: Entries,
+    used: np.ndarray,
+    apart: np.ndarray,
+    is_ride: bool,
+    reading: TimeReading,
+    feedback: Feedback,
+) -> np.ndarray:
+    """Of the entries used; inf for a code for no path, and for a time that cannot be true."""
+    written, field, speeds = entries.times[used], entries.time_field, RIDING if is_ride else DRIVING
+    times = np.where(are_codes(written), np.inf, written)
+    few = slice(None, None, len(times) // _SAMPLE + 1)
+    subject = f"{name}: " + ("the matrix" if field is None else f"'{field}'")
+    named, setting = unit_in_name(field or "", TIME_UNITS), f"{reading.table}_TIME_UNIT"
+    far = np.where(apart[few] > ZONE_KM, apart[few], np.nan)
+    minutes = times * time_factor(times[few], far, speeds, subject, reading.time_unit, named, setting, feedback)
+    too_fast = (minutes * IMPOSSIBLE_KMH / 60 < apart - ZONE_KM) | (is_ride & (minutes == 0))
+    minutes[too_fast | are_too_slow(minutes, apart)] = np.inf
+    if (no_path := np.isinf(minutes)).all():
+        raise InputError(f"{subject} has no time that could be true, only {_listed(written)}. Choose another.")
+    if (fast := minutes * speeds.fastest / 60 < apart - ZONE_KM).any():
         feedback.warn(
-            f"{layer.name}: the typical time is {np.median(minutes):,.0f} minutes. If these are seconds, "
-            "call the field 'seconds', or divide a matrix by 60."
+            f"{name}: {counted(int(fast.sum()), 'time')} would need over {speeds.fastest:g} km/h, such as "
+            f"{_listed(written[fast])}. They were used all the same: check them."
         )
-    moving = (minutes > 0) & (km > 0)
-    if moving.any() and np.median(km[moving]) * 60 > _FASTEST_TYPICAL_KMH * np.median(minutes[moving]):
-        raise InputError(
-            f"{layer.name}: a typical trip would cover {np.median(km[moving]):,.0f} km in "
-            f"{np.median(minutes[moving]):,.1f} minutes. Name the fields after their units, as 'metres' or 'hours'."
+    if no_path.any():
+        first = np.flatnonzero(used)[np.argmax(np.where(no_path, np.nan_to_num(apart), -1))]
+        example = " to ".join(f"'{end.labels[end.codes[first]]}'" for end in (entries.starts, entries.finishes))
+        feedback.warn(
+            f"{name}: {counted(int(no_path.sum()), 'time')} cannot be true for the distance, and were taken to mean no "
+            f"path: {_listed(written[no_path])}, as from {example}. Leave a time blank to have it computed."
         )
+    return minutes
+
+
+def _km(
+    name: str, field: object, distances: np.ndarray, apart: np.ndarray, reading: TimeReading, feedback: Feedback
+) -> np.ndarray:
+    distances = np.where(are_codes(distances), np.nan, distances)
+    few, subject = slice(None, None, len(apart) // _SAMPLE + 1), f"{name}: '{field}'"
+    named, setting = unit_in_name(field, LENGTH_UNITS), f"{reading.table}_DISTANCE_UNIT"
+    far = np.where(apart[few] > ZONE_KM, apart[few], np.nan)
+    km = distances * length_factor(distances[few], far, subject, reading.distance_unit, named, setting, feedback)
+    wrong = (km < 0.1 * (apart - ZONE_KM)) | (km > 100 + 10 * apart)
+    if (short := (km < 0.5 * apart - ZONE_KM) & ~wrong).any():
+        feedback.warn(f"{subject} is under half the straight distance in {counted(int(short.sum()), 'row')}. Check it.")
+    if wrong.any():
+        feedback.warn(f"{subject} cannot be true in {counted(int(wrong.sum()), 'row')}, whose km are computed instead.")
+    return np.where(wrong, np.nan, km)
+
+
+def _listed(values: np.ndarray) -> str:
+    return some(f"{value:g}" for value in np.unique(values[:_SAMPLE]))
 
 
 def _means(pairs: np.ndarray, values: np.ndarray, shape: tuple[int, int]) -> np.ndarray:

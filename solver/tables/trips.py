@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Optional
 
 import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..layer import Layer
+from ..layer import Layer, Matrix
 from ..wording import counted, some
 from . import names
 from .cells import text_of
-from .fields import find_field, matching_fields, plain
-from .header import is_automatic, with_header
+from .fields import matching_fields
+from .header import with_header
 from .ids import Ids
 from .numerals import is_number, numbers
-from .pairs import End, check_pairs, is_square, long_ends, mismatch, square_pairs
+from .pairs import End, check_pairs, is_square, long_ends, matrix_ends, mismatch, square_pairs, telling_apart
+from .trip_fields import Choices, car_rows, long_fields
 
-Choices = list[Optional[Hashable]]  # the user's origin, destination and trips fields
+COVERED = 0.8  # of the zones: a table that has so many may be mostly about other places
 
 
 def read_trips(
@@ -30,6 +30,9 @@ def read_trips(
     origin_field: Hashable | None = None,
     destination_field: Hashable | None = None,
     trips_field: Hashable | None = None,
+    mode_field: Hashable | None = None,
+    car_modes: str = "",
+    mapping: str = "",
 ) -> np.ndarray:
     """The trips from each zone (rows) to each zone (columns), from a long or a square table."""
     given = [None if field == "" else field for field in (origin_field, destination_field, trips_field)]
@@ -38,12 +41,19 @@ def read_trips(
     check_pairs(layer, zones, zones)
 
     has_long_names = all(matching_fields(layer, usual) for usual in (names.ORIGIN, names.DESTINATION))
-    if given[1:] == [None, None] and is_square(layer, zone_ids, has_long_names):
+    others: list[Hashable] = []
+    is_list = False
+    if layer.matrix is not None:
+        origins, destinations, trips = _cells_with_trips(layer.name, layer.matrix, zone_ids, mapping, feedback)
+    elif given[1:] == [None, None] and is_square(layer, zone_ids, has_long_names):
         origins, destinations, trips = square_pairs(layer, zone_ids, zone_ids, feedback)
     else:
-        origin, destination, amount = _long_fields(layer, given, feedback)
+        origin, destination, amount = long_fields(layer, given, feedback)
+        layer = car_rows(layer, mode_field, car_modes, feedback)
         origins, destinations = long_ends(layer, (origin, destination), zone_ids, zone_ids, feedback)
-        trips = numbers(layer, amount, feedback)
+        is_list = amount is None
+        trips = np.ones(len(layer)) if is_list else numbers(layer, amount, feedback)
+        others = [field for field in layer.table.columns if field not in (origin, destination, amount)]
     feedback.check()
 
     used = _usable(layer, origins, destinations, trips, zone_ids, feedback)
@@ -52,13 +62,32 @@ def read_trips(
     listed = np.zeros(zones * zones, dtype=bool)
     listed[pairs] = True
     repeats = len(pairs) - int(listed.sum())
-    if repeats:
-        feedback.warn(f"{layer.name}: summed {counted(repeats, 'repeat')} of a pair that was already listed.")
+    if merging := origins.merging or destinations.merging:
+        feedback.info(f"{layer.name}: {merging}.")
+    elif repeats and not is_list:
+        apart = telling_apart(layer.take(used), pairs, others) if others else []
+        why = f" They differ in {some(apart)}: filter the table if only some of them count." if apart else ""
+        feedback.warn(f"{layer.name}: summed {counted(repeats, 'repeat')} of a pair that was already listed.{why}")
     matrix = np.bincount(pairs, weights=trips[used], minlength=zones * zones).reshape(zones, zones)
     feedback.info(
         f"{layer.name}: {matrix.sum():,.0f} trips in {counted(int(np.count_nonzero(matrix)), 'pair')} of zones."
     )
     return matrix
+
+
+def _cells_with_trips(
+    name: str, matrix: Matrix, zone_ids: Ids, mapping: str, feedback: Feedback
+) -> tuple[End, End, np.ndarray]:
+    rows, columns = matrix_ends(name, matrix, zone_ids, zone_ids, mapping, feedback)
+    row, column = np.nonzero(matrix.values)
+    trips = matrix.values[row, column]
+    if (trips < 0).any():
+        at = int(np.argmax(trips < 0))
+        raise InputError(
+            f"{name} has {trips[at]:g} trips from zone {rows.labels[rows.codes[row[at]]]} to zone "
+            f"{columns.labels[columns.codes[column[at]]]}. Choose a matrix of trips, with none below 0."
+        )
+    return rows.take(row), columns.take(column), trips
 
 
 def _under_real_names(layer: Layer, given: Choices, feedback: Feedback) -> tuple[Layer, Choices]:
@@ -68,23 +97,6 @@ def _under_real_names(layer: Layer, given: Choices, feedback: Feedback) -> tuple
     if given[2] in renamed and is_number(text_of(renamed[given[2]])):  # that row was trips, not names
         return layer, given
     return with_header(layer, feedback), [renamed.get(field, field) for field in given]
-
-
-def _long_fields(layer: Layer, given: Choices, feedback: Feedback) -> list[Hashable]:
-    """The origin, destination and trips fields."""
-    fields = list(layer.table.columns)
-    if given == [None] * 3 and len(fields) == 3 and all(map(is_automatic, fields)):
-        feedback.warn(f"{layer.name} has no field names; its columns were read as origin, destination and trips.")
-        return fields
-    ends = [
-        find_field(layer, given[0], names.ORIGIN, parameter="OD_ORIGIN_FIELD", feedback=feedback),
-        find_field(layer, given[1], names.DESTINATION, parameter="OD_DESTINATION_FIELD", feedback=feedback),
-    ]
-    rest = [field for field in fields if field not in ends and plain(field) not in names.COUNTERS]
-    if given[2] is None and len(rest) == 1 and not matching_fields(layer, names.TRIPS):
-        feedback.warn(f"{layer.name}: took '{rest[0]}', its only other field, as OD_TRIPS_FIELD.")
-        return [*ends, rest[0]]
-    return [*ends, find_field(layer, given[2], names.TRIPS, parameter="OD_TRIPS_FIELD", feedback=feedback)]
 
 
 def _usable(
@@ -108,14 +120,20 @@ def _usable(
     if skipped.any():
         unknown = list(dict.fromkeys(origins.unknown(skipped) + destinations.unknown(skipped)))
         share = f"{lost:,.0f} trips ({100 * lost / (lost + kept):.1f} % of all)"
-        if lost > kept:
+        present = np.union1d(*(end.positions[trips > 0] for end in (origins, destinations))) if lost > kept else None
+        if present is not None and (not kept or np.count_nonzero(present >= 0) < COVERED * len(zone_ids)):
             raise InputError(
                 f"{layer.name}: {share} have an id that no zone has. {mismatch(unknown, zone_ids, 'zone')} "
                 "Set ZONE_ID_FIELD to the field that the table uses, or cut the table to these zones."
             )
-        feedback.warn(
-            f"{layer.name}: skipped {share} with {counted(len(unknown), 'id')} that no zone has: {some(unknown)}."
-        )
+        note = f"{layer.name}: skipped {share} with {counted(len(unknown), 'id')} that no zone has: {some(unknown)}."
+        if present is not None:
+            note += " The table seems to cover a larger area than the zones; if it does not, check ZONE_ID_FIELD."
+        if (inbound := trips[skipped & (destinations.positions >= 0)].sum()) > 0.1 * kept:
+            note += (
+                f" {inbound:,.0f} of them end in the zones, and might park and ride: add the zones where they start."
+            )
+        feedback.warn(note)
     if (blank & known).any():
         feedback.warn(f"{layer.name}: read {counted(int((blank & known).sum()), 'blank cell')} as 0 trips.")
     return known & ~blank

@@ -212,7 +212,7 @@ def test_bad_rows_are_counted(load):
 def test_platforms_are_one_station(load, platforms, station):
     stops = "stop_id,stop_name,stop_lat,stop_lon,parent_station\nA,Ash,50,10,\n" + platforms
     files = timetable(("r", range(360, 540, 20), {"A": 0, "B": 9}), ("r", range(370, 540, 20), {"A": 0, "B2": 9}))
-    assert links(load({**files, "stops": stops})[0]) == [["Red to Birch", "A", station, 9, 10]]
+    assert links(load({**files, "stops": stops}, end="08:00")[0]) == [["Red to Birch", "A", station, 9, 10]]
 
 
 @pytest.mark.parametrize("step", [1, -1])
@@ -241,10 +241,11 @@ def test_a_rare_express_does_not_speed_up_the_frequent_local(load):
     assert journey("A", "D") == (30, 10)
 
 
-def test_express_stations_get_the_express_time_and_all_their_trains(load):
+def test_express_stations_get_the_express_time_and_the_wait_for_it(load):
     express = ("r", [start + after for start in range(300, 600, 30) for after in (10, 20)], {"A": 0, "D": 15})
     journey = router(load(timetable(("r", range(300, 600, 30), LOCAL), express))[0])
-    assert (journey("A", "D"), journey("B", "D"), journey("A", "C")) == ((15, 10), (20, 30), (20, 30))
+    # From A the local is overtaken, so only the expresses count: gaps of 10 and 20 minutes mean a wait of 500 / 60.
+    assert (journey("A", "D"), journey("B", "D"), journey("A", "C")) == ((15, 16.67), (20, 30), (20, 30))
 
 
 def test_short_trips_shorten_the_wait_only_as_far_as_they_go(load):
@@ -259,29 +260,94 @@ def test_no_line_beats_the_timetable_and_some_line_matches_it(load, seed):
     names = "ABCDEFGH"
     stops = "stop_id,stop_lat,stop_lon\n" + "".join(f"{name},50,{10 + at / 10}\n" for at, name in enumerate(names))
     patterns, rides = [], {}
-    for start in range(360, 480, 6):
+    for start in range(300, 540, 6):
         served = sorted(chance.sample(range(len(names)), chance.randint(2, len(names))))
         calls = {names[at]: 4 * (at - served[0]) + 3 * order for order, at in enumerate(served)}
         patterns.append(("r", [start], calls))
         for one, other in itertools.combinations(calls, 2):
-            rides.setdefault((one, other), []).append(calls[other] - calls[one])
+            rides.setdefault((one, other), []).append((start + calls[one], start + calls[other]))
 
     offered = {}
-    for _, line in load({**timetable(*patterns), "stops": stops})[0].table.groupby("line"):
+    for _, line in load({**timetable(*patterns), "stops": stops}, start="06:00", end="08:00")[0].table.groupby("line"):
         onward = {link.from_stop: link for link in line.itertuples()}
         for start in onward:
-            at, minutes = start, 0
+            at, minutes = start, onward[start].headway / 2
             while at in onward:
                 at, minutes = onward[at].to_stop, minutes + onward[at].minutes
                 offered.setdefault((start, at), []).append(minutes)
-    assert offered.keys() == rides.keys()
-    for pair, minutes in rides.items():
-        median = statistics.median(minutes)
-        assert median - max(1, 0.05 * median) <= min(offered[pair]) <= median + max(2, 0.08 * median)
+    assert offered.keys() == {pair for pair, trains in rides.items() if any(360 <= start < 480 for start, _ in trains)}
+    for pair in offered:
+        if min(rides[pair])[0] < 360 and max(rides[pair])[0] >= 480:
+            moments = [360.5 + minute for minute in range(120)]
+            mean = statistics.mean(min(end for start, end in rides[pair] if start > now) - now for now in moments)
+            assert min(offered[pair]) == pytest.approx(mean, abs=max(1.5, 0.04 * mean) + 0.05)
 
 
 def test_two_trains_close_together_are_no_frequent_service(load):
     assert router(load(timetable(("r", [420, 425], LOCAL)))[0])("A", "D") == (30, 45)
+
+
+def routes(*names):
+    return "route_id,route_short_name,route_type\n" + "".join(f"{name},{name},2\n" for name in names)
+
+
+def test_riders_take_the_first_train_of_any_route(load):
+    branch = {"A": 0, "B": 10, "C": 20}
+    feed = timetable(("r", range(300, 600, 20), LOCAL), ("q", range(310, 600, 20), branch))
+    rail, stations = load({**feed, "routes": routes("r", "q")})
+    assert (router(rail)("A", "C"), router(rail)("A", "D")) == ((20, 10), (30, 20))
+    assert stations.table["lines"].tolist() == ["q, r", "q, r", "q, r", "r"]
+
+
+def test_a_route_for_each_train_gives_one_line(load):
+    starts = range(300, 600, 10)
+    rail, _ = load(
+        {
+            **timetable(*((f"n{start}", [start], LOCAL) for start in starts)),
+            "routes": routes(*(f"n{start}" for start in starts)),
+        }
+    )
+    assert (router(rail)("A", "D"), len(rail)) == ((30, 10), 3)
+
+
+@pytest.mark.parametrize(
+    ("blocks", "kind", "pause", "stays"),
+    [(True, None, 2, True), (True, None, 25, False), (False, None, 2, False), (False, 4, 2, True), (True, 5, 2, False)],
+)
+def test_riders_stay_on_a_train_that_goes_on_as_another_trip(load, blocks, kind, pause, stays):
+    starts = range(300, 660, 30)
+    feed = timetable(("r", starts, {"A": 0, "B": 10}), ("q", starts, {"B": 10 + pause, "C": 20 + pause}))
+    rows = [
+        f"{route},week,t{number}-{start},{start if blocks else ''}"
+        for number, route in enumerate("rq")
+        for start in starts
+    ]
+    feed["trips"] = "\n".join(["route_id,service_id,trip_id,block_id", *rows])
+    if kind:
+        feed["transfers"] = "from_trip_id,to_trip_id,transfer_type\n" + "".join(
+            f"t0-{start},t1-{start},{kind}\n" for start in starts
+        )
+    rail, _ = load({**feed, "routes": routes("r", "q")})
+    assert router(rail)("A", "C") == (20 + pause * stays, 30)
+    assert (rail.table.groupby("line").size().max() == 2) == stays
+
+
+@pytest.mark.parametrize(
+    ("calendar", "dates", "day"),
+    [
+        ("", "extra,20260113,1\nmore,20260113,1", "2026-01-14"),  # a day with three times the trains
+        ("", "week,20260113,2\nextra,20260113,1", "2026-01-14"),  # a holiday's timetable of the same size
+        ("thin,1,1,1,1,1,0,0,20200101,20301231\n", "", "2026-01-13"),  # one train runs for years
+    ],
+)
+def test_the_day_chosen_is_a_normal_one(load, calendar, dates, day):
+    feed = timetable(*[("r", range(300, 600, 20), LOCAL)] * 3, ("r", [425], LOCAL))
+    for number, service in enumerate(["week", "extra", "more", "thin"]):
+        feed["trips"] = feed["trips"].replace(f"week,t{number}-", f"{service},t{number}-")
+    load(
+        {**feed, "calendar": FEED["calendar"] + calendar, "calendar_dates": f"service_id,date,exception_type\n{dates}"}
+    )
+    assert any(day in line and "normal day" in line for line in load.feedback.log)
 
 
 @pytest.mark.filterwarnings("error")

@@ -7,6 +7,7 @@ from collections import defaultdict
 import networkx as nx
 import pytest
 
+from parkride.benchmarks.timetables import CASES, compared, share_close
 from parkride.solver.errors import InputError
 from parkride.solver.feedback import Feedback
 from parkride.solver.gtfs import import_feed
@@ -45,6 +46,13 @@ def test_nj_transit_names_the_trains_that_it_files_as_buses(data):
     feedback = Feedback()
     import_feed(data / "gtfs" / "nj_transit_rail_2014.zip", feedback)
     assert "Northeast Corridor" in feedback.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["NJ Transit", "Berlin", "Trensurb"])
+def test_wait_and_ride_match_the_earliest_arrival(data, name):
+    found, truth, is_direct = compared(data / CASES[name].path, CASES[name], targets=12)
+    assert is_direct.sum() > 100
+    assert share_close(found[is_direct], truth[is_direct]) >= 90
 
 
 def metra_medians(path):

@@ -39,7 +39,7 @@ def test_a_failure_of_ours_is_not_laid_on_the_layers(monkeypatch, broken):
 def test_a_crs_that_is_nowhere_on_earth_is_named():
     city = corridor()
     city["zones"] = city["zones"].set_crs('LOCAL_CS["plan",UNIT["metre",1]]', allow_override=True)
-    with pytest.raises(InputError, match="CRS of the ZONES layer does not say where on Earth"):
+    with pytest.raises(InputError, match=r"ZONES layer is on a local grid .* not tied to the earth"):
         api.run("evaluate", city)
 
 

@@ -96,7 +96,7 @@ def test_a_matrix_with_its_ids_in_the_index():
 @pytest.mark.parametrize(
     ("fields", "settings", "words"),
     [
-        ({"site": ["A", "A"]}, {}, "duplicate ids: 'A'"),
+        ({"site": ["A", "A"]}, {"site_id_field": "site"}, "duplicate ids: 'A'"),
         ({"stalls": [5, -1]}, {"site_capacity_field": "stalls"}, "row 2"),
         ({"fee": ["free", 1]}, {"site_fee_field": "fee"}, "'free'"),
         ({"state": ["built", None]}, {"site_status_field": "state"}, "'built'.*'existing'"),

@@ -4,7 +4,7 @@ from cities import corridor, lines, said
 
 from parkride import Feedback, api
 from parkride.solver.jobs.stages import read_study
-from parkride.solver.study.line_values import BACKWARD, BOTH, CLOSED, FORWARD
+from parkride.solver.study.directions import BACKWARD, BOTH, CLOSED, FORWARD
 
 
 def roads(settings=(), **fields):
@@ -50,7 +50,7 @@ def test_roundabouts_and_motorways_are_one_way_unless_tagged():
 
 def test_speeds():
     read, feedback = roads(maxspeed=["50", "30 mph", "50;70", "42,5", "BR:urban", None, "0", "-5"])
-    np.testing.assert_allclose(read.speed, [50, 48.28032, 50, 42.5, 60, 60, 60, 60])
+    np.testing.assert_allclose(read.speed[0], [50, 48.28032, 50, 42.5, 60, 60, 60, 60])
     assert said(feedback.warnings, "'BR:urban'", "'-5'")
     assert said(feedback.warnings, "FREE_SPEED (60 km/h) in 4 features")
 
@@ -86,7 +86,7 @@ def test_speeds():
 )
 def test_openstreetmap_needs_no_preparation(fields):
     read, feedback = roads(**fields)
-    assert read.speed.tolist() == [70, 30, 20]
+    assert read.speed[0].tolist() == [70, 30, 20]
     assert read.direction.tolist() == [BACKWARD, BOTH, BOTH]
     assert all(said(feedback.log, "OpenStreetMap", f"ROAD_{name}_FIELD") for name in ("CLASS", "SPEED", "DIRECTION"))
     assert said(feedback.warnings, "cars are kept off")
@@ -94,12 +94,12 @@ def test_openstreetmap_needs_no_preparation(fields):
 
 def test_other_fields_are_pointed_out_but_not_used():
     read, feedback = roads(highway=["I-90", "SR 520"], speed=[10, 20])
-    assert read.speed.tolist() == [60, 60]
+    assert read.speed[0].tolist() == [60, 60]
     assert said(feedback.warnings, "'speed' is not used", "ROAD_SPEED_FIELD")
 
 
-@pytest.mark.parametrize(("field", "minutes"), [("time_s", 20), ("Time (seconds)", 20), ("minutes", 1200)])
-def test_a_time_in_seconds_is_converted_or_doubted(field, minutes):
+@pytest.mark.parametrize(("field", "minutes"), [("time_s", 20), ("Time (seconds)", 20), ("minutes", 20)])
+def test_a_time_in_seconds_is_converted(field, minutes):
     read, feedback = roads({"road_time_field": field}, **{field: [1200]})
-    assert read.minutes[0] == pytest.approx(minutes)
-    assert said(feedback.warnings, "1.0 km/h", "must be minutes") == (minutes == 1200)
+    assert read.minutes[0, 0] == pytest.approx(minutes)
+    assert said(feedback.warnings, "1.00 km/h", "read as seconds") == (field == "minutes")

@@ -51,8 +51,8 @@ def test_fields_chosen_by_the_names_that_qgis_made_up(above):
 
 
 def test_two_fields_of_trips_need_a_choice():
-    with pytest.raises(InputError, match=r"'cars', 'flow'.*OD_TRIPS_FIELD"):
-        read_trips(table(["from", "to", "cars", "flow"], [1, 2, 3, 4]), ZONES, Feedback())
+    with pytest.raises(InputError, match=r"'demand', 'flow'.*OD_TRIPS_FIELD"):
+        read_trips(table(["from", "to", "demand", "flow"], [1, 2, 3, 4]), ZONES, Feedback())
 
 
 LAYOUTS = {
@@ -180,8 +180,8 @@ def test_a_matrix_keeps_its_rows_as_from_where_sites_and_zones_share_numbers():
 def test_what_happens_to_times_is_reported():
     feedback = Feedback()
     layer = table(["from", "to", "duration"], [1, 2, 1000], [1, 2, 2000], [1, 9, 5], [2, 1, None])
-    assert read_times(layer, ZONES, ZONES, feedback)[0][0, 1] == 1500
-    for words in ("names no unit", "If these are seconds", "averaged 1 repeat", "'9'", "1 blank time"):
+    assert read_times(layer, ZONES, ZONES, feedback, straight_km=np.full((3, 3), 20.0))[0][0, 1] == pytest.approx(25)
+    for words in ("read as seconds", "DRIVE_TIMES_TIME_UNIT", "averaged 1 repeat", "'9'", "1 blank time"):
         assert words in " ".join(feedback.warnings)
 
 
@@ -189,8 +189,8 @@ def test_what_happens_to_times_is_reported():
     ("layer", "message"),
     [
         (table(["from", "to", "minutes"], ["a", "b", 1]), "no row runs from a known zone"),
-        (table(["from", "to", "cost"], [1, 2, 1]), "no 'minutes' field"),
-        (table(["from", "to", "minutes", "distance"], [1, 2, 10, 8000]), "8,000 km in 10.0 minutes"),
+        (table(["from", "to", "cost"], [1, 2, 1]), "Set DRIVE_TIMES_TIME_FIELD to one of"),
+        (table(["from", "to", "minutes"], [1, 2, 9999]), "no time that could be true"),
         (table(["from", "to", "minutes"], [1, 2, None]), "every time is blank"),
     ],
 )

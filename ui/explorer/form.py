@@ -78,11 +78,11 @@ class Form(QWidget):
         forecast = trial.forecast
         total = f"{forecast.plan.users:,.0f} cars · {percent(forecast.rate)}"
         self.total.setText(f"{round(forecast.users_added):+,} on today · {total}" if forecast.today else total)
-        self.difference.setText(_comparison(trial))
+        self.difference.setText(_comparison(trial) + ("" if trial.cost is None else f" It costs {trial.cost:,.0f}."))
         self.sites.fill(forecast, colours)
         self.reset.setEnabled(trial.is_changed)
         self.save.setEnabled(bool(trial.sites))
-        broken = forecast.broken_rules()
+        broken = trial.broken_rules()
         more = [f"And {len(broken) - MOST_RULES_SHOWN} more."] if len(broken) > MOST_RULES_SHOWN else []
         self.say("\n".join(broken[:MOST_RULES_SHOWN] + more))
 

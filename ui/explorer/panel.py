@@ -14,6 +14,8 @@ from ...solver.decision.sweep import Cell
 from ...solver.decision.trial import Trial
 from ...solver.feedback import Feedback
 from ...solver.jobs.job import Result
+from ...solver.results.projects import Investment
+from ...solver.search.expansion.options import Options
 from ...solver.search.plan import evaluate
 from .form import Form, plain_label
 from .layers import PlanLayers
@@ -66,7 +68,9 @@ class ExplorerPanel(QgsDockWidget):
         self.form.grid_caption.setVisible(decision is not None)
         if decision is not None:
             self.form.grid.fill(decision)
-        self._start_from(result.forecast)
+        self._start_from(
+            result.forecast, 0, result.findings.options if isinstance(result.findings, Investment) else None
+        )
         self._use_tool(self._is_open)
 
     def open(self) -> None:
@@ -84,8 +88,8 @@ class ExplorerPanel(QgsDockWidget):
             task.waitForFinished(5000)
         self._tool.deleteLater()
 
-    def _start_from(self, reference: Forecast, p: int = 0) -> None:
-        trial = Trial.of(reference)
+    def _start_from(self, reference: Forecast, p: int, spending: Options | None = None) -> None:
+        trial = Trial.of(reference, spending)
         self.form.p.setRange(1, reference.model.problem.site_count)
         self.form.p.setValue(p or trial.count(trial.sites))
         self._show(trial)
@@ -120,7 +124,7 @@ class ExplorerPanel(QgsDockWidget):
 
     def _reset(self) -> None:
         if self.trial is not None:
-            self._show(Trial.of(self.trial.reference))
+            self._show(Trial.of(self.trial.reference, self.trial.spending))
 
     def _save(self) -> None:
         if self.trial is not None and self.layers is not None:

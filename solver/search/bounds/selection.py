@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from ...feedback import Feedback
+from ...linear_program import solve_linear_program
 from ..constraints import Constraints
 
 MAX_PROGRAM = 30_000  # entries; a larger linear program would take too long to solve at every step
@@ -110,9 +110,8 @@ class SpacingProgram:
             return quick
         rows, scale = self._rows[:, candidates], np.abs(values).max() or 1.0
         everything = np.ones((1, len(candidates)))
-        options = {"maxiter": 5000, "presolve": False}
-        result = linprog(
-            -values / scale, rows, self._limits, everything, [constraints.count], (0, 1), "highs", options=options
+        result = solve_linear_program(
+            -values / scale, rows, self._limits, everything, [constraints.count], (0, 1), maxiter=5000, presolve=False
         )
         if result.status == 2:
             return _nothing(len(candidates))

@@ -82,6 +82,10 @@ def spend(problem: Problem, options: Options, time_limit: float, feedback: Feedb
             exact.feedback = feedback.part(0.95, 1)
             systems = _one_by_one(exact, today, added, sites)
     users = systems[-1].users
+    if options.money_left(added) > 0.1 * options.budget:
+        # More stalls never lose users, so no programme beats this one together with the best of what else adds any.
+        left = site_gains(exact, systems[-1], np.flatnonzero(options.most > added), problem.alone)
+        bound = min(bound, users + most_added(options, search.nothing.added, left))
     bound = users if is_reached(bound - 10 * NOTHING, users) else bound
     gains = np.diff([system.users for system in systems])
     return Schedule(today, systems[-1], added, sites, gains, _beyond(search, search.built(added, best)), bound)

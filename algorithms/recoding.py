@@ -1,0 +1,56 @@
+"""A shapefile that does not declare its encoding, read again in the right one. QGIS takes the system's, or Latin-1."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+from osgeo import gdal
+from qgis.core import QgsProviderRegistry, QgsVectorLayer
+
+from ..files.shapefiles import undeclared_encoding
+from ..solver.feedback import Feedback
+
+_NOT_CHOSEN = re.compile(r"(?i)system|utf-?8|iso-?8859-1|(windows-|cp)1252|")
+
+
+@dataclass(frozen=True)
+class Shapefile:
+    path: Path  # of it, or of its zip
+    source: str  # as GDAL takes it
+    name: str | None
+
+    @classmethod
+    def of(cls, layer: QgsVectorLayer) -> Shapefile | None:
+        """None for any other layer, and where the user has set the encoding or is editing."""
+        provider = layer.dataProvider()
+        if provider.storageType() != "ESRI Shapefile" or layer.isModified():
+            return None
+        if not _NOT_CHOSEN.fullmatch(provider.encoding()):
+            return None
+        parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+        path, inner = parts["path"], parts.get("vsiSuffix") or ""
+        source = f"/vsizip/{path}{inner}" if path.lower().endswith(".zip") else path
+        return cls(Path(path), source, Path(inner).stem or parts.get("layerName") or None)
+
+    def recoded(self, table: pd.DataFrame, ids: list[int], chosen: list[str], feedback: Feedback) -> pd.DataFrame:
+        """The table with its text read anew. A field that the user chose keeps the name that QGIS shows."""
+        encoding = undeclared_encoding(self.path, self.name, feedback)
+        options = [f"ENCODING={str(encoding).upper()}"]
+        file = encoding and gdal.OpenEx(self.source, gdal.OF_VECTOR | gdal.OF_READONLY, open_options=options)
+        if not file:
+            return table
+        layer = (self.name and file.GetLayerByName(self.name)) or file.GetLayer(0)
+        fields = [(field.GetName(), field.GetTypeName()) for field in layer.schema]
+        rows = [layer.GetFeature(number) for number in ids]
+        if len(fields) > table.shape[1] or any(row is None for row in rows):
+            return table
+        columns = {}
+        for at, (shown, values) in enumerate(table.items()):
+            feedback.check()
+            name, kind = fields[at] if at < len(fields) else (shown, "")  # joined fields come last
+            text = pd.Series([row.GetField(at) for row in rows], dtype=object) if kind == "String" else values
+            columns[shown if shown in chosen else name] = text
+        return pd.DataFrame(columns)

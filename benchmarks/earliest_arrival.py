@@ -1,0 +1,126 @@
+"""The timetable itself: each rider's earliest arrival, by the connection scan of Dibbelt et al. (2013).
+
+It reads the feed on its own, and shares no code with the import but the stations.
+"""
+
+from __future__ import annotations
+
+import bisect
+import datetime as dt
+import math
+import zipfile
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+Connection = tuple[float, float, str, str, int, bool, bool]  # leaves, arrives, from, to, vehicle, boards, alights
+Walks = dict[str, list[tuple[str, float]]]  # the stations near each, with itself, and the minutes to them
+
+
+def _table(feed: zipfile.ZipFile, name: str) -> pd.DataFrame | None:
+    member = next((one for one in feed.namelist() if one.split("/")[-1] == f"{name}.txt"), None)
+    if member is None:
+        return None
+    table = pd.read_csv(
+        feed.open(member), dtype=str, skipinitialspace=True, keep_default_na=False, encoding_errors="replace"
+    )
+    return table.rename(columns=str.strip).drop_duplicates()
+
+
+def _minutes(text: str) -> float:
+    return float(np.dot([int(part) for part in text.split(":")], [60, 1, 1 / 60])) if text.strip() else math.nan
+
+
+def _services(feed: zipfile.ZipFile, day: dt.date) -> set[str]:
+    weeks, changes, date, found = _table(feed, "calendar"), _table(feed, "calendar_dates"), f"{day:%Y%m%d}", set()
+    if weeks is not None:
+        runs = (weeks[f"{day:%A}".lower()] == "1") & (weeks["start_date"] <= date) & (weeks["end_date"] >= date)
+        found = set(weeks["service_id"][runs])
+    for service, kind in (
+        () if changes is None else changes[changes["date"] == date][["service_id", "exception_type"]].to_numpy()
+    ):
+        (found.add if kind == "1" else found.discard)(service)
+    return found
+
+
+def connections(path: Path, day: dt.date, station_of: dict[str, str], start: float, end: float) -> list[Connection]:
+    """Those that leave between these minutes, the last first. Trips of one block that meet are one vehicle."""
+    with zipfile.ZipFile(path) as feed:
+        trips, calls, repeats = (_table(feed, name) for name in ("trips", "stop_times", "frequencies"))
+        if trips is None or calls is None:
+            raise SystemExit(f"{path} is no feed.")
+        trips = trips[trips["service_id"].isin(_services(feed, day))]
+    blocks = dict(zip(trips["trip_id"], trips.get("block_id", [""] * len(trips))))
+    calls = calls[calls["trip_id"].isin(blocks) & calls["stop_id"].isin(station_of)]
+    calls = calls.assign(order=calls["stop_sequence"].astype(float)).sort_values(["trip_id", "order"])
+    starts = defaultdict(list)
+    for row in () if repeats is None else repeats.itertuples():
+        starts[row.trip_id] += list(
+            np.arange(_minutes(row.start_time), _minutes(row.end_time), int(row.headway_secs) / 60)
+        )
+    found: list[Connection] = []
+    vehicles: dict[object, int] = {}
+    for trip, rows in calls.groupby("trip_id"):
+        arrives, leaves = (
+            rows[name].map(_minutes).interpolate().to_numpy() for name in ("arrival_time", "departure_time")
+        )
+        boards, alights = (
+            np.asarray(rows.get(name, [""] * len(rows))) != "1" for name in ("pickup_type", "drop_off_type")
+        )
+        stops = rows["stop_id"].map(station_of).tolist()
+        for shift in np.array(starts[trip]) - leaves[0] if trip in starts else [0.0]:
+            vehicle = vehicles.setdefault(
+                (trip, shift) if trip in starts or not blocks[trip] else blocks[trip], len(vehicles)
+            )
+            found += [
+                (
+                    leaves[at] + shift,
+                    arrives[at + 1] + shift,
+                    stops[at],
+                    stops[at + 1],
+                    vehicle,
+                    boards[at],
+                    alights[at + 1],
+                )
+                for at in range(len(stops) - 1)
+                if start <= leaves[at] + shift <= end
+            ]
+    return sorted(found, key=lambda one: one[:2])[::-1]  # which keeps a trip's hops of no duration in order
+
+
+def mean_journeys(
+    scanned: list[Connection], target: str, walks: Walks, change: float, moments: np.ndarray
+) -> dict[str, float]:
+    """By station: the mean minutes from these moments until arriving. A change takes at least `change` minutes.
+
+    A station counts only if a journey is still to come at nine tenths of the moments.
+    """
+    seated: dict[int, tuple[float, float, str]] = {}  # the arrival, and when and where the vehicle next leaves
+    profiles: dict[str, tuple[list[float], list[float]]] = defaultdict(lambda: ([], []))  # -leaves, arrival
+    last_walk = dict(walks[target])
+    for leaves, arrives, start, end, vehicle, boards, alights in scanned:
+        best, goes_on, at = seated.get(vehicle, (math.inf, 0.0, ""))
+        best = best if at == end and goes_on - arrives <= 20 else math.inf
+        if alights:
+            best = min(best, arrives + last_walk.get(end, math.inf))
+        for other, walk in walks.get(end, ()) if alights and change < math.inf else ():
+            if place := bisect.bisect_right(profiles[other][0], 1e-9 - arrives - max(walk, change)):
+                best = min(best, profiles[other][1][place - 1])
+        seated[vehicle] = best, leaves, start
+        times, arrivals = profiles[start]
+        if boards and best < (arrivals[-1] if arrivals else math.inf):
+            times.append(-leaves)
+            arrivals.append(best)
+    means = {}
+    for station, near in walks.items():
+        soonest = np.full(len(moments), math.inf)
+        for other, walk in near:
+            times, arrivals = profiles[other]
+            soonest = np.minimum(
+                soonest, np.array([math.inf, *arrivals])[np.searchsorted(times, -moments - walk, "right")]
+            )
+        if np.mean(soonest < math.inf) >= 0.9:
+            means[station] = float(np.mean((soonest - moments)[soonest < math.inf]))
+    return means

@@ -1,0 +1,67 @@
+"""The encoding of a shapefile that does not truly declare one, zipped or not."""
+
+from __future__ import annotations
+
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+
+from ..solver.feedback import Feedback
+from ..solver.tables import find_encoding
+
+_SAMPLE = 8_000_000  # bytes
+_NO_CODE_PAGE = (0, 0x57)  # the second is "that of whichever Windows wrote it"
+
+
+def undeclared_encoding(path: Path, layer: str | None, feedback: Feedback) -> str | None:
+    """None if GDAL can be left to it. In a zip, `layer` names the shapefile."""
+    try:
+        table, declared = _zipped(path, layer) if path.suffix.lower() == ".zip" else _unzipped(path)
+    except (OSError, zipfile.BadZipFile, zlib.error, RuntimeError, NotImplementedError, EOFError):
+        return None  # GDAL will say what is wrong
+    is_utf8 = declared.replace(b"-", b"").strip().lower() in (b"utf8", b"65001")
+    if len(table) < 32 or (declared.strip() and not is_utf8) or (not declared and table[29] not in _NO_CODE_PAGE):
+        return None
+    start, width = (int.from_bytes(table[at : at + 2], "little") for at in (8, 10))
+    # A field's name may be cut in the middle of a letter, so names count only where the values tell nothing.
+    names = b" ".join(table[at : at + 11].partition(b"\0")[0] for at in range(32, start - 31, 32))
+    text = table[start : start + (len(table) - start) // max(width, 1) * width].replace(b"\0", b" ")
+    text = names if text.isascii() else text
+    if text.isascii():
+        return None
+    own = feedback.quiet()
+    try:
+        encoding = find_encoding(b" ".join(text.split()), f"File '{path.name}'", own)
+    except ValueError:
+        return None
+    if encoding == "utf-8" and is_utf8:
+        return None
+    for warning in own.warnings:
+        feedback.warn(warning)
+    return encoding
+
+
+def _unzipped(path: Path) -> tuple[bytes, bytes]:
+    return _first_of(path, ".dbf"), _first_of(path, ".cpg")
+
+
+def _first_of(path: Path, suffix: str) -> bytes:
+    for file in filter(Path.is_file, (path.with_suffix(suffix), path.with_suffix(suffix.upper()))):
+        with file.open("rb") as stream:
+            return stream.read(_SAMPLE)
+    return b""
+
+
+def _zipped(path: Path, layer: str | None) -> tuple[bytes, bytes]:
+    with zipfile.ZipFile(path) as archive:
+        members = {name.lower(): name for name in archive.namelist() if not name.startswith("__MACOSX")}
+        tables = [name for name in members if name.endswith(".dbf")]
+        tables = [name for name in tables if PurePosixPath(name).stem == str(layer).lower()] or tables
+
+        def first_of(name: str) -> bytes:
+            if name not in members:
+                return b""
+            with archive.open(members[name]) as stream:
+                return stream.read(_SAMPLE)
+
+        return (first_of(tables[0]), first_of(tables[0][:-4] + ".cpg")) if tables else (b"", b"")

@@ -1,0 +1,80 @@
+"""Trains that go on as another trip, so that riders stay seated."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..feedback import Feedback
+from .feed import Feed
+from .timetable import Trip
+
+LONGEST_PAUSE = 20 * 60  # seconds; after a longer one, riders will have been put off
+MOST_TRIPS = 3  # that one rider stays on
+
+
+def through_trips(feed: Feed, trips: list[Trip], feedback: Feedback) -> list[Trip]:
+    """For each trip that goes on, one with the calls of those that follow. The trips are those of one day."""
+    stated = _in_seat_transfers(feed, feedback)
+    single = [trip for trip in trips if len(trip.starts) == 1]
+    leaving = defaultdict(list)
+    for trip in single:
+        leaving[trip.block, trip.stations[0]].append(trip)
+        leaving[trip.id, None].append(trip)
+    onward = defaultdict(list)
+    for (one, other), may_stay in stated.items():
+        onward[one] += leaving[other, None] * may_stay
+
+    def following(trip: Trip) -> list[Trip]:
+        end = trip.starts[0] + trip.arrivals[-1]
+        same_train = leaving[trip.block, trip.stations[-1]] if trip.block else []
+        soon = [other for other in same_train if other is not trip and 0 <= other.starts[0] - end <= LONGEST_PAUSE]
+        soon = sorted(soon, key=lambda other: other.starts[0])[:1]
+        soon = [other for other in soon if (trip.id, other.id) not in stated and not _turns_back(trip, other)]
+        return soon + [other for other in onward[trip.id] if 0 <= other.starts[0] - end <= 3 * LONGEST_PAUSE][:4]
+
+    found = []
+    for trip in single:
+        feedback.check()
+        chains = [(trip, trip)]
+        for _ in range(MOST_TRIPS - 1):
+            chains = [(_joined(whole, other), other) for whole, last in chains for other in following(last)]
+            found += [whole for whole, _ in chains]
+    return found
+
+
+def _turns_back(trip: Trip, other: Trip) -> bool:
+    if trip.stations[0] == trip.stations[-1]:  # a ring
+        return bool(other.stations[1] == trip.stations[-2])
+    is_return = other.route == trip.route and "" not in (trip.direction, other.direction)
+    return (is_return and other.direction != trip.direction) or bool(other.stations[1] in trip.stations[1:])
+
+
+def _joined(trip: Trip, other: Trip) -> Trip:
+    later = other.starts[0] - trip.starts[0]
+    meet = int(trip.stations[-1] == other.stations[0])  # then the two calls are one
+    return replace(
+        trip,
+        shape="",
+        stations=np.r_[trip.stations, other.stations[meet:]],
+        arrivals=np.r_[trip.arrivals, other.arrivals[meet:] + later],
+        alights=np.r_[trip.alights, other.alights[meet:]],
+        departures=np.r_[trip.departures[: len(trip.departures) - meet], other.departures + later],
+        boards=np.r_[trip.boards[: len(trip.boards) - meet], other.boards],
+    )
+
+
+def _in_seat_transfers(feed: Feed, feedback: Feedback) -> dict[tuple[str, str], bool]:
+    """From transfers.txt: whether riders may stay on from one trip to another."""
+    if not feed.has("transfers.txt"):
+        return {}
+    fields = ["from_trip_id", "to_trip_id", "transfer_type"]
+    try:
+        table = feed.table("transfers.txt", [], fields, feedback, lambda rows: rows[rows[fields[2]].isin(["4", "5"])])
+    except InputError as error:
+        feedback.warn(f"{error} It was not used.")
+        return {}
+    return {(one, other): kind == "4" for one, other, kind in table[fields].to_numpy(dtype=object)}

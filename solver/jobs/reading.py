@@ -1,0 +1,106 @@
+"""The first stage: a study from its layers."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ..feedback import Feedback
+from ..parameters.kinds import Field
+from ..study.demand import read_demand
+from ..study.hints import LOOKS, likely_fields, mention_status, mention_unused
+from ..study.observed import ObservedTimes
+from ..study.osm_rail import open_stations
+from ..study.places import Places, read_sites, read_zones, zone_places
+from ..study.rail import read_rail
+from ..study.roads import read_roads
+from ..study.shifts import warn_of_shifts
+from ..study.study import Study, strays
+from . import assumptions
+from .job import Job
+
+# West, south, east and north of where roads are signed in miles an hour: the US with Alaska and Hawaii, and Britain.
+MILES_COUNTRIES = np.array([(-125, 24, -66, 49), (-170, 51, -130, 72), (-161, 18, -154, 23), (-8, 50, 2, 61)])
+
+
+def read_study(job: Job, feedback: Feedback) -> Study:
+    settings, cache = job.settings, job.cache
+    demand, tables = assumptions.demand(settings), assumptions.time_tables(settings)
+
+    def referred(kind: str) -> np.ndarray | None:
+        found = [ids for table in tables.values() for ids in table.ids_of(kind)]
+        found += [demand.od.zone_ids()] if demand.od is not None and kind == "zone" else []
+        return np.unique(np.concatenate(found)) if found else None
+
+    places = zone_places(settings["ZONES"], settings["ZONE_ID_FIELD"], referred("zone"), feedback)
+    zones = read_zones(places, settings["ZONE_FEE_FIELD"], feedback)
+    sites = read_sites(settings["CANDIDATES"], assumptions.site_fields(settings), feedback, referred("site"))
+    trips = read_demand(zones, demand, cache, feedback.part(0, 0.7))
+    on_roads, on_rail = (settings["DISTANCE"] == "network" and settings[name] is not None for name in ("ROADS", "RAIL"))
+    if settings["STATIONS"] is not None and settings["RAIL"] is None:
+        feedback.warn("The stations are not used, because no rail lines are given. Add RAIL to ride between them.")
+    feedback.info(
+        f"Drives {'follow the roads' if on_roads else 'are straight lines'}; "
+        f"rides {'follow the rail lines' if on_rail else 'are straight lines'}."
+    )
+    mention_unused_fields(job, feedback)
+    problems, roads, rail, stations = strays(zones, sites, feedback), None, None, None
+    centre = job.centre
+    in_miles = bool(((MILES_COUNTRIES[:, :2] < centre) & (centre < MILES_COUNTRIES[:, 2:])).all(axis=1).any())
+    if on_roads:
+        roads = cache.stage("roads", read_roads)(
+            settings["ROADS"], assumptions.road_reading(settings, in_miles), feedback
+        )
+    if on_rail:
+        rail = cache.stage("rail", read_rail)(settings["RAIL"], assumptions.rail_reading(settings, in_miles), feedback)
+    if on_rail and settings["STATIONS"] is not None:
+        stations = cache.stage("stations", open_stations)(settings["STATIONS"], settings["RAIL_TRACK"], feedback)
+        mention_status(stations, feedback)
+    layers = {name: settings[name] for name in ("ZONES", "CANDIDATES", "CONGESTION")}
+    layers.update(STATIONS=stations, RAIL=rail and rail.layer, ROADS=roads and roads.layer)
+    cache.stage("shifts", warn_of_shifts)({name: one for name, one in layers.items() if one}, centre, feedback)
+
+    def observed(name: str, starts: Places, ends: Places) -> ObservedTimes | None:
+        if name not in tables:
+            return None
+        read = cache.stage(name, ObservedTimes.read)
+        return read(tables[name], (starts.ids, ends.ids), (starts.xy, ends.xy), feedback.part(0.7, 1))
+
+    return Study(
+        zones,
+        sites,
+        trips,
+        roads,
+        rail,
+        stations=stations,
+        congestion=None if settings["CONGESTION"] is None else shapely.union_all(settings["CONGESTION"].shapes),
+        drive_times=observed("DRIVE_TIMES", zones, zones),
+        access_times=observed("ACCESS_TIMES", zones, sites),
+        ride_times=observed("RIDE_TIMES", sites, zones),
+        problems=problems,
+    )
+
+
+def mention_unused_fields(job: Job, feedback: Feedback) -> None:
+    """Of the zones, the sites and the congested area. Roads and rail see to their own."""
+    settings = job.settings
+    fields = [one for one in job.algorithm.parameters if isinstance(one, Field) and one.of in ("ZONES", "CANDIDATES")]
+    for field in fields:
+        is_open = field.name in LOOKS and not settings[field.name] and settings[field.of] is not None
+        # Trip ends are for a study without a table, and costs change no plan unless there is a budget.
+        if is_open and field.name not in ("ZONE_ORIGINS_FIELD", "ZONE_DESTINATIONS_FIELD"):
+            used = [settings[other.name] for other in fields if other.of == field.of]
+            matters = field.name != "SITE_COST_FIELD" or settings.get("BUDGET")
+            mention_unused(settings[field.of], field.name, feedback.warn if matters else feedback.info, used)
+    if settings.get("SITE_COST_FIELD") and "SITE_STALL_COST_FIELD" not in settings:
+        for cost in likely_fields(settings["CANDIDATES"], "SITE_STALL_COST_FIELD")[:1]:
+            feedback.warn(
+                f"{settings['CANDIDATES'].name}: the field '{cost}' is not used. Here SITE_COST_FIELD must be the "
+                "whole cost of a lot, with its stalls, or the appraisal will be far too good."
+            )
+    if settings["CONGESTION"] is not None and "CONGESTED_SPEED" in settings:
+        for speed in likely_fields(settings["CONGESTION"], "CONGESTED_SPEED")[:1]:
+            feedback.warn(
+                f"{settings['CONGESTION'].name}: the field '{speed}' is not used. CONGESTED_SPEED applies in every "
+                "polygon."
+            )

@@ -1,0 +1,96 @@
+"""Where zones and sites join the road network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..geometry.links import Links
+from ..geometry.noding import NEAR_MISS
+from ..geometry.shapes import SLACK, pairs_within
+
+STREET_DETOUR = 1000.0  # metres by which a street may be farther than a motorway's junction
+
+
+@dataclass(frozen=True, eq=False)
+class Connectors:
+    """Straight ways from places to nodes. A place has none if it is too far, and several where roads are as near."""
+
+    place: np.ndarray
+    node: np.ndarray
+    metres: np.ndarray
+
+
+def _nearest(tree: shapely.STRtree, points: np.ndarray) -> np.ndarray:
+    (found, _), distance = tree.query_nearest(points, return_distance=True, all_matches=False)
+    nearest = np.full(len(points), np.inf)
+    nearest[found] = distance
+    return nearest
+
+
+def _links_near(
+    tree: shapely.STRtree,
+    rows: np.ndarray,
+    points: np.ndarray,
+    nearest: np.ndarray,
+    places: np.ndarray,
+    to_node: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """All links as near as the nearest: the two directions of a street are often two features."""
+    place, item, metres = pairs_within(tree, points[places], np.maximum(nearest[places] + 0.01, to_node[places]))
+    return places[place], rows[item], metres
+
+
+def _junctions(links: Links, among: np.ndarray) -> np.ndarray:
+    """The points at which these links branch, end, or meet any other."""
+    pairs = np.unique(np.sort(np.c_[links.tail, links.head][among]), axis=0)
+    is_junction = np.bincount(pairs.ravel(), minlength=links.node_count) != 2
+    is_junction[np.r_[links.tail[~among], links.head[~among]]] = True
+    ends = [
+        shapely.get_point(links.shapes[among & is_junction[node]], end)
+        for node, end in ((links.tail, 0), (links.head, -1))
+    ]
+    return np.concatenate(ends)
+
+
+def connect(
+    links: Links, is_motorway: np.ndarray, xy: np.ndarray, reach: float, to_node: np.ndarray
+) -> tuple[Links, Connectors]:
+    """Join each place to the nearest point along a link; to a node instead, if one is within its `to_node` metres.
+
+    A place takes a street before a motorway, unless a junction is far nearer. `is_motorway` is by feature.
+    """
+    points, fast = shapely.points(xy), is_motorway[links.feature]
+    streets = np.flatnonzero(~fast)
+    tree = shapely.STRtree(links.shapes[streets])
+    nearest = _nearest(tree, points)
+    on_street = nearest <= reach + SLACK
+    to_junction = np.zeros(len(xy))
+    if fast.any() and on_street.any():
+        junctions = _junctions(links, fast)
+        junctions = junctions[shapely.STRtree(junctions).nearest(points)]
+        metres = shapely.distance(points, junctions)
+        by_junction = on_street & ((nearest > metres + STREET_DETOUR) | (metres <= np.maximum(to_node, NEAR_MISS)))
+        points[by_junction], to_junction[by_junction] = junctions[by_junction], metres[by_junction]
+        on_street &= ~by_junction
+    found = [_links_near(tree, streets, points, nearest, np.flatnonzero(on_street), to_node)]
+    if fast.any() and not on_street.all():
+        tree = shapely.STRtree(links.shapes)
+        nearest[~on_street] = _nearest(tree, points[~on_street])
+        rest = np.flatnonzero(~on_street & (nearest <= reach + SLACK))
+        found.append(_links_near(tree, np.arange(len(links)), points, nearest, rest, to_node))
+    place, link, metres = map(np.concatenate, zip(*found))
+    shapes = links.shapes[link]
+    measure = shapely.line_locate_point(shapes, points[place])
+    to_ends = links.distances_to_ends(link, points[place])
+    to_end, nearest_end = to_ends.min(axis=0), np.full(len(xy), np.inf)
+    np.minimum.at(nearest_end, place, to_end)
+    at_node = (nearest_end <= to_node)[place]
+    keep = np.where(at_node, to_end <= nearest_end[place] + 0.01, metres <= nearest[place] + 0.01)
+    # Within the slack of an end is at it: a change of CRS must not put a place just inside a one-way street.
+    at_node |= np.minimum(measure, shapely.length(shapes) - measure) <= SLACK
+    measure = np.where(at_node, to_ends.argmin(axis=0) * shapely.length(shapes), measure)
+    links, node = links.cut(link[keep], measure[keep])
+    return links, Connectors(place[keep], node, (np.where(at_node, to_end, metres) + to_junction[place])[keep])

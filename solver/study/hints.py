@@ -1,0 +1,109 @@
+"""Fields that look as if they matter. Each is told by its name and by what it holds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Hashable
+from typing import Callable
+
+from ..feedback import Feedback
+from ..layer import Layer
+from ..tables.cells import distinct_texts
+from ..tables.fields import plain
+from ..tables.numerals import is_number
+from ..wording import some
+from .directions import are_directions
+
+STATUSES = ("candidate", "required", "existing", "excluded")
+_SAMPLE = 5000
+
+
+def _amounts(labels: list[str]) -> bool:
+    return 2 * sum(is_number(label.split()[0]) for label in labels) > len(labels) and labels != ["0"]
+
+
+def _statuses(labels: list[str]) -> bool:
+    return any(label.casefold() in STATUSES[1:] for label in labels)
+
+
+def _several(labels: list[str]) -> bool:
+    return len(labels) > 1
+
+
+_SPEED = r"(?!.*(cat|class|src|source|type|raw)).*(speed|spd|kmh|kph|mph|geschw|veloc|速度|限速).*|v(0|cur)prt"
+_TIME = r"(?!.*(date|stamp|start|end|zone)).*(time|minutes|seconds|duration|时间).*|(ab|ba)?(mins?|tt|fft)|timau"
+# For each parameter: the pattern of a plain name, and the test of the distinct values that are not blank.
+LOOKS: dict[str, tuple[str, Callable[[list[str]], bool]]] = {
+    "ZONE_ORIGINS_FIELD": (
+        r"(trips?(out|from)|origins|productions?|homes|households|workers|pop(ulation)?|人口)\d*",
+        _amounts,
+    ),
+    "ZONE_DESTINATIONS_FIELD": (
+        r"(trips?(in|to)|destinations|attractions?|jobs|emp(loyment)?|totemp|岗位)\d*",
+        _amounts,
+    ),
+    "ZONE_FEE_FIELD": (
+        r"(daily|dest|destination)?((park(ing)?|prk)(fee|cost|cst|price|charge|rate)\w*|fee)|停车费",
+        _amounts,
+    ),
+    "SITE_CAPACITY_FIELD": (
+        r"(?!max|.*(cost|price|added)).*(capacity|stalls|spaces|车位|泊位|stellpl).*|cap|places|vagas",
+        _amounts,
+    ),
+    "SITE_FEE_FIELD": (r"(daily|site|lot|park|parking)?(fee|charge|tariff)s?|park(ing)?(price|rate)|停车费", _amounts),
+    "SITE_STATUS_FIELD": (r".*(status|state|状态).*", _statuses),
+    "SITE_COST_FIELD": (r"(build|building|site|fixed|capital|construction|land|total)?cost|capex|造价", _amounts),
+    "SITE_STALL_COST_FIELD": (r"(stall|space|unit)(cost|price)|costper(stall|space)", _amounts),
+    "SITE_MAX_STALLS_FIELD": (r"max(imum)?(stalls|spaces|capacity)|(stalls|spaces|capacity)max", _amounts),
+    "SITE_COUNT_FIELD": (r".*count(ed)?|occupied|observed|cars|parked", _amounts),
+    "SITE_AREA_FIELD": (r"(lot|site)?area(m2|sqm)?|面积", _amounts),
+    "SITE_PRICE_FIELD": (r"(land)?price(m2|perm2)?|地价", _amounts),
+    "RAIL_LINE_FIELD": (r"(line|route)(name|id|no|shortname)?|线路", _several),
+    "RAIL_SPEED_FIELD": (f"(?!maxspeed)({_SPEED})", _amounts),  # the limit on a track is far above a train's mean speed
+    "RAIL_TIME_FIELD": (_TIME, _amounts),
+    "RAIL_HEADWAY_FIELD": (r".*(headway|hdwy|interval|takt|间隔).*|(peak|am)?freq(uency)?(min)?", _amounts),
+    "RAIL_DIRECTION_FIELD": (r"dir|direction|oneway", are_directions),
+    "ROAD_SPEED_FIELD": (_SPEED, _amounts),
+    "ROAD_TIME_FIELD": (_TIME, _amounts),
+    "ROAD_TOLL_FIELD": (r".*(toll|maut|通行费).*", _amounts),
+    "ROAD_DIRECTION_FIELD": (
+        r".*(oneway|twoway|bidirectional).*|(traf(fic)?|travel|link|flow)?(dir|direction)(travel|flag)?|directed|方向",
+        are_directions,
+    ),
+    "ROAD_MODES_FIELD": (r"modes?|alloweduses?|tsysset|vsysset|ar?auto|(auto|car|drive)(access|allowed)", _several),
+    "CONGESTED_SPEED": (_SPEED, _amounts),
+    "OPENING": (r".*(status|state|phase|planned|opening|状态).*", _several),
+}
+
+
+def likely_fields(layer: Layer, parameter: str) -> list[Hashable]:
+    """Those that look meant for this parameter, and are not empty."""
+    pattern, fits = LOOKS[parameter]
+    found = []
+    for at, field in enumerate(layer.table.columns):
+        if re.fullmatch(pattern, plain(field)):
+            values = layer.table.iloc[:, at].dropna()
+            values = values[values != 0] if len(values) > _SAMPLE and values.dtype.kind in "if" else values
+            labels = sorted(set(distinct_texts(values.iloc[:: len(values) // _SAMPLE + 1])[1]) - {""})
+            if labels and fits(labels):
+                found.append(field)
+    return found
+
+
+def mention_unused(layer: Layer, parameter: str, say: Callable[[str], None], used: Collection[Hashable] = ()) -> None:
+    """Point out the fields that look meant for a parameter that was left blank."""
+    fields = [field for field in likely_fields(layer, parameter) if field not in used]
+    if fields:
+        subject = f"the field {some(fields)} is" if len(fields) == 1 else f"the fields {some(fields)} are"
+        say(f"{layer.name}: {subject} not used. Set {parameter} to use {'it' if len(fields) == 1 else 'one'}.")
+
+
+def mention_status(layer: Layer, feedback: Feedback) -> None:
+    """For lines and stations, which have no parameter for it."""
+    for field in likely_fields(layer, "OPENING")[:1]:
+        values = sorted(set(distinct_texts(layer.table[field])[1]) - {""})
+        if any(re.search(r"(?i)plan|propos|construct|clos|disus|abandon|futur|规划|在建", value) for value in values):
+            feedback.warn(
+                f"{layer.name}: every feature is used, whatever its '{field}' ({some(values)}). Filter the layer to "
+                "leave some out."
+            )

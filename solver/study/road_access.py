@@ -1,0 +1,105 @@
+"""Which links cars may use, and which are motorways."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Hashable
+
+import numpy as np
+
+from ..errors import InputError
+from ..feedback import Feedback
+from ..layer import Layer
+from ..tables import texts
+from ..tables.cells import distinct_texts
+from ..tables.fields import plain
+from ..tables.modes import are_cars
+from ..wording import counted, some
+from . import osm
+from .attributes import optional_field
+from .hints import mention_unused
+from .road_layouts import field_of, layout_of
+
+_CLASS_FIELDS = ("highway", "fclass", "link_type_name", "facility_type", "link_type")
+_YES, _NO = {"y", "yes", "t", "true", "1"}, {"n", "no", "f", "false", "0"}
+
+
+def drivable(
+    layer: Layer, class_field: str | None, modes_field: str | None, car_modes: str, feedback: Feedback
+) -> tuple[Layer, np.ndarray]:
+    """The roads without footways, private roads and the like, and their classes ("" if unknown)."""
+    classes, is_classed = _classes(layer, class_field, feedback)
+    why = np.where(osm.is_among(classes, osm.NOT_FOR_CARS), classes, "")
+    if is_classed and osm.holds_other_lines(layer):
+        why[(classes == "") & ~osm.are_drawn_in(layer)] = "not a road"
+    why[(why == "") & osm.closed_to_cars(layer)] = "private or closed"
+    field, allowed = _by_modes(layer, modes_field, car_modes, feedback)
+    why[(why == "") & ~allowed] = f"by '{field}'"
+    keep = why == ""
+    if not keep.all():
+        counts = ", ".join(f"{count:,} {word}" for word, count in Counter(why[~keep]).most_common())
+        if not keep.any():
+            raise InputError(f"The {layer.name} has no road for cars ({counts}). Choose another layer or class field.")
+        feedback.warn(f"{layer.name}: cars are kept off {counted(int((~keep).sum()), 'feature')} ({counts}).")
+    unknown = keep & ~osm.is_among(classes, {"", *osm.CLASS_SPEEDS})
+    if unknown.any():
+        feedback.warn(
+            f"{layer.name}: {counted(int(unknown.sum()), 'feature')} with a class that is not OpenStreetMap's "
+            f"({some(dict.fromkeys(classes[unknown]))}) count as ordinary roads."
+        )
+    return layer.take(keep), classes[keep]
+
+
+def are_motorways(layer: Layer, classes: np.ndarray) -> np.ndarray:
+    """The roads that can be entered only at junctions, as far as any field says."""
+    found = osm.is_among(classes, osm.MOTORWAYS)
+    for key in ("facility_type", "link_type_name", "link_type", "type", "class", "road_class"):
+        found |= osm.is_among(osm.tag(layer, key)[1], osm.MOTORWAYS)
+    for key in ("motorroad", "contracc", "ramp"):  # the last two are HERE's
+        found |= osm.is_among(osm.tag(layer, key)[1], _YES)
+    return found
+
+
+def _classes(layer: Layer, given: str | None, feedback: Feedback) -> tuple[np.ndarray, bool]:
+    field = optional_field(layer, given, "ROAD_CLASS_FIELD", feedback)
+    if field is not None:
+        return osm.least_class(texts(layer, field)), True
+    for field, values in (osm.tag(layer, key) for key in _CLASS_FIELDS):
+        if field is not None and osm.are_classes(values):
+            feedback.info(f"{layer.name}: took OpenStreetMap's '{field}' as ROAD_CLASS_FIELD.")
+            return osm.least_class(values), True
+    return np.full(len(layer), "", dtype=object), False
+
+
+def _by_modes(layer: Layer, given: str | None, car_modes: str, feedback: Feedback) -> tuple[Hashable, np.ndarray]:
+    field = optional_field(layer, given, "ROAD_MODES_FIELD", feedback) or field_of(layer, layout_of(layer).modes)
+    everyone = np.ones(len(layer), dtype=bool)
+    if field is None:
+        mention_unused(layer, "ROAD_MODES_FIELD", feedback.warn)
+        return None, everyone
+    codes, labels = distinct_texts(texts(layer, field))
+    allowed = _allow_cars(labels, plain(field) in ("mode", "modes"), car_modes)
+    if not allowed.any():
+        problem = f"{layer.name}: no value of '{field}' ({some(labels)}) names cars. Set ROAD_CAR_MODES to their mode"
+        if given or car_modes:
+            raise InputError(f"{problem}.")
+        feedback.warn(f"{problem}; until then they may use every link.")
+        return field, everyone
+    feedback.info(f"{layer.name}: by '{field}', cars may use {some(labels[allowed], 8)}. ROAD_CAR_MODES changes that.")
+    return field, (allowed | (labels == ""))[codes]
+
+
+def _allow_cars(labels: np.ndarray, are_letters: bool, car_modes: str) -> np.ndarray:
+    """A value is yes or no, a list of modes, or, in AequilibraE and EMME, a letter for each mode."""
+    if not car_modes and {label.casefold() for label in labels} <= {"", *_YES, *_NO}:
+        return np.array([label.casefold() in _YES for label in labels], dtype=bool)
+    letters = [word.strip() for word in (car_modes or "c").split(",") if len(word.strip()) == 1]
+    found = []
+    for label in labels:
+        words = np.array(re.findall(r"[^\s,;|'\"\[\]]+", label), dtype=object)
+        is_named = are_cars(words, car_modes).any() or (not car_modes and bool({"all", "c"} & set(map(plain, words))))
+        is_word = plain(label) in ("bicycle", "cycle", "truck", "coach", "bus", "walk", "bike", "transit", "rail")
+        by_letter = (are_letters or bool(car_modes)) and len(words) == 1 and not is_word
+        found.append(is_named or (by_letter and any(letter in label for letter in letters)))
+    return np.array(found, dtype=bool)

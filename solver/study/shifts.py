@@ -1,0 +1,109 @@
+"""Layers that are shifted against each other, as those from China's web maps (GCJ-02) are against all others."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from ..feedback import Feedback
+from ..geometry.shapes import standing_points
+from ..layer import Layer
+
+_POINTS = 150  # of a layer are enough
+_FARTHEST = 1500.0  # metres; Baidu's BD-09 adds a shift of its own to that of GCJ-02
+_LEAST = 200.0
+# Each layer, the layer that it should lie on, and how closely in metres.
+_ANYWHERE = (("STATIONS", "RAIL", 40.0), ("CANDIDATES", "STATIONS", 150.0))
+_IN_CHINA = (
+    *((name, other) for name, other, _ in _ANYWHERE),
+    ("CANDIDATES", "RAIL"),
+    *((name, "ROADS") for name in ("ZONES", "CANDIDATES", "STATIONS", "RAIL", "CONGESTION")),
+)
+
+
+def warn_of_shifts(layers: Mapping[str, Layer], centre: tuple[float, float], feedback: Feedback) -> None:
+    """`layers` are by parameter, in the local frame, whose centre is at this longitude and latitude."""
+    shifts = {}
+    if 73 < centre[0] < 135 and 18 < centre[1] < 54:
+        trees: dict[str, shapely.STRtree] = {}
+        for name, other in (pair for pair in _IN_CHINA if set(pair) <= set(layers)):
+            feedback.check()
+            tree = trees[other] = trees.get(other) or shapely.STRtree(layers[other].shapes)
+            shifts[name, other] = _chinese_shift(_some_points(layers[name], name), tree, centre)
+    for name, other, reach in _ANYWHERE:
+        if {name, other} <= set(layers) and shifts.get((name, other)) is None:
+            feedback.check()
+            shifts[name, other] = _common_shift(_some_points(layers[name], name), layers[other].shapes, reach)
+    for (name, other), shift in shifts.items():
+        if shift is not None:
+            east, north = shift
+            feedback.warn(
+                f"The {layers[name].name} lies about {abs(east):,.0f} m {'east' if east > 0 else 'west'} and "
+                f"{abs(north):,.0f} m {'north' if north > 0 else 'south'} of the {layers[other].name}. That is how "
+                "GCJ-02 coordinates, from Amap, Tencent or Baidu, are shifted against GPS and OpenStreetMap. If one "
+                "of the two is such, convert it to WGS 84; a change of CRS does not."
+            )
+
+
+def gcj02_shift(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """[n, 2]: the metres east and north by which GCJ-02 moves these places, by its published series."""
+    x, y = lon - 105, lat - 35
+
+    def waves(at: np.ndarray, *terms: tuple[float, float]) -> np.ndarray:
+        return np.sum([size * np.sin(np.pi * at * frequency) for size, frequency in terms], axis=0) * 2 / 3
+
+    ripple = waves(x, (20, 6), (20, 2))
+    east = 300 + x + 2 * y + 0.1 * (x * x + x * y + np.sqrt(np.abs(x)))
+    north = -100 + 2 * x + 3 * y + 0.1 * (2 * y * y + x * y + 2 * np.sqrt(np.abs(x)))
+    east += ripple + waves(x, (20, 1), (40, 1 / 3), (150, 1 / 12), (300, 1 / 30))
+    north += ripple + waves(y, (20, 1), (40, 1 / 3), (160, 1 / 12), (320, 1 / 30))
+    return np.column_stack([east, north])
+
+
+def _some_points(layer: Layer, name: str) -> np.ndarray:
+    """The outlines of zones follow streets; other places count by where they stand."""
+    shapes = layer.shapes[:: len(layer) // (4 * _POINTS) + 1]
+    xy = standing_points(shapes) if name in ("CANDIDATES", "STATIONS") else shapely.get_coordinates(shapes)
+    return xy[:: len(xy) // _POINTS + 1]
+
+
+def _chinese_shift(xy: np.ndarray, tree: shapely.STRtree, centre: tuple[float, float]) -> np.ndarray | None:
+    """Either layer may be the shifted one."""
+    lat = centre[1] + xy[:, 1] / 111_000
+    shift = gcj02_shift(centre[0] + xy[:, 0] / (111_320 * np.cos(np.radians(lat))), lat)
+    as_given, *moved = (
+        tree.query_nearest(shapely.points(xy - sign * shift), return_distance=True, all_matches=False)[1]
+        for sign in (0, 1, -1)
+    )
+    for sign, metres in zip((1, -1), moved):
+        is_clear = np.median(as_given) > 3 * np.median(metres) + 10 and np.mean(metres < as_given) >= 0.75
+        if len(xy) >= 5 and is_clear:
+            return sign * shift.mean(axis=0)
+    return None
+
+
+def _common_shift(xy: np.ndarray, shapes: np.ndarray, reach: float) -> np.ndarray | None:
+    """The one move that puts most of these points on the shapes, if few are there now."""
+    tree = shapely.STRtree(shapes)
+    nearest = tree.query_nearest(shapely.points(xy), return_distance=True, all_matches=False)[1]
+    xy = xy[nearest <= _FARTHEST][:60]
+    if not len(xy) or np.mean(nearest[nearest <= _FARTHEST] <= max(reach, 100)) > 0.5:
+        return None
+    near = shapes[np.unique(tree.query(shapely.box(*(xy - _FARTHEST).T, *(xy + _FARTHEST).T))[1])]
+    is_line = shapely.get_dimensions(near) == 1
+    targets = np.r_[
+        shapely.get_coordinates(shapely.segmentize(near[is_line], reach / 2)), standing_points(near[~is_line])
+    ]
+    steps = np.arange(-_FARTHEST, _FARTHEST + 1, reach if is_line.any() else reach / 5)
+    moves = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
+    metres = cKDTree(targets).query(xy - moves[:, None], distance_upper_bound=reach)[0]
+    best = int(np.argmin(np.minimum(metres, 1.5 * reach).mean(axis=1) + 1e-3 * np.hypot(*moves.T)))
+    move, on = moves[best], np.isfinite(metres[best])
+    if len(nearest) < 4:  # too few to tell from chance, unless all have moved as in China: east or west, and aslant
+        is_clear = on.all() and len(xy) == len(nearest) and 250 < abs(move[0]) < 750 and 75 < abs(move[1]) < 450
+    else:
+        is_clear = on.sum() >= max(0.7 * len(xy), 4) and np.hypot(*move) >= _LEAST
+    return move if is_clear else None

@@ -1,0 +1,56 @@
+"""EMME's batch format: "a matrix=mf10 name default", then lines of "origin destination:value destination:value"."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...errors import InputError
+from ...feedback import Feedback
+from ...layer import Matrix
+from .entries import chosen_matrix, from_entries, numbered, numbers_in
+
+_HEADER = re.compile(r"[am]\s+(?:matrix\s*=\s*)?(m[fods]\w*)\s*(?:name\s*=\s*)?(\"[^\"]*\"|'[^']*'|\S*)\s*(.*)")
+_DEFAULT = re.compile(r"(?:default\s*=\s*)?([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:\s|$)")
+
+Lines = list[tuple[int, str]]
+
+
+def read_emme(lines: list[str], name: str, wanted: str | None, setting: str, feedback: Feedback) -> Matrix:
+    sections: dict[str, tuple[str, Lines]] = {}
+    body: Lines = []
+    for number, line in numbered(lines):
+        if not number % 100_000:
+            feedback.check()
+        if not line[0].isalpha() or line.startswith("all"):
+            body.append((number, line))
+        elif header := _HEADER.match(line):
+            body = []
+            if header[1].startswith("mf"):
+                label = " ".join([header[1], header[2].strip("\"'")]).strip()
+                body = sections.setdefault(label, (header[3], body))[1]
+        elif line[0] not in "cdt":
+            raise InputError(f"{name}, line {number}: it is no comment, command or row of a matrix. Correct it.")
+    rest, body = sections[chosen_matrix(list(sections), name, wanted, setting)]
+    default = float(found[1]) if (found := _DEFAULT.match(rest)) else 0.0
+    if body and len(words := _words(body[0][1])) == 3 and words[:2] == ["all", "all"]:
+        default = float(numbers_in([(body.pop(0)[0], words[2:])], name, feedback)[0])
+    entries = numbers_in(_entries(body, name), name, feedback)
+    return from_entries(entries, name, feedback, default if np.isfinite(default) else 0.0)
+
+
+def _words(line: str) -> list[str]:
+    return line.partition("/")[0].replace(":", " ").split()
+
+
+def _entries(body: Lines, name: str) -> Iterator[tuple[int, list[str]]]:
+    for number, line in body:
+        words = _words(line)
+        if words and (len(words) % 2 == 0 or "all" in words):
+            raise InputError(
+                f"{name}, line {number}: it must hold an origin, then pairs of a destination and a value. Export the "
+                "matrix again, cell by cell."
+            )
+        yield number, [word for at in range(1, len(words), 2) for word in (words[0], words[at], words[at + 1])]
