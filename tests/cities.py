@@ -1,5 +1,6 @@
 """Tiny cities for hand calculation. Coordinates are km from a centre at which the CRS is true to scale."""
 
+import json
 from pathlib import Path
 
 import geopandas as gpd
@@ -107,6 +108,18 @@ def draws(name, sites, theta=0.8, constant=0.0):
     saving = table[["drive"]].to_numpy() - table[list(sites)].to_numpy()
     weight = np.where(saving > 0, np.exp(theta * (saving - constant)), 0)
     return dict(zip(sites, table["trips"].to_numpy() @ (weight / (1 + weight.sum(axis=1, keepdims=True)))))
+
+
+FAULTS = Path(__file__).parent / "faults"
+IN_MINUTES = json.loads((FAULTS / "minutes.json").read_text())["inputs"]
+
+
+def fault(name, **given):
+    """The parameters of a study in `faults`. A value that names one of its files becomes that file's path."""
+    given = {"zones": "zones.geojson", "candidates": "sites.geojson", "od": "od.csv", **given}
+    paths = {key: FAULTS / name / value for key, value in given.items() if isinstance(value, str)}
+    files = {key: str(path) for key, path in paths.items() if path.exists()}
+    return {**IN_MINUTES, **{key.upper(): value for key, value in {**given, **files}.items()}}
 
 
 def said(messages, *words):

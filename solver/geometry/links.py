@@ -48,7 +48,8 @@ class Links:
 
     def distances_to_ends(self, link: np.ndarray, points: np.ndarray) -> np.ndarray:
         """[2, n]: from each point to its link's tail, and to its head."""
-        return np.array([shapely.distance(points, shapely.get_point(self.shapes[link], end)) for end in (0, -1)])
+        used, at = np.unique(link, return_inverse=True)
+        return np.linalg.norm(end_points(self.shapes[used])[:, at] - shapely.get_coordinates(points), axis=2)
 
     def node_at(self, link: np.ndarray, measure: np.ndarray) -> np.ndarray:
         """The node at each measure along a link, or -1 between its ends."""
@@ -84,6 +85,12 @@ class Links:
             np.r_[xy, points][order], owners[order], np.r_[vertex_node, node][order]
         )
         return Links(shapes, tail, head, self.feature[parent], self.closes_gap[parent])
+
+
+def end_points(shapes: np.ndarray) -> np.ndarray:
+    """[2, n, 2]: the first and the last point of each line or multi-line."""
+    last = np.cumsum(shapely.get_num_coordinates(shapes), dtype=np.int64)
+    return np.asarray(shapely.get_coordinates(shapes)[np.array([np.r_[0, last][:-1], last - 1])])
 
 
 def split_at_nodes(xy: np.ndarray, line: np.ndarray, node: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -39,6 +39,7 @@ def rail_rides(
         transfers = Walks(np.arange(len(meetings)), np.arange(len(meetings)), np.zeros(len(meetings)))
     else:
         track, stop, node = add_stops(track, stations, STATION_REACH)
+        feedback.check()
         problems = _unserved(rail, track, station_layer, stop, node, feedback)
         walks = _within(places, stations, riding.max_walk)
         transfers = _within(stations, stations, TRANSFER_REACH)

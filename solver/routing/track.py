@@ -10,7 +10,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..feedback import Feedback
-from ..geometry.links import Links
+from ..geometry.links import Links, end_points
 from ..geometry.noding import clusters, join_lines
 from ..geometry.shapes import SLACK, pairs_within
 from ..study.rail import Rail
@@ -34,21 +34,17 @@ def lay_track(rail: Rail, stations: np.ndarray | None, tolerance: float, feedbac
     shapes = rail.layer.shapes
     nonstop = np.zeros(len(shapes), dtype=bool)
     if stations is not None:
-        first, last = (_station_at(_end_points(shapes, end), stations) for end in (0, -1))
+        first, last = (_station_at(xy, stations) for xy in end_points(shapes))
         nonstop = ~np.isnan(rail.minutes) & (first >= 0) & (last >= 0) & (first != last)
     links = join_lines(shapes, tolerance, feedback, rail.line, nonstop)
     if stations is not None:
         links = _through_stations(links, rail, nonstop, stations)
+    feedback.check()
     graph = nx.Graph(zip(links.tail.tolist(), links.head.tolist()))
     line_of_node = np.full(links.node_count, -1)
     for line, nodes in enumerate(nx.connected_components(graph)):
         line_of_node[list(nodes)] = line
     return Track(links, line_of_node, nonstop)
-
-
-def _end_points(shapes: np.ndarray, end: int) -> np.ndarray:
-    """The first (0) or last (-1) point of each line or multi-line."""
-    return shapely.get_coordinates(shapely.get_point(shapely.get_geometry(shapes, end), end))
 
 
 def _station_at(xy: np.ndarray, stations: np.ndarray) -> np.ndarray:
@@ -60,7 +56,7 @@ def _through_stations(links: Links, rail: Rail, nonstop: np.ndarray, stations: n
     """A train runs on from one station-to-station feature of its line to the next, even if their ends lie apart."""
     hops = links.take((nonstop & rail.named)[links.feature] & ~links.closes_gap)
     node = np.r_[hops.tail, hops.head]
-    station = _station_at(np.r_[_end_points(hops.shapes, 0), _end_points(hops.shapes, -1)], stations)
+    station = _station_at(end_points(hops.shapes).reshape(-1, 2), stations)
     platform = (np.tile(rail.line[hops.feature], 2).astype(np.int64) * len(stations) + station)[station >= 0]
     node = node[station >= 0]
     _, first, same = np.unique(platform, return_index=True, return_inverse=True)

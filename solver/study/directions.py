@@ -33,7 +33,7 @@ def are_directions(labels: list[str]) -> bool:
     """Whether these values could say that some feature is one-way, and are not compass points, say."""
     words = {part for label in labels for part in parts(label)}
     is_code = all(word in _DIRECTIONS or word in ("2", "3", "4") for word in words)
-    return is_code and bool(words - {"both", "b"})
+    return is_code and bool(words - {"both", "b", "0"})
 
 
 def directions(

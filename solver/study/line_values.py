@@ -12,6 +12,7 @@ import shapely
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..geometry.links import end_points
 from ..layer import Layer
 from ..tables.cells import column, distinct_texts, row_name
 from ..tables.durations import read_durations
@@ -136,9 +137,7 @@ def _are_connectors(shapes: np.ndarray, timeless: np.ndarray, km: np.ndarray) ->
     """A centroid connector is short, and has an end at which every link takes no time."""
     if not (timeless & (km > JUNCTION_KM)).any():
         return timeless
-    xy, owner = shapely.get_coordinates(shapes, return_index=True)
-    first = np.flatnonzero(np.diff(owner, prepend=-1))
-    ends = xy[np.r_[first, np.r_[first[1:], len(xy)] - 1]].round(1)
+    ends = end_points(shapes).reshape(-1, 2).round(1)
     node = pd.factorize(ends[:, 0] + 1j * ends[:, 1])[0]
     is_centroid = np.bincount(node, np.tile(~timeless, 2)) == 0
     return np.asarray(is_centroid[node].reshape(2, -1).any(axis=0) & (km <= CONNECTOR_KM))

@@ -77,7 +77,9 @@ def time_factor(
     telling = (values > 0) & (values < np.inf) & (km > 0)
     if not telling.any():
         return TIME_UNITS[unit][0]
-    pace = float(np.median(km[telling] / values[telling]))
+    # Each value counts once, so that a code which we do not know cannot be the typical time.
+    once = np.flatnonzero(telling)[np.unique(values[telling], return_index=True)[1]]
+    pace = float(np.sort(km[once] / values[once])[(len(once) - 1) // 2])
     kmh = {name: 60 * pace / factor for name, (factor, _) in TIME_UNITS.items()}
     if speeds.slowest <= kmh[unit] <= speeds.fastest:
         feedback.info(f"{subject} was read as {unit}, which makes a typical speed of {kmh[unit]:,.0f} km/h.")

@@ -81,6 +81,11 @@ def test_a_budget_that_cannot_be_spent_gets_its_cause(city, given, error, words)
         parkride.invest(**{**changed(city, most=500), **given})
 
 
+def test_stalls_at_a_site_that_is_not_existing_are_named(city):
+    status = ["excluded", *city["CANDIDATES"]["status"][1:]]
+    assert said(parkride.invest(**changed(city, status=status)).warnings, "'L0'", "not counted")
+
+
 def test_the_appraisal_matches_a_hand_calculation():
     """100 cars go 20 km. A lot 5 km on has 10 stalls and gets 20 more; it is full before and after."""
     study = corridor(**DOLLARS, THETA=0.1, CHEAPER_ONLY=False, DETOUR=1)
