@@ -55,7 +55,7 @@ def connections(path: Path, day: dt.date, station_of: dict[str, str], start: flo
     blocks = dict(zip(trips["trip_id"], trips.get("block_id", [""] * len(trips))))
     calls = calls[calls["trip_id"].isin(blocks) & calls["stop_id"].isin(station_of)]
     calls = calls.assign(order=calls["stop_sequence"].astype(float)).sort_values(["trip_id", "order"])
-    starts = defaultdict(list)
+    starts: dict[str, list[float]] = defaultdict(list)
     for row in () if repeats is None else repeats.itertuples():
         starts[row.trip_id] += list(
             np.arange(_minutes(row.start_time), _minutes(row.end_time), int(row.headway_secs) / 60)

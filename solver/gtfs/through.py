@@ -24,7 +24,7 @@ def through_trips(feed: Feed, trips: list[Trip], feedback: Feedback) -> list[Tri
     for trip in single:
         leaving[trip.block, trip.stations[0]].append(trip)
         leaving[trip.id, None].append(trip)
-    onward = defaultdict(list)
+    onward: dict[str, list[Trip]] = defaultdict(list)
     for (one, other), may_stay in stated.items():
         onward[one] += leaving[other, None] * may_stay
 

@@ -84,8 +84,8 @@ def spend(problem: Problem, options: Options, time_limit: float, feedback: Feedb
     users = systems[-1].users
     if options.money_left(added) > 0.1 * options.budget:
         # More stalls never lose users, so no programme beats this one together with the best of what else adds any.
-        left = site_gains(exact, systems[-1], np.flatnonzero(options.most > added), problem.alone)
-        bound = min(bound, users + most_added(options, search.nothing.added, left))
+        further = site_gains(exact, systems[-1], np.flatnonzero(options.most > added), problem.alone)
+        bound = min(bound, users + most_added(options, search.nothing.added, further))
     bound = users if is_reached(bound - 10 * NOTHING, users) else bound
     gains = np.diff([system.users for system in systems])
     return Schedule(today, systems[-1], added, sites, gains, _beyond(search, search.built(added, best)), bound)
