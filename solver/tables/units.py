@@ -79,7 +79,10 @@ def time_factor(
         return TIME_UNITS[unit][0]
     # Each value counts once, so that a code which we do not know cannot be the typical time.
     once = np.flatnonzero(telling)[np.unique(values[telling], return_index=True)[1]]
-    pace = float(np.sort(km[once] / values[once])[(len(once) - 1) // 2])
+    paces = km[once] / values[once]
+    as_read = 60 * paces / TIME_UNITS[unit][0]
+    fitting = paces[(speeds.slowest <= as_read) & (as_read <= speeds.fastest)]
+    pace = float(np.median(fitting if 2 * len(fitting) >= len(paces) else paces))
     kmh = {name: 60 * pace / factor for name, (factor, _) in TIME_UNITS.items()}
     if speeds.slowest <= kmh[unit] <= speeds.fastest:
         feedback.info(f"{subject} was read as {unit}, which makes a typical speed of {kmh[unit]:,.0f} km/h.")

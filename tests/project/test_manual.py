@@ -54,5 +54,5 @@ def test_links_names_and_make_targets_exist(page):
         assert target.exists(), file
         assert not anchor or anchor in [title.lower().replace(" ", "-") for title in found(r"^#+ (.*)", target)]
     declared = {item.name for algorithm in ALGORITHMS.values() for item in (*algorithm.parameters, *algorithm.outputs)}
-    assert found(r"`([A-Z]+_[A-Z_]+)`", page) - {"DURATION_H"} <= declared
+    assert found(r"`([A-Z]+_[A-Z_]+)`", page) - {"DIR_TRAVEL", "FR_SPD_LIM", "TO_SPD_LIM", "AR_AUTO"} <= declared
     assert found(r"(?:`|^)make ([a-z-]+)\b(?:`| +[#O])", page) <= found(r"^([a-z-]+):", ROOT / "Makefile")
