@@ -196,10 +196,9 @@ def mismatch(unknown: list[str], ids: Ids, noun: str) -> str:
 
 def _without_margins(layer: Layer) -> Layer:
     """A matrix copied from Visum has rows for its columns' names and sums, which have no id."""
-    corner = [[plain(cell) for cell in row] for row in layer.table.iloc[:3, :4].to_numpy(dtype=object)]
-    margins = [
-        at for at, row in enumerate(corner) if not row[0] and next(filter(None, row), "") in ("name", "sum", "summe")
-    ]
+    if not re.fullmatch(r"\d+ x \d+", text_of(layer.table.columns[0])):
+        return layer
+    margins = [at for at, label in enumerate(layer.table.iloc[:3, 0]) if not text_of(label)]
     return layer.take(np.delete(np.arange(len(layer)), margins)) if margins else layer
 
 

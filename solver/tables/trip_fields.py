@@ -7,6 +7,7 @@ from collections.abc import Hashable
 from typing import Optional
 
 import numpy as np
+import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
@@ -65,13 +66,14 @@ def _numbers_the_rows(layer: Layer, field: Hashable) -> bool:
     """A field called "trip" may hold an amount too."""
     if plain(field) != "trip":
         return True
-    labels = distinct_texts(column(layer, field).iloc[:10_000])[1]
-    if len(labels) < max(min(len(layer), 10_000), 2):
-        return False
-    if not all(label.isdecimal() and len(label) < 19 for label in labels):
-        return not any(map(is_number, labels))
-    steps = np.diff([int(label) for label in labels])
-    return bool(len(labels) > 200 or np.median(np.abs(steps)) == 1)
+    codes, labels = distinct_texts(column(layer, field).iloc[:10_000])
+    digits = [re.sub(r"\.0+$|[, ]", "", label) for label in labels if label]
+    if len(labels) < max(0.9 * len(codes), 2) or not any(map(is_number, labels)):
+        return len(labels) == len(codes) > 1
+    values = pd.to_numeric(pd.Series(digits), errors="coerce").dropna().to_numpy()
+    return bool(
+        len(values) > 1 and (values % 1 == 0).all() and (len(values) > 200 or np.median(np.abs(np.diff(values))) == 1)
+    )
 
 
 def car_rows(layer: Layer, given: Hashable | None, car_modes: str, feedback: Feedback) -> Layer:

@@ -38,9 +38,9 @@ def format_of(path: Path) -> str | None:
         return None  # whoever reads it will say why
     if head.startswith((b"\xff\xfe", b"\xfe\xff")):
         head = head.decode("utf-16", "ignore").encode()
-    head = head.removeprefix(b"\xef\xbb\xbf")
     if _SIGNS["OMX"].match(head):
         return "OMX"
+    head = head.removeprefix(b"\xef\xbb\xbf").replace(b"\r", b"\n")
     if b"\0" in head or head.startswith(b"%%MatrixMarket") or path.suffix.lower() == ".omx":
         return "unknown" if path.suffix.lower() in SUFFIXES else None
     return next((kind for kind, sign in _SIGNS.items() if sign.search(head)), None)
