@@ -10,7 +10,6 @@ from qgis.core import (
     QgsField,
     QgsPalLayerSettings,
     QgsProcessing,
-    QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
@@ -90,13 +89,6 @@ def field(name: str, kind: str) -> QgsField:
 def is_null(value: Any) -> bool:
     """NULL is a null QVariant on Qt5, and None on Qt6."""
     return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())
-
-
-def set_stacking(details: QgsProcessingContext.LayerDetails, group: str, height: int) -> None:
-    """Load an output into a group, above those of a lower height. Before 3.32, QGIS goes by the layers' names."""
-    if hasattr(details, "layerSortKey"):
-        # Outside a group, 3.40 reverses the order whenever a layer is selected.
-        details.groupName, details.layerSortKey = details.groupName or group, height
 
 
 def save_style_in_database(layer: Any, name: str) -> str:

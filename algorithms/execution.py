@@ -16,9 +16,11 @@ from ..solver.feedback import Feedback
 from ..solver.jobs import runner
 from ..solver.jobs.job import Result
 from ..solver.parameters.kinds import Algorithm
+from .groups import RunGroup
 from .output_crs import claim_for_main_thread
 from .projection import Projector
 from .reading import open_source
+from .styles.legend import Legend
 from .styling import store_style, style_when_loaded
 from .values import plain_values
 from .writing import destination_of, write_layer
@@ -54,17 +56,22 @@ class Execution:
         if self._crs.isValid():
             claim_for_main_thread(self._crs, any(address.layer for address in self._files.values()))
 
-    def run(self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Feedback) -> dict[str, Any]:
+    def read(self, feedback: Feedback) -> dict[str, Any]:
+        """The parameters' values, with the layers read."""
         values = dict(self._values)
         weights = [source.size for source in self._sources.values()]
         for at, (name, source) in enumerate(self._sources.items()):
-            part = feedback.part(0, 0.12).part(sum(weights[:at]) / sum(weights), sum(weights[: at + 1]) / sum(weights))
+            part = feedback.part(sum(weights[:at]) / sum(weights), sum(weights[: at + 1]) / sum(weights))
             chosen = [
                 values.get(field.name) for field in self._declaration.parameters if getattr(field, "of", "") == name
             ]
             matrix = values.get(source.declaration.part)
             values[name] = source.read([field for field in chosen if field], matrix, self._cache, part)
         self._sources.clear()
+        return values
+
+    def run(self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Feedback) -> dict[str, Any]:
+        values = self.read(feedback.part(0, 0.12))
         self.result = runner.run(
             self._declaration, values, self._wanted, Projector(), feedback.part(0.12, 0.9), self._cache
         )
@@ -104,7 +111,8 @@ class Execution:
             )
 
     def style_layers(self, context: QgsProcessingContext, feedback: Feedback) -> None:
-        outputs = [output for output in self._declaration.layer_outputs if output.name in self._written]
-        for at, output in enumerate(outputs):
-            store_style(self._written[output.name], output, self.result, feedback)
-            style_when_loaded(self._written[output.name], output, self.result, len(outputs) - at, context)
+        legend, group = Legend.of(self.result.forecast), RunGroup(self.result, self._written.get("REPORT", ""))
+        for output in self._declaration.layer_outputs:
+            if output.name in self._written:
+                store_style(self._written[output.name], output, legend, feedback)
+                style_when_loaded(self._written[output.name], output, legend, group, context)

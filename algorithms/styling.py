@@ -13,48 +13,43 @@ from qgis.PyQt import sip
 
 from .. import compat
 from ..files.address import Address
-from ..report.palette import site_colours
 from ..solver.feedback import Feedback
-from ..solver.jobs.job import Result
 from ..solver.parameters.kinds import LayerOutput
+from .groups import RunGroup
 from .styles import apply_style
+from .styles.legend import Legend
 
 # QGIS does not keep a post-processor's Python half alive.
 _waiting: list[_Styler] = []
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: str, colours: dict[str, str]) -> None:
+    def __init__(self, output: LayerOutput, legend: Legend, group: RunGroup | None) -> None:
         super().__init__()
-        self._style, self._colours = style, colours
+        self._output, self._legend, self._group = output, legend, group
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        apply_style(layer, self._style, self._colours)
-
-
-def _colours(result: Result) -> dict[str, str]:
-    return {} if result.forecast is None else site_colours(result.forecast)
+        apply_style(layer, self._output.style, self._legend)
+        if self._group is not None and layer.project() is not None:
+            self._group.take(layer, self._output, layer.project())
 
 
 def style_when_loaded(
-    target: str, output: LayerOutput, result: Result, height: int, context: QgsProcessingContext
+    target: str, output: LayerOutput, legend: Legend, group: RunGroup, context: QgsProcessingContext
 ) -> None:
     temporary = context.temporaryLayerStore().mapLayer(target)
     if temporary is not None:
-        apply_style(temporary, output.style, _colours(result))
+        apply_style(temporary, output.style, legend)
     if context.willLoadLayerOnCompletion(target):
         details = context.layerToLoadOnCompletionDetails(target)
-        compat.set_stacking(details, result.algorithm.title, {"": 0, "problems": 99}.get(output.style, height))
-        _waiting[:] = [
-            *(styler for styler in _waiting if not sip.isdeleted(styler)),
-            _Styler(output.style, _colours(result)),
-        ]
-        details.setPostProcessor(_waiting[-1])
+        styler = _Styler(output, legend, None if getattr(details, "groupName", "") else group)
+        _waiting[:] = [*(earlier for earlier in _waiting if not sip.isdeleted(earlier)), styler]
+        details.setPostProcessor(styler)
 
 
-def store_style(target: str, output: LayerOutput, result: Result, feedback: Feedback) -> None:
+def store_style(target: str, output: LayerOutput, legend: Legend, feedback: Feedback) -> None:
     """In a GeoPackage's own table of styles; beside any other file."""
     address = Address.parse(target) if output.style and Address.is_file(target) else None
     if address is None or not address.path.is_file():
@@ -63,7 +58,7 @@ def store_style(target: str, output: LayerOutput, result: Result, feedback: Feed
     layer = QgsVectorLayer(target, address.layer or address.path.stem, "ogr", options)
     if not layer.isSpatial():
         return
-    apply_style(layer, output.style, _colours(result))
+    apply_style(layer, output.style, legend)
     if address.suffix == ".gpkg":
         problem = compat.save_style_in_database(layer, "parkride")
     else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import zipfile
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
@@ -84,7 +85,12 @@ def _sidecar_crs(path: Path) -> str | None:
 
 
 def _gdal_path(address: Address) -> str:
-    return f"/vsizip/{address.path}" if address.suffix == ".zip" else str(address.path)
+    if address.suffix != ".zip":
+        return str(address.path)
+    with zipfile.ZipFile(address.path) as archive:
+        shapefiles = [name for name in archive.namelist() if name.lower().endswith(".shp") and "__MACOSX" not in name]
+    folders = {name.rpartition("/")[0] for name in shapefiles}
+    return f"/vsizip/{address.path}/{folders.pop() if len(folders) == 1 else ''}".rstrip("/")
 
 
 def _layer_name(address: Address, source: Source) -> str:

@@ -12,23 +12,25 @@ import pandas as pd
 from matplotlib.figure import Figure  # not pyplot, which wants the main thread
 
 from ..solver.decision.steps import Decision
+from ..solver.wording import counted
 from .markup import Html, tag
 from .palette import BLUE, GREY, INK, ORANGE, PALE, SITES, VERMILION
+from .words import Words
 
 
-def embedded(figure: Figure, description: str, caption: str, kind: str = "svg") -> Html:
+def picture(figure: Figure, description: str, kind: str = "svg") -> Html:
     stream = io.BytesIO()
     figure.savefig(stream, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None)
     media = "image/svg+xml" if kind == "svg" else f"image/{kind}"
     source = f"data:{media};base64,{base64.b64encode(stream.getvalue()).decode()}"
-    return tag(
-        "figure",
-        tag("img", src=source, alt=description, width=round(figure.get_figwidth() * 96)),
-        tag("figcaption", caption),
-    )
+    return tag("img", src=source, alt=description, width=round(figure.get_figwidth() * 96))
 
 
-def _axes(x_label: str, y_label: str, size: tuple[float, float] = (8, 3.8)) -> Any:
+def embedded(figure: Figure, description: str, caption: str) -> Html:
+    return tag("figure", picture(figure, description), tag("figcaption", caption))
+
+
+def _axes(x_label: str, y_label: str, size: tuple[float, float] = (8, 3.3)) -> Any:
     axes = Figure(figsize=size, constrained_layout=True).add_subplot()
     axes.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
     axes.grid(color=PALE, linewidth=0.6)
@@ -45,15 +47,19 @@ def rate_chart(decision: Decision) -> Html:
     rows = [list(row) for _, row in groupby(decision.cells, lambda cell: cell.p)]
     by_capacity = len(rows[0]) > 1
     series = rows if by_capacity else [decision.cells]
-    axes = _axes("Capacity of a lot (cars)" if by_capacity else "Number of sites", "Capture rate (%)")
+    axes = _axes("Capacity of a lot (cars)" if by_capacity else "Number of sites", "Car trips that park and ride (%)")
     for cells, colour, marker in zip(series, cycle(SITES), cycle("os^Dv<>")):
         rates = [cell.model.rate(cell.plan.users) if cell.plan else np.nan for cell in cells]
         axes.plot(
-            rates, color=colour, marker=marker, markersize=5, label=f"P = {cells[0].p}" if by_capacity else "Best plan"
+            rates,
+            color=colour,
+            marker=marker,
+            markersize=5,
+            label=counted(cells[0].p, "site") if by_capacity else "Best plan",
         )
         if (best := decision.recommended) in cells:
             ring = {"marker": "o", "markersize": 15, "markerfacecolor": "none", "color": INK, "linestyle": "none"}
-            axes.plot(cells.index(best), rates[cells.index(best)], label="Recommended", **ring)
+            axes.plot(cells.index(best), rates[cells.index(best)], label=decision.choice_is.capitalize(), **ring)
     ticks = list(range(0, len(series[0]), len(series[0]) // 13 + 1))
     axes.set_xticks(ticks, [series[0][at].limit if by_capacity else series[0][at].p for at in ticks])
     if decision.min_rate:
@@ -104,7 +110,7 @@ def counts_chart(lots: pd.DataFrame, modelled: str = "Cars modelled") -> Html:
     return embedded(axes.figure, "Modelled against counted cars", "A full lot's demand may lie above its count.")
 
 
-def budget_chart(curve: pd.DataFrame, budget: float) -> Html:
+def budget_chart(curve: pd.DataFrame, budget: float, words: Words) -> Html:
     axes = _axes("Money spent", "Users added")
     within = curve[curve["in_budget"]]
     axes.plot(within["cost"], within["users_added"], "o-", color=BLUE, markersize=5, label="The projects")
@@ -118,4 +124,5 @@ def budget_chart(curve: pd.DataFrame, budget: float) -> Html:
     axes.locator_params(axis="x", nbins=5)
     axes.set(xlim=(0, None), ylim=(0, None))
     _legend(axes)
-    return embedded(axes.figure, "Users added against money spent", "Each point is one more project.")
+    unit = f" Money is in {words.currency}." if words.currency else ""
+    return embedded(axes.figure, "Users added against money spent", f"Each point is one more project.{unit}")

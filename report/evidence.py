@@ -11,9 +11,9 @@ from ..solver.calibration.file import built_in
 from ..solver.calibration.validation import HeldOut
 from ..solver.crowding import PARIS
 from ..solver.jobs.job import Result
-from ..solver.wording import counted
+from .answers import calibration_answer
 from .charts import counts_chart, crowding_chart
-from .markup import Html, figures, number, table, tag
+from .markup import Html, figures, number, tables, tag
 
 FITTED = {
     "sensitivity_per_minute": "Sensitivity to a minute",
@@ -60,28 +60,29 @@ def crowding_sections(result: Result) -> Iterator[Html]:
         )
         for row in levels.itertuples()
     ]
-    yield table(["#Passengers per m²", "#Multiplier", "#95 % interval", "#On the line", "#Riders who saw it"], rows)
+    yield from tables(
+        ["#Passengers per m²", "#Multiplier", "#95 % interval", "#On the line", "#Riders who saw it"], rows
+    )
 
 
 def calibration_sections(result: Result) -> Iterator[Html]:
     fit, held_out, lots, values = result.findings.fit, result.findings.held_out, result.findings.lots, result.values
+    yield tag("h1", calibration_answer(result))
     if isinstance(fit, CommuterFit):
         yield from _commuters(fit, held_out, lots)
     else:
-        yield tag(
-            "h1", f"The counts are best matched with THETA {fit.theta:.3g} and PR_CONSTANT {fit.pr_constant:.3g}."
-        )
         yield figures(
-            ("{:.3g} to {:.3g}".format(*fit.theta_interval), "THETA, 95 % interval"),
-            ("{:.3g} to {:.3g}".format(*fit.constant_interval), "PR_CONSTANT, 95 % interval"),
+            ("{:.3g} to {:.3g}".format(*fit.theta_interval), "the sensitivity, 95 % interval"),
+            ("{:.3g} to {:.3g}".format(*fit.constant_interval), "the reluctance, 95 % interval"),
             (number(fit.correlation, 2), "correlation of the two"),
             (number(values["RMSE"]), f"cars: typical error, on a mean of {lots['observed'].mean():,.0f}"),
         )
         yield counts_chart(lots)
     yield tag("h2", "The lots")
+    names = dict(zip(lots["site_id"], lots.get("name", lots["site_id"])))
     rows = [
         (
-            lot.site_id,
+            names[lot.site_id],
             number(lot.observed),
             number(lot.modelled),
             number(lot.residual),
@@ -92,20 +93,13 @@ def calibration_sections(result: Result) -> Iterator[Html]:
         for lot in lots.sort_values("observed", ascending=False).itertuples()
     ]
     tested = ["#Forecast when held out"] if held_out else []
-    yield table(["Lot", "#Counted", "#Modelled demand", "#Missed by", *tested, "#Capacity", ""], rows)
+    yield from tables(["Lot", "#Counted", "#Modelled demand", "#Missed by", *tested, "#Capacity", ""], rows)
 
 
 def _commuters(fit: CommuterFit, held_out: HeldOut | None, lots: pd.DataFrame) -> Iterator[Html]:
-    known = counted(int(lots["observed"].notna().sum()), "counted lot")
     if held_out is None:
-        yield tag("h1", f"The model is fitted to {known}, which is too few to test it on.")
         yield counts_chart(lots)
     else:
-        yield tag(
-            "h1",
-            f"Fitted to {known}, the model misses a lot that it has not seen by about {held_out.rmse:,.0f} cars. The "
-            f"mean count misses by {held_out.mean_rmse:,.0f}.",
-        )
         yield figures(
             (number(held_out.rmse), "cars: the model's error on held-out lots"),
             (number(held_out.mean_rmse), "cars: the mean count's error"),
@@ -123,7 +117,7 @@ def _commuters(fit: CommuterFit, held_out: HeldOut | None, lots: pd.DataFrame) -
         )
         for name, label in FITTED.items()
     ]
-    yield table(["", "#Fitted", "#95 % interval", "#US commuters"], rows)
+    yield from tables(["", "#Fitted", "#95 % interval", "#US commuters"], rows)
     yield tag(
         "p.note",
         "The figures on this page are without the lots' own constants. The calibration file adds those, so that with "

@@ -17,49 +17,70 @@ from scipy.spatial.distance import cdist
 from ..solver.decision.forecast import Forecast
 from ..solver.geometry.shapes import rings
 from ..solver.results.catchments import flows_layer, zone_figures
-from .charts import embedded
-from .markup import Html
-from .palette import GREY, INK, PALE, VERMILION, site_colours
+from ..solver.study import osm
+from .charts import picture
+from .map_labels import map_labels
+from .markup import Html, tag
+from .palette import INK, PALE, VERMILION, site_colours
 
-WIDTH, HEIGHT = 9.5, 6.2  # inches
-MOST_FLOWS, MOST_NUMBERS = 400, 40
+WIDTH, HEIGHT = 9.5, 7.4  # inches
+MOST_FLOWS, MOST_NUMBERS, MOST_ROADS = 200, 40, 40_000
+FEW_ZONES = 150  # with more, the colours show the catchments better than lines would
+ROAD, BUS = "#8d97a3", "#6f93b5"
 
 
 def plan_map(forecast: Forecast, numbered: np.ndarray) -> Html:
     """`numbered` are the places in the plan of the sites that the text speaks of, in its order."""
     study, figure = forecast.model.study, Figure(figsize=(WIDTH, HEIGHT))
-    axes = figure.add_axes((0, 0, 1, 1))
+    axes, numbered = figure.add_axes((0, 0, 1, 1)), numbered[:MOST_NUMBERS]
+    view = _frame(axes, forecast, numbered)
     colours = to_rgba_array([*site_colours(forecast).values(), PALE])
-    caption = (
-        "Sites are numbered by rank and sized by attraction. Each zone has the colour of the site that it uses most, "
-        "and a stronger colour where more of its drivers switch. Small rings are the other candidates."
-    )
+    keys = [("site", "Site, sized by its cars"), ("zone", "Zone, in the colour of its site")]
     if len(numbered) < len(forecast.plan.sites):
         colours[np.setdiff1d(np.arange(len(colours)), numbered)] = to_rgba_array(PALE)
-        caption += " Grey dots and zones belong to the lots that stay as they are."
-    if study.congestion is not None:
-        axes.add_collection(
-            PathCollection(
-                [_path(study.congestion)],
-                facecolors=[(0.84, 0.37, 0, 0.08)],
-                edgecolors=VERMILION,
-                linewidths=0.6,
-                linestyles="--",
-                zorder=2,
-            )
-        )
-        caption += " The dashed line bounds the congested area."
+        keys.append(("today", "Other lot"))
+    if len(forecast.plan.sites) < len(study.sites):
+        keys.append(("candidate", "Site not chosen"))
     _zones(axes, forecast, colours)
+    if study.roads is not None:
+        shapes, speed = _in_view(study.roads.layer.shapes, view), study.roads.speed[0]
+        fastest = np.flatnonzero(shapes)[np.argsort(-speed[shapes], kind="stable")][:MOST_ROADS]
+        is_main = speed[fastest] >= np.quantile(speed[fastest], 0.8) if len(fastest) else fastest.astype(bool)
+        _lines(axes, study.roads.layer.shapes[fastest[~is_main]], ROAD, 0.25)
+        _lines(axes, study.roads.layer.shapes[fastest[is_main]], ROAD, 0.7)
+        keys.append(("road", "Road"))
     if study.rail is not None:
-        xy, line = shapely.get_coordinates(shapely.get_parts(study.rail.layer.shapes), return_index=True)
-        axes.add_collection(
-            LineCollection(np.split(xy, np.flatnonzero(np.diff(line)) + 1), colors=GREY, linewidths=1, zorder=2)
-        )
-        caption += " Grey lines are rail."
+        layer = study.rail.layer
+        is_bus = osm.is_among(osm.tag(layer, "mode")[1], {"bus", "trolleybus"})
+        for which, colour, width, key in ((is_bus, BUS, 0.35, ("bus", "Bus")), (~is_bus, INK, 1.3, ("rail", "Rail"))):
+            if (shown := which & _in_view(layer.shapes, view)).any():
+                _lines(axes, layer.shapes[shown], colour, width)
+                keys.append(key)
+    if study.congestion is not None:
+        outline = {"edgecolors": VERMILION, "linewidths": 0.8, "linestyles": "--", "zorder": 2}
+        axes.add_collection(PathCollection([_path(study.congestion)], facecolors=[(0.84, 0.37, 0, 0.08)], **outline))
+        keys.append(("congested", "Congested area"))
     _flows(axes, forecast, numbered)
-    _sites(axes, forecast, colours, numbered)
-    _frame(axes, forecast)
-    return embedded(figure, "Map of the sites and their catchments", caption, "png")
+    radii = _sites(axes, forecast, colours, numbered)
+    places = (study.sites.xy[forecast.plan.sites[numbered]] - view[0]) / (view[1] - view[0])
+    labels = map_labels(forecast.names[numbered], places * [WIDTH, HEIGHT], radii, (WIDTH, HEIGHT))
+    return tag(
+        "figure",
+        tag("div.map", picture(figure, "Map of the sites and their catchments", "png"), *labels),
+        tag("figcaption.legend", *(tag("span", tag(f"i.key.{kind}"), words) for kind, words in keys)),
+    )
+
+
+def _in_view(shapes: np.ndarray, view: np.ndarray) -> np.ndarray:
+    bounds = shapely.bounds(shapes)
+    return np.asarray(((bounds[:, 2:] >= view[0]) & (bounds[:, :2] <= view[1])).all(axis=1))
+
+
+def _lines(axes: Any, shapes: np.ndarray, colour: str, width: float) -> None:
+    xy, line = shapely.get_coordinates(shapely.get_parts(shapes), return_index=True)
+    if len(xy):
+        # As one line with gaps, which is drawn far more quickly than thousands.
+        axes.plot(*np.insert(xy, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0).T, color=colour, linewidth=width)
 
 
 def _path(polygon: shapely.Geometry) -> Path:
@@ -82,7 +103,7 @@ def _zones(axes: Any, forecast: Forecast, colours: np.ndarray) -> None:
 def _flows(axes: Any, forecast: Forecast, numbered: np.ndarray) -> None:
     is_shown = np.isin(np.arange(len(forecast.plan.sites)), numbered)
     flows = flows_layer(replace(forecast, zone_users=forecast.zone_users * is_shown), MOST_FLOWS)
-    if len(flows):
+    if len(flows) and len(forecast.zone_users) <= FEW_ZONES:
         share = (flows.table["users"] / flows.table["users"].max()).to_numpy()
         colours = to_rgba_array(flows.table["site_id"].map(site_colours(forecast)).tolist(), np.minimum(0.7, 9 * share))
         ends = shapely.get_coordinates(flows.shapes).reshape(-1, 2, 2)
@@ -91,10 +112,11 @@ def _flows(axes: Any, forecast: Forecast, numbered: np.ndarray) -> None:
         )
 
 
-def _sites(axes: Any, forecast: Forecast, colours: np.ndarray, numbered: np.ndarray) -> None:
+def _sites(axes: Any, forecast: Forecast, colours: np.ndarray, numbered: np.ndarray) -> np.ndarray:
+    """Returns the radii of the numbered ones, in inches."""
     xy, plan = forecast.model.study.sites.xy, forecast.plan
     axes.scatter(*np.delete(xy, plan.sites, axis=0).T, 13, "white", edgecolors=INK, linewidths=0.6, zorder=4)
-    numbered, sizes = numbered[:MOST_NUMBERS], 620 * plan.attraction / (plan.attraction.max(initial=0) or 1)
+    sizes = 620 * plan.attraction / (plan.attraction.max(initial=0) or 1)
     rest = np.setdiff1d(np.arange(len(plan.sites)), numbered)
     small = np.maximum(sizes[rest] / (6 if forecast.today else 1), 16)
     axes.scatter(*xy[plan.sites[rest]].T, small, colours[rest], edgecolors=INK, linewidths=0.5, zorder=4.5)
@@ -104,15 +126,17 @@ def _sites(axes: Any, forecast: Forecast, colours: np.ndarray, numbered: np.ndar
         axes.scatter(*place, max(sizes[at], 150), [colours[at]], edgecolors=INK, linewidths=0.8, zorder=height)
         style = {"color": "white", "fontsize": 8, "fontweight": "bold", "path_effects": [halo]}
         axes.text(*place, rank + 1, ha="center", va="center_baseline", zorder=height, **style)
+    return np.asarray(np.sqrt(np.maximum(sizes[numbered], 150)) / 144)
 
 
-def _frame(axes: Any, forecast: Forecast) -> None:
-    """Show the open sites and the nearest zones that hold most of their users, with a scale bar."""
-    study, users = forecast.model.study, forecast.zone_users.sum(axis=1)
-    order = np.argsort(cdist(study.zones.xy, study.sites.xy[forecast.plan.sites]).min(axis=1, initial=np.inf))
+def _frame(axes: Any, forecast: Forecast, numbered: np.ndarray) -> np.ndarray:
+    """Show these sites and the nearest zones that hold most of their users, with a scale bar. Returns two corners."""
+    study, users = forecast.model.study, forecast.zone_users[:, numbered].sum(axis=1)
+    sites = study.sites.xy[forecast.plan.sites[numbered]]
+    order = np.argsort(cdist(study.zones.xy, sites).min(axis=1, initial=np.inf))
     main = order[: np.searchsorted(np.cumsum(users[order]), 0.85 * users.sum()) + 1] if users.any() else order
     corners = shapely.total_bounds(study.zones.layer.shapes[main]).reshape(2, 2)
-    points = np.r_[corners, study.sites.xy[forecast.plan.sites]]
+    points = np.r_[corners, sites]
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     half = np.array([WIDTH, HEIGHT]) * max(*(np.ptp(points, axis=0) / [WIDTH, HEIGHT]), 100) * 0.54
     axes.set(
@@ -136,3 +160,4 @@ def _frame(axes: Any, forecast: Forecast) -> None:
         fontsize=9,
         zorder=9,
     )
+    return np.array([centre - half, centre + half])

@@ -8,28 +8,29 @@ import numpy as np
 
 from ..solver.decision.appraisal import Appraisal
 from ..solver.investment.robustness import GUESSES, Robustness, in_words
-from .markup import Html, number, table, tag
+from .markup import Html, tables, tag
+from .words import Words, rounded
 
 
-def appraisal_section(appraisal: Appraisal | None) -> Iterator[Html]:
+def appraisal_section(appraisal: Appraisal | None, words: Words) -> Iterator[Html]:
     if appraisal is None:
         return
-    units = appraisal.units
-    upkeep = number(appraisal.upkeep) if units.stall_upkeep else "not given"
+    units, money = appraisal.units, words.money
     rows = [
-        ("Benefit to the drivers", number(appraisal.benefit)),
-        ("Fees at the lots", number(appraisal.revenue)),
-        ("Car-km saved", number(appraisal.car_km)),
-        ("CO2 saved, in tonnes", number(appraisal.co2_tonnes)),
+        ("Benefit to the drivers", money(appraisal.benefit)),
+        ("Fees at the lots", money(appraisal.revenue)),
+        ("Car-km saved", rounded(appraisal.car_km)),
+        ("CO2 saved, in tonnes", rounded(appraisal.co2_tonnes)),
         (
-            f"Cost of building, {appraisal.capital:,.0f} over {units.life:g} years",
-            number(units.yearly(appraisal.capital)),
+            f"Cost of building, {money(appraisal.capital)} over {units.life:g} years",
+            money(units.yearly(appraisal.capital)),
         ),
-        ("Cost of running the stalls", upkeep),
-        ("Cost for each user added", number(appraisal.cost_per_user or np.nan)),
-        ("Benefit and fees, over cost", number(np.nan if appraisal.ratio is None else appraisal.ratio, 2)),
+        ("Cost of running the stalls", money(appraisal.upkeep) if units.stall_upkeep else "not given"),
+        ("Cost for each user added", money(appraisal.cost_per_user or np.nan)),
+        ("Benefit and fees, over cost", rounded(np.nan if appraisal.ratio is None else appraisal.ratio, 2)),
     ]
-    yield tag("div.together", tag("h2", "What it brings in a year"), table(["", "#A year"], rows))
+    yield tag("h2", "What it brings in a year")
+    yield from tables(["", "#A year"], rows)
     yield tag(
         "p.note",
         f"A year has {units.days:g} days, each with the way home, and the discount rate is {units.discount_rate:g} %. "
@@ -45,12 +46,11 @@ def sureness_section(robustness: Robustness | None, sites: np.ndarray, names: np
         return
     yield tag("h2", "How sure is it?")
     yield tag(
-        "p.note",
-        f"The study was planned again in {len(robustness.gains)} scenarios, each with other guesses. The range may lie "
-        "below the forecast: new stalls can stay empty, but they cannot be more than full.",
+        "p.lead",
+        f"The study was planned again in {len(robustness.gains)} scenarios, each with other guesses.",
     )
     yield from (tag("p", sentence) for sentence in in_words(robustness, sites, names))
     rows = [
         (GUESSES[name].capitalize(), f"{low:,.0f} to {high:,.0f}") for name, (low, high) in robustness.swings.items()
     ]
-    yield table(["If only this guess is off", "#Users added"], rows)
+    yield from tables(["If only this guess is off", "#Users added"], rows)

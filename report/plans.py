@@ -7,45 +7,64 @@ from itertools import groupby
 
 import numpy as np
 
-from ..solver.decision.stability import GROWTH, UPPER_SHARE, Stability
+from ..solver.decision.stability import GROWTH, Stability, sure_sites
 from ..solver.decision.steps import Decision
 from ..solver.decision.sweep import Cell
 from ..solver.jobs.job import Result
 from ..solver.results.plans import build_cost
-from ..solver.wording import percent
+from ..solver.wording import counted
 from . import sites
+from .answers import places, sites_answer, spoken_of
 from .charts import rate_chart
-from .markup import Html, join, number, table, tag
+from .front import front_page
+from .markup import ROWS_ON_A_PAGE, Html, join, number, tables, tag
+from .words import Words, rate_decimals
 
 
 def sections(result: Result) -> Iterator[Html]:
-    forecast, decision = result.forecast, result.findings
-    answer, _, rest = decision.verdict().partition(". ")
-    yield tag("h1", answer.rstrip(".") + ".")
-    if rest:
-        yield tag("p", rest)
-    if forecast is not None and decision.closest is not None:
+    forecast, decision, words = result.forecast, result.findings, Words(result)
+    first, _, rest = decision.verdict().partition(". ")
+    if forecast is None or decision.closest is None:
+        yield tag("h1", words.plain(first).rstrip(".") + ".")
+        yield tag("p", words.plain(rest))
+    else:
         if decision.recommended is None:
-            yield tag(
-                "p.alert",
-                "No plan is recommended. The map and the sites below are those of the plan with the most users.",
-            )
-        yield from sites.overview(forecast)
+            rest += " The figures and the map are those of the plan with the most users."
+        elif decision.min_rate:
+            first, rest = sites_answer(result, forecast), decision.verdict()
+        else:
+            names = places(forecast.names[spoken_of(forecast)])
+            rest += f" The figures and the map are those of the smallest: {names}."
+        yield front_page(result, forecast, first.rstrip(".") + ".", spoken_of(forecast), rest)
+        yield tag("h2", "Users by number and size of lots")
+        yield rate_chart(decision)
+        yield from _stability(decision.cells, decision.stability)
         plan = forecast.plan
         least, most = decision.stall_range(decision.recommended or decision.closest, plan.sites, plan.attraction)
         stalls = [f"{low:,} or more" if np.isnan(high) else f"{low:,} to {high:,.0f}" for low, high in zip(least, most)]
         yield from sites.details(result, forecast, stalls if decision.recommended else ())
-        yield tag("h2", "Capture rate by number and size of lots")
-        yield rate_chart(decision)
-        yield from _shortlist(decision)
-        yield from _stability(decision.cells, decision.stability)
+        if decision.min_rate or np.isfinite(decision.road_limit).any():
+            yield from _shortlist(decision, words)
     yield tag("h2", "All plans")
-    yield tag("p.note", "Each plan's sites by falling attraction, with their cars. The recommended plan is shaded.")
+    yield tag("p.lead", f"Each plan's sites, with their cars. The shaded one is {decision.choice_is}.")
     for p, row in groupby(decision.cells, lambda cell: cell.p):
-        yield tag("div.together", tag("h3", f"P = {p}"), _plans_table(decision, list(row)))
+        yield tag("h3", counted(p, "site"))
+        yield from _plans_table(decision, list(row), words)
 
 
-def _shortlist(decision: Decision) -> Iterator[Html]:
+def _rate(decision: Decision, cell: Cell) -> str:
+    rates = [one.model.rate(one.plan.users) for one in decision.cells if one.plan]
+    return number(cell.model.rate(cell.plan.users) if cell.plan else np.nan, rate_decimals(rates), " %")
+
+
+def _new_sites(cell: Cell) -> list[tuple[str, float]]:
+    """Their names and their cars."""
+    names, plan = cell.model.study.sites.names, cell.plan
+    pairs = zip(plan.sites, plan.attraction) if plan else ()
+    return [(names[site], users) for site, users in pairs if site not in cell.model.rules.existing]
+
+
+def _shortlist(decision: Decision, words: Words) -> Iterator[Html]:
     cells, shortlist = decision.cells, decision.shortlist
     feasible, reaching = sum(cell.plan is not None for cell in cells), sum(map(decision.meets_rate, cells))
     limits = dict.fromkeys(cell.limit for cell in cells)
@@ -73,33 +92,40 @@ def _shortlist(decision: Decision) -> Iterator[Html]:
         cell, *others = same
         if cell.plan is not None:
             capacity = f"{cell.limit} to {others[-1].limit}" if others else cell.limit
-            cost = [number(build_cost(cell))] if costed else []
-            names = ", ".join(cell.model.study.sites.labels[cell.plan.sites])
+            cost = [words.money(build_cost(cell))] if costed else []
+            names = ", ".join(name for name, _ in _new_sites(cell))
             rows.append(
                 [
                     cell.p,
                     capacity,
                     number(cell.plan.users),
-                    percent(cell.model.rate(cell.plan.users)),
+                    _rate(decision, cell),
                     *cost,
                     names,
                 ]
             )
     if rows:
-        yield table(["#P", "#Capacity", "#Users", "#Rate", *(["#Build cost"] if costed else []), "Sites"], rows, [0])
+        yield from tables(
+            ["#Sites", "#Capacity", "#Users", "#Rate", *(["#Build cost"] if costed else []), "Where"], rows, [0]
+        )
 
 
-def _plans_table(decision: Decision, cells: list[Cell]) -> Html:
+def _plans_table(decision: Decision, cells: list[Cell], words: Words) -> list[Html]:
     rows: list[list[object]] = []
     for cell in cells:
         if cell.plan is None:
-            rows.append([cell.limit, tag("small", cell.note), "–", "–", "infeasible" if cell.proven else "none found"])
+            rows.append(
+                [
+                    cell.limit,
+                    tag("small", words.plain(cell.note)),
+                    "–",
+                    "–",
+                    "infeasible" if cell.proven else "none found",
+                ]
+            )
             continue
-        labels = cell.model.study.sites.labels[cell.plan.sites]
-        draws = join(
-            *(tag("span.site", label, tag("small", number(cars))) for label, cars in zip(labels, cell.plan.attraction))
-        )
-        notes = ["proven best in the model" if cell.proven else f"gap {cell.plan.gap:.2g} %"]
+        draws = join(*(tag("span.site", name, " ", tag("small", number(users))) for name, users in _new_sites(cell)))
+        notes = ["proven best" if cell.proven else f"gap {cell.plan.gap:.2g} %"]
         notes += [] if decision.meets_rate(cell) else ["below target"]
         notes += [] if decision.roads_ok(cell) else ["over a road limit"]
         rows.append(
@@ -107,36 +133,31 @@ def _plans_table(decision: Decision, cells: list[Cell]) -> Html:
                 cell.limit,
                 draws,
                 number(cell.plan.users),
-                percent(cell.model.rate(cell.plan.users)),
+                _rate(decision, cell),
                 ", ".join(notes),
             ]
         )
     marked = [at for at, cell in enumerate(cells) if cell is decision.recommended]
-    return table(["#Capacity", "Sites", "#Users", "#Rate", ""], rows, marked)
+    return tables(["#Capacity", "Sites", "#Users", "#Rate", ""], rows, marked)
 
 
 def _stability(cells: list[Cell], stability: Stability) -> Iterator[Html]:
-    labels = cells[0].model.study.sites.labels
+    labels = cells[0].model.study.sites.names
     draws = [dict(zip(cell.plan.sites.tolist(), cell.plan.attraction)) if cell.plan else {} for cell in cells]
     most = max(max(draw.values(), default=0) for draw in draws) or 1
     groups = [(p, len(list(row))) for p, row in groupby(cells, lambda cell: cell.p)]
     edges = [".first" if at % groups[0][1] == 0 else "" for at in range(len(cells))]
     rows = [
-        tag("tr", tag("th"), *(tag("th.first", f"P = {p}", colspan=count) for p, count in groups)),
+        tag("tr", tag("th"), *(tag("th.first", counted(p, "site"), colspan=count) for p, count in groups)),
         tag(
             "tr",
             tag("th.name", "Capacity"),
             *(tag(f"th.upright{edge}", tag("span", cell.limit)) for edge, cell in zip(edges, cells)),
         ),
     ]
-    for site in sorted(
-        np.flatnonzero(stability.frequency),
-        key=lambda site: (-len(stability.stable_for[site]), -stability.frequency[site]),
-    ):
-        marks = (
-            [f"stable for P = {', '.join(map(str, stability.stable_for[site]))}"] if stability.stable_for[site] else []
-        )
-        marks += ["growing"] if stability.growing[site] else []
+    new = np.setdiff1d(np.flatnonzero(stability.frequency), cells[0].model.rules.existing)
+    for site in new[np.argsort(-stability.frequency[new], kind="stable")][:ROWS_ON_A_PAGE]:
+        marks = [f"in {stability.frequency[site]:.0f} %", *(["grows"] if stability.growing[site] else [])]
         squares = [
             tag(
                 f"td{edge}",
@@ -149,10 +170,10 @@ def _stability(cells: list[Cell], stability: Stability) -> Iterator[Html]:
         ]
         rows.append(tag("tr", tag("td.name", labels[site]), *squares, tag("td.name", tag("small", "; ".join(marks)))))
     yield tag("h2", "Which sites stay, and which grow")
+    yield tag("ul", *(tag("li", sentence) for sentence in sure_sites(cells, stability)))
     caption = (
-        "A blue square is a plan that opens the site; the darker, the more cars it draws. A stable site is open at "
-        f"all of the upper {100 * UPPER_SHARE:.0f} % of the capacities, where at least half of the plan's sites stay. "
-        f"A growing site draws over {100 * (GROWTH - 1):.0f} % more at the highest capacity than at the lowest that "
-        "opens it, and deserves room to expand."
+        "A blue square is a plan that opens the site; the darker, the more cars it draws. A site that grows draws over "
+        f"{100 * (GROWTH - 1):.0f} % more at the highest capacity than at the lowest that opens it, and deserves room "
+        "to expand." + (f" Only the {ROWS_ON_A_PAGE} commonest sites are shown." if len(new) > ROWS_ON_A_PAGE else "")
     )
     yield tag("figure", tag("div.scroll", tag("table.grid", *rows)), tag("figcaption", caption))

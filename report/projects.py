@@ -9,43 +9,32 @@ import numpy as np
 from ..solver.investment.robustness import Robustness
 from ..solver.jobs.job import Result
 from ..solver.results.projects import EXTENSION, Investment
-from ..solver.study.places import spoken_names
-from ..solver.wording import counted
+from .answers import projects_answer
 from .charts import budget_chart
-from .map import plan_map
-from .markup import Html, figures, number, table, tag
+from .front import front_page
+from .markup import Html, number, tables, tag
 from .outlook import appraisal_section, sureness_section
+from .words import Words
 
 
 def sections(result: Result) -> Iterator[Html]:
     investment: Investment = result.findings
     schedule, forecast, robustness = investment.schedule, investment.forecast, result.robustness
-    names, cost, stalls = spoken_names(forecast.model.study.sites), investment.costs.sum(), schedule.added.sum()
+    names, words = forecast.model.study.sites.names, Words(result)
     if not len(schedule.sites):
-        yield tag("h1", "Build nothing: more stalls would add no users.")
+        yield tag("h1", projects_answer(result))
         return
-    where = ", ".join(names[schedule.sites]) if len(schedule.sites) <= 4 else counted(len(schedule.sites), "site")
-    gain = f"{schedule.users_added:,.0f} more cars park and ride"
-    yield tag("h1", f"Add {stalls:,.0f} stalls at {where}, for {cost:,.0f}: {gain}.")
-    likely = ", likely {:,.0f} to {:,.0f}".format(*robustness.range) if robustness else ""
-    yield figures(
-        (f"+{schedule.users_added:,.0f}", f"users, to today's {schedule.today.users:,.0f}{likely}"),
-        (number(stalls), f"stalls in {counted(len(schedule.sites), 'project')}"),
-        (number(cost), f"of a budget of {investment.options.budget:,.0f}"),
-        (number(cost / schedule.users_added if schedule.users_added > 1e-6 else np.nan), "for each user added"),
-    )
-    yield plan_map(forecast, investment.places)
+    yield front_page(result, forecast, projects_answer(result), investment.places)
     yield tag("h2", "The projects, in the order in which to build them")
-    yield _projects_table(investment, robustness, names)
+    yield from _projects_table(investment, robustness, names, words)
     yield tag(
         "p.note",
         "“Users added” is what the whole system gains, given the earlier projects. It is less than the cars in the new "
-        "stalls, since some of those come from other lots.",
+        f"stalls, since some of those come from other lots. The budget is {words.money(investment.options.budget)}.",
     )
-    yield tag(
-        "div.together", tag("h2", "Users against money"), budget_chart(investment.curve(), investment.options.budget)
-    )
-    yield from appraisal_section(result.appraisal)
+    yield tag("h2", "Users against money")
+    yield budget_chart(investment.curve(), investment.options.budget, words)
+    yield from appraisal_section(result.appraisal, words)
     yield from sureness_section(robustness, schedule.sites, names)
     yield tag("h2", "How good is this programme?")
     if schedule.proven:
@@ -59,7 +48,9 @@ def sections(result: Result) -> Iterator[Html]:
         )
 
 
-def _projects_table(investment: Investment, robustness: Robustness | None, names: np.ndarray) -> Html:
+def _projects_table(
+    investment: Investment, robustness: Robustness | None, names: np.ndarray, words: Words
+) -> list[Html]:
     rows = investment.projects(robustness)
     columns: dict[str, Sequence[object]] = {
         "#Order": rows["rank"].tolist(),
@@ -68,9 +59,9 @@ def _projects_table(investment: Investment, robustness: Robustness | None, names
             f"From {now:,.0f} to {now + added:,.0f}" if kind == EXTENSION else f"New lot of {added:,}"
             for kind, now, added in zip(rows["kind"], rows["stalls_now"], rows["stalls_added"])
         ],
-        "#Cost": [number(cost) for cost in rows["cost"]],
+        "#Cost": [words.money(cost) for cost in rows["cost"]],
         "#Users added": [number(users) for users in rows["users_added"]],
-        "#Cost for each": [number(cost) for cost in rows["cost_per_user"]],
+        "#Cost for each": [words.money(cost) for cost in rows["cost_per_user"]],
     }
     if rows["low"].notna().any():
         columns["#Likely use of the lot"] = [
@@ -79,4 +70,4 @@ def _projects_table(investment: Investment, robustness: Robustness | None, names
     if robustness is not None:
         columns["#Chosen in scenarios"] = [number(share, 0, " %") for share in rows["chosen_pct"]]
         columns["#It or a neighbour"] = [number(share, 0, " %") for share in rows["nearby_pct"]]
-    return table(list(columns), zip(*columns.values()))
+    return tables(list(columns), zip(*columns.values()))

@@ -16,6 +16,7 @@ class Matrix:
     values: np.ndarray
     rows: dict[str, np.ndarray]
     columns: dict[str, np.ndarray]
+    name: str = ""
 
 
 @dataclass(frozen=True, eq=False)

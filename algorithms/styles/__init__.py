@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from qgis.core import QgsVectorLayer
 
 from . import inputs, results
+from .legend import Legend
 
 STYLE_PROPERTY = "parkride/style"
+PLAN_STYLES = ("sites", "closed", "flows", "catchments", "candidates", "stability", "projects", "lots")
 
-_BY_SITE = {"sites": results.sites, "catchments": results.catchments, "flows": results.flows}
+_BY_SITE = {
+    "sites": results.sites,
+    "catchments": results.catchments,
+    "flows": results.flows,
+    "projects": results.projects,
+}
 _PLAIN = {
     "candidates": results.candidates,
     "stability": results.stability,
     "calibration": results.calibration,
-    "projects": results.projects,
     "lots": results.lots,
     "today": inputs.today,
     "closed": results.closed,
@@ -30,12 +34,11 @@ _PLAIN = {
 }
 
 
-def apply_style(layer: QgsVectorLayer, style: str, colours: Mapping[str, str]) -> None:
-    """`colours` gives each open site its colour, in order of rank, so that a site and its catchment match."""
+def apply_style(layer: QgsVectorLayer, style: str, legend: Legend | None = None) -> None:
     if not style or not layer.isSpatial():
         return
     if style in _BY_SITE:
-        _BY_SITE[style](layer, colours)
+        _BY_SITE[style](layer, legend or Legend())
     else:
         _PLAIN[style](layer)
     layer.setCustomProperty(STYLE_PROPERTY, style)

@@ -25,7 +25,12 @@ def roads(layer: QgsVectorLayer) -> None:
 
 
 def rail(layer: QgsVectorLayer) -> None:
-    _single(layer, line(GREY, 0.45))
+    at = layer.fields().indexOf("mode")
+    if at < 0 or "bus" not in layer.uniqueValues(at):
+        _single(layer, line(GREY, 0.45))
+        return
+    kinds = [("rail", line(INK, 0.45), "Rail and ferry"), ("bus", line("111,147,181,110", 0.15), "Bus")]
+    categorise(layer, "if(\"mode\" LIKE '%bus', 'bus', 'rail')", kinds)
 
 
 def stations(layer: QgsVectorLayer) -> None:

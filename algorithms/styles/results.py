@@ -2,55 +2,78 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
-from qgis.core import QgsProperty, QgsSingleSymbolRenderer, QgsSymbol, QgsVectorLayer
+import numpy as np
+from qgis.core import QgsExpression, QgsProperty, QgsSingleSymbolRenderer, QgsSymbol, QgsVectorLayer
 
 from ... import compat
 from ...report.palette import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, SKY, VERMILION
 from ...solver.results.projects import EXTENSION, NEW, TODAY
+from .legend import Legend
 from .symbols import categorise, label, largest, line, marker, place, scaled, stored_name
+
+SMALLEST_SITE, LARGEST_SITE = 2.6, 10  # mm
+MOST_LABELLED, NEWS = 20, {"chosen", "required", "open"}
+FEW_FLOWS, FLOWS_SHOWN = 400, 100  # of more than a few, only the largest are drawn
 
 
 def _by_area(field: str, most: float, smallest: float, biggest: float) -> str:
     return f'max({smallest}, {biggest} * sqrt("{field}" / {most!r}))'
 
 
-def sites(layer: QgsVectorLayer, colours: Mapping[str, str]) -> None:
-    size = _by_area("attraction", largest(layer, "attraction"), 2.6, 10)
+def _name(layer: QgsVectorLayer, field: str = "name") -> str:
+    """An expression for a site's name, or else its id."""
+    field = stored_name(layer, field)
+    if field not in layer.fields().names():
+        return '"site_id"'
+    return f"coalesce(nullif(trim({QgsExpression.quotedColumnRef(field)}), ''), \"site_id\")"
+
+
+def site_millimetres(attraction: np.ndarray) -> np.ndarray:
+    """How wide the circles of `sites` are."""
+    return np.maximum(SMALLEST_SITE, LARGEST_SITE * np.sqrt(attraction / (attraction.max(initial=0) or 1)))
+
+
+def sites(layer: QgsVectorLayer, legend: Legend) -> None:
+    size = _by_area("attraction", largest(layer, "attraction"), SMALLEST_SITE, LARGEST_SITE)
     categories = [
-        (site, scaled(marker(colour, 4, outline=INK, width=0.4), compat.SYMBOL_SIZE, size), site)
-        for site, colour in colours.items()
+        (site, scaled(marker(colour, 4, outline=INK, width=0.4), compat.SYMBOL_SIZE, size), legend.names[site])
+        for site, colour in legend.colours.items()
     ]
     categorise(layer, "site_id", categories, "attraction")
     warning = "if(\"status\" = 'over capacity', ' (over capacity)', if(\"occupancy\" > 99.99, ' (full)', ''))"
-    label(layer, f'concat("site_id", \'\\n\', format_number("attraction", 0), {warning})')
-    layer.setDisplayExpression('"site_id"')
+    name = _name(layer, legend.name_field)
+    text = f"concat({name}, '\\n', format_number(\"attraction\", 0), {warning})"
+    # Among many lots of today, the new ones are the news.
+    has_new = len(legend.colours) > MOST_LABELLED and layer.uniqueValues(layer.fields().indexOf("status")) & NEWS
+    label(layer, f"if(\"status\" = 'existing', NULL, {text})" if has_new else text)
+    layer.setDisplayExpression(name)
 
 
-def catchments(layer: QgsVectorLayer, colours: Mapping[str, str]) -> None:
+def catchments(layer: QgsVectorLayer, legend: Legend) -> None:
     """The higher a zone's rate, the stronger its colour."""
     strength = QgsProperty.fromExpression(f'12 + 58 * sqrt(coalesce("rate", 0) / {largest(layer, "rate")!r})')
     categories = []
-    for site, colour in colours.items():
+    for site, colour in legend.colours.items():
         symbol = place(layer, colour, 2.6)
         symbol.setDataDefinedProperty(compat.SYMBOL_OPACITY, strength)
-        categories.append((site, symbol, site))
+        categories.append((site, symbol, legend.names[site]))
     unused = place(layer, PALE, 1.4)
     unused.setOpacity(0.5)
     categorise(layer, "main_site", [*categories, ("", unused, "No users")])
     layer.setDisplayExpression('"zone_id"')
 
 
-def flows(layer: QgsVectorLayer, colours: Mapping[str, str]) -> None:
-    """Widths are in proportion to the users, and the faintest lines fade out, so that a region stays legible."""
+def flows(layer: QgsVectorLayer, legend: Legend) -> None:
+    """Widths are in proportion to the users, and the faintest lines fade out."""
     share = f'"users" / {largest(layer, "users")!r}'
     categories = []
-    for site, colour in colours.items():
+    for site, colour in legend.colours.items():
         symbol = scaled(line(colour, 0.8), compat.SYMBOL_WIDTH, f"0.1 + 1.7 * {share}")
         symbol.setDataDefinedProperty(compat.SYMBOL_OPACITY, QgsProperty.fromExpression(f"min(85, 900 * {share})"))
-        categories.append((site, symbol, site))
-    categorise(layer, "site_id", categories, "users")
+        categories.append((site, symbol, legend.names[site]))
+    users = sorted(layer.uniqueValues(layer.fields().indexOf("users"))) if layer.featureCount() > FEW_FLOWS else []
+    by = f'if("users" >= {users[-FLOWS_SHOWN:][0]!r}, "site_id", NULL)' if users else "site_id"
+    categorise(layer, by, categories, "users")
 
 
 def candidates(layer: QgsVectorLayer) -> None:
@@ -72,33 +95,33 @@ def candidates(layer: QgsVectorLayer) -> None:
         for reason in layer.uniqueValues(layer.fields().indexOf("reason"))
     }
     categorise(layer, kind, [(name, symbol, name) for name, symbol in kinds.items() if name in present])
-    layer.setDisplayExpression('concat("site_id", \' \', "reason")')
+    layer.setDisplayExpression(f"concat({_name(layer)}, ' ', \"reason\")")
 
 
 def closed(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(marker("white", 2.4, outline=INK)))
-    layer.setDisplayExpression('"site_id"')
+    layer.setDisplayExpression(_name(layer))
 
 
 def stability(layer: QgsVectorLayer) -> None:
+    """By how often a site is chosen. The article's "stable" may hold for a site that is in few plans."""
     size = _by_area("frequency", 100.0, 1.6, 5.5)
     kinds = {
-        "Stable and growing": (GREEN, "diamond"),
-        "Stable": (BLUE, "square"),
-        "Growing": (ORANGE, "triangle"),
+        "In every plan": (GREEN, "diamond"),
+        "In most plans": (BLUE, "square"),
         "In some plans": (GREY, "circle"),
         "In no plan": ("white", "circle"),
     }
     kind = (
-        'CASE WHEN "stable" AND "growing" THEN \'Stable and growing\' WHEN "stable" THEN \'Stable\' '
-        "WHEN \"growing\" THEN 'Growing' WHEN \"frequency\" > 0 THEN 'In some plans' ELSE 'In no plan' END"
+        "CASE WHEN \"frequency\" >= 100 THEN 'In every plan' WHEN \"frequency\" > 50 THEN 'In most plans' "
+        "WHEN \"frequency\" > 0 THEN 'In some plans' ELSE 'In no plan' END"
     )
     symbols = {name: marker(colour, 3, shape, INK, 0.2) for name, (colour, shape) in kinds.items()}
     categorise(
         layer, kind, [(name, scaled(symbol, compat.SYMBOL_SIZE, size), name) for name, symbol in symbols.items()]
     )
-    layer.setDisplayExpression('"site_id"')
-    label(layer, 'if("stable" OR "growing", "site_id", NULL)', 8, bold=False)
+    layer.setDisplayExpression(_name(layer))
+    label(layer, f'if("frequency" > 50, {_name(layer)}, NULL)', 8, bold=False)
 
 
 def calibration(layer: QgsVectorLayer) -> None:
@@ -116,7 +139,7 @@ def calibration(layer: QgsVectorLayer) -> None:
         name: scaled(marker(colour, 3, shape), compat.SYMBOL_SIZE, size) for name, (colour, shape) in kinds.items()
     }
     categorise(layer, kind, [(name, symbol, name) for name, symbol in symbols.items()], "observed")
-    label(layer, '"site_id"', 8, bold=False)
+    label(layer, _name(layer), 8, bold=False)
 
 
 def _by_kind(layer: QgsVectorLayer, kinds: dict[str, QgsSymbol], field: str, smallest: float, biggest: float) -> None:
@@ -124,14 +147,16 @@ def _by_kind(layer: QgsVectorLayer, kinds: dict[str, QgsSymbol], field: str, sma
     size = _by_area(field, largest(layer, field), smallest, biggest)
     names = {TODAY: "Lot of today", EXTENSION: "Extension", NEW: "New lot"}
     categories = [(kind, scaled(symbol, compat.SYMBOL_SIZE, size), names[kind]) for kind, symbol in kinds.items()]
-    categorise(layer, "kind", categories, field)
-    layer.setDisplayExpression('"site_id"')
+    present = layer.uniqueValues(layer.fields().indexOf("kind"))
+    categorise(layer, "kind", [category for category in categories if category[0] in present], field)
 
 
-def projects(layer: QgsVectorLayer) -> None:
+def projects(layer: QgsVectorLayer, legend: Legend) -> None:
     kinds = {NEW: marker(VERMILION, 5, "diamond", INK, 0.4), EXTENSION: marker(BLUE, 4, "square", INK, 0.4)}
     _by_kind(layer, kinds, "stalls_added", 3.6, 7)
-    label(layer, f"concat(\"rank\", '. ', \"site_id\", '\\n+', \"{stored_name(layer, 'stalls_added')}\", ' stalls')")
+    name = _name(layer, legend.name_field)
+    label(layer, f"concat(\"rank\", '. ', {name}, '\\n+', \"{stored_name(layer, 'stalls_added')}\", ' stalls')")
+    layer.setDisplayExpression(name)
 
 
 def lots(layer: QgsVectorLayer) -> None:
@@ -141,3 +166,4 @@ def lots(layer: QgsVectorLayer) -> None:
         NEW: marker(VERMILION, 3, "diamond"),
     }
     _by_kind(layer, kinds, "users_after", 1.4, 5)
+    layer.setDisplayExpression(_name(layer))

@@ -73,10 +73,11 @@ def _totals(forecast: Forecast | None) -> np.ndarray:
     return np.array([forecast.logsum, at_lots, forecast.destination_fees_saved, forecast.car_km_saved])
 
 
-def appraise_new_sites(forecast: Forecast, units: UnitValues) -> Appraisal | None:
+def appraise_new_sites(forecast: Forecast, units: UnitValues, stall_cost: float) -> Appraisal | None:
     """None without build costs. A site without a capacity gets as many stalls as it draws cars."""
     costs, new = forecast.model.study.sites.build_cost, forecast.is_new
-    if costs is None or not new.any():
+    if (costs is None and not stall_cost) or not new.any():
         return None
     stalls = np.where(np.isinf(forecast.capacity), forecast.plan.attraction, forecast.capacity)[new].sum()
-    return Appraisal.of(forecast, float(costs[forecast.plan.sites[new]].sum()), float(stalls), units)
+    capital = stalls * stall_cost + (0 if costs is None else costs[forecast.plan.sites[new]].sum())
+    return Appraisal.of(forecast, float(capital), float(stalls), units)

@@ -76,6 +76,10 @@ class Forecast:
         return self.model.study.sites.labels[self.plan.sites]
 
     @property
+    def names(self) -> np.ndarray:
+        return self.model.study.sites.names[self.plan.sites]
+
+    @property
     def rate(self) -> float:
         return self.model.rate(self.plan.users)
 
@@ -96,7 +100,7 @@ class Forecast:
     def broken_rules(self) -> list[str]:
         over = np.flatnonzero(self.over_capacity)
         return self.model.rules.broken(self.plan.sites) + [
-            f"Site {self.labels[at]} is over capacity: it draws {self.plan.attraction[at]:,.0f} cars and has room for "
+            f"Site {self.names[at]} is over capacity: it draws {self.plan.attraction[at]:,.0f} cars and has room for "
             f"{self.capacity[at]:,.0f}."
             for at in over
         ]
@@ -104,7 +108,7 @@ class Forecast:
     def announce(self, feedback: Feedback) -> None:
         """Write the plan to the log."""
         listed = self.is_new if self.is_new.any() else ~self.is_new
-        rows = zip(self.labels[listed], self.plan.attraction[listed], self.plan.shadow_fee[listed])
+        rows = zip(self.names[listed], self.plan.attraction[listed], self.plan.shadow_fee[listed])
         for rank, (label, cars, fee) in enumerate(rows, 1):
             feedback.info(
                 f"{rank:3}. {label}: {cars:,.0f} cars" + (f" (full; shadow fee {fee:.2f})" if fee > 0 else "")
@@ -122,8 +126,8 @@ class Forecast:
         if (self.plan.shadow_fee > 0).any():
             feedback.info(shadow_fee_meaning(self.model.logit.cheaper_only))
         if (no_stalls := self.capacity == 0).any():
-            feedback.warn(f"Some open sites have 0 stalls: {some(self.labels[no_stalls])}. If unknown, leave it NULL.")
-        empty = self.labels[listed & ~no_stalls & (self.plan.attraction < NOBODY)]
+            feedback.warn(f"Some open sites have 0 stalls: {some(self.names[no_stalls])}. If unknown, leave it NULL.")
+        empty = self.names[listed & ~no_stalls & (self.plan.attraction < NOBODY)]
         if len(empty):
             feedback.warn(f"Some open sites draw nobody: {some(empty)}. Fewer sites would do as well.")
 
@@ -132,7 +136,6 @@ def shadow_fee_meaning(cheaper_only: bool) -> str:
     if cheaper_only:
         return (
             "A shadow fee measures how much demand a full lot turns away. It is not the real fee that would just fill "
-            "the lot, because it leaves unchanged which trips are cheaper by park-and-ride; with CHEAPER_ONLY off, it "
-            "is."
+            "the lot, because here only trips that are cheaper by park-and-ride may switch."
         )
     return "A shadow fee is the extra parking fee at which a full lot would just fill."

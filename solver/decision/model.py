@@ -46,7 +46,7 @@ class Limits:
             excluded=sites.having(EXCLUDED),
             build_cost=sites.build_cost,
             budget=self.budget or None,
-            names=sites.labels.tolist(),
+            names=sites.names.tolist(),
         )
 
 
@@ -155,10 +155,11 @@ def problem_of(
     )
 
 
-def sensitivity(theta: float, value_of_time: float) -> str:
+def sensitivity(theta: float, value_of_time: float, formula: str = ", THETA x VALUE_OF_TIME / 60,") -> str:
     """THETA in a unit that does not depend on the currency, beside what others have found."""
     per_minute = theta * value_of_time / 60
     return (
-        f"THETA x VALUE_OF_TIME / 60 is {per_minute:.2g} per minute of travel. Three US regional models use 0.027 to "
+        f"The drivers' sensitivity{formula} is {per_minute:.2g} per minute of travel. Three US regional models use "
+        "0.027 to "
         "0.032" + ("; your drivers react much more sharply to a saving." if per_minute > 0.09 else ".")
     )

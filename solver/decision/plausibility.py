@@ -29,7 +29,7 @@ def implausible(forecast: Forecast) -> list[str]:
     huge = plan.attraction > np.fmax(LARGEST_LOT, 1.5 * model.lots.counts[plan.sites])
     if huge.any():
         found.append(
-            f"{counted(int(huge.sum()), 'lot')} would draw over {LARGEST_LOT:,} cars ({some(forecast.labels[huge])}), "
+            f"{counted(int(huge.sum()), 'lot')} would draw over {LARGEST_LOT:,} cars ({some(forecast.names[huge])}), "
             f"up to {plan.attraction[huge].max():,.0f}. Hardly any real lot holds so many."
         )
     if forecast.rate > LARGEST_RATE and not is_made_up(model.study):
@@ -64,7 +64,7 @@ def full_but_not_filling(forecast: Forecast) -> list[str]:
     today = forecast.today
     if today is None or forecast.model.fills or not forecast.is_new.any():
         return []
-    full = today.labels[today.plan.attraction >= 0.99 * np.maximum(today.capacity, 1)]
+    full = today.names[today.plan.attraction >= 0.99 * np.maximum(today.capacity, 1)]
     advice = "Nobody takes the stalls that a new lot frees there, so the gain is too low. Set CAPACITY_RULE to fill."
     return [f"Some of today's lots are full ({some(full)}). {advice}"] if len(full) else []
 

@@ -8,10 +8,13 @@ from itertools import groupby
 
 import numpy as np
 
+from ..study.places import EXISTING
+from ..wording import listed
 from .sweep import Cell
 
 UPPER_SHARE = 0.4  # of the capacities: 1050 to 1200 of the article's ten
 GROWTH = 1.05
+NEIGHBOURS_METRES = 5000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,35 @@ def stability(cells: list[Cell], site_count: int) -> Stability:
             stable_for[site].append(p)
     feasible = sum(cell.plan is not None for cell in cells)
     return Stability(100 * opened / max(feasible, 1), stable_for, growing)
+
+
+def sure_sites(cells: list[Cell], found: Stability) -> list[str]:
+    """In words, which new sites or pairs of neighbours are in every plan or in most."""
+    sites, plans = cells[0].model.study.sites, [cell.plan.sites for cell in cells if cell.plan]
+    share = np.where(sites.status == EXISTING, 0, found.frequency)
+    sentences = [
+        f"{words}: {listed(sites.names[np.flatnonzero(which)[np.argsort(-share[which], kind='stable')]])}."
+        for words, which in (("In every plan", share == 100), ("In most plans", (share > 50) & (share < 100)))
+        if which.any()
+    ]
+    opens = np.array([np.isin(np.arange(len(sites)), plan) for plan in plans]).reshape(len(plans), len(sites))
+    free = (share > 0) & (share < 100)
+    for site in np.argsort(-share, kind="stable")[: np.count_nonzero(share)]:
+        near = np.flatnonzero(free & (np.hypot(*(sites.xy - sites.xy[site]).T) <= NEIGHBOURS_METRES))
+        # Those that take its place, and do not stand beside it.
+        group = [site]
+        for other in near[np.argsort(-share[near], kind="stable")]:
+            group += (
+                [other] if (opens[:, other] & opens[:, group].any(axis=1)).mean() < 0.5 * opens[:, other].mean() else []
+            )
+        either = opens[:, group].any(axis=1).mean()
+        if free[site] and len(group) > 1 and either >= 0.9:
+            free[group] = False
+            every = "every plan" if either == 1 else f"{100 * either:.0f} % of the plans"
+            sentences.append(
+                f"One of the neighbours {listed(sites.names[group])} is in {every}: the area is surer than the site."
+            )
+    return sentences or ["No new site is in more than half of the plans."]
 
 
 def _staying(cells: list[Cell]) -> set[int]:

@@ -65,12 +65,13 @@ class Decision:
         """The answer in a sentence or two."""
         best, closest, target = self.recommended, self.closest, f"the target of {self.min_rate:g} %"
         if best is not None:
-            reaches = f"reaches {target}" if self.min_rate else "meets the rules (no target rate is set)"
+            if not self.min_rate:
+                return self._without_target(best, closest or best)
             today = best.model.rate(_users_today(best))
-            if today >= self.min_rate > 0:
+            if today >= self.min_rate:
                 reached = f"Today's lots already reach {target}, with {percent(today)}."
                 return f"{reached} The smallest plan that adds to them has {_described(best)}."
-            return f"The smallest plan that {reaches} has {_described(best)}."
+            return f"The smallest plan that reaches {target} has {_described(best)}."
         if closest is None:
             roomiest = [cell for cell in self.cells if cell.p == self.cells[0].p][-1]
             return (
@@ -89,6 +90,20 @@ class Decision:
             f"{first.model.rules.listed(self.overloaded(first))}. Try smaller lots or more sites, or use the road "
             "limits as SITE_CAPACITY_FIELD."
         )
+
+    def _without_target(self, smallest: Cell, largest: Cell) -> str:
+        if _users(largest) <= _users(smallest):
+            return f"No plan draws more than the smallest, which has {_described(smallest)}."
+        return (
+            f"The plans draw from {_users(smallest):,.0f} to {_users(largest):,.0f} cars; with no target, none is "
+            f"recommended. The smallest has {_described(smallest)}. The one with the most users has "
+            f"{_described(largest)}. Set MIN_RATE to have the smallest plan that reaches it picked out."
+        )
+
+    @property
+    def choice_is(self) -> str:
+        """What the first plan of the shortlist may truly be called."""
+        return "recommended" if self.min_rate else "the smallest plan"
 
 
 def _users(cell: Cell) -> float:

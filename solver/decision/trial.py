@@ -47,7 +47,7 @@ class Trial:
         found, spending, added = self.forecast.broken_rules(), self.spending, self.stalls_added
         if spending is None:
             return found
-        labels = self.forecast.model.study.sites.labels
+        labels = self.forecast.model.study.sites.names
         over = [
             f"Site {labels[site]} holds at most {spending.stalls[site] + spending.most[site]:,.0f} stalls."
             for site in np.flatnonzero(added > spending.most)

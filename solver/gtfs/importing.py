@@ -192,7 +192,8 @@ def _report(feed: Feed, features: pd.DataFrame, routes: pd.DataFrame, trips: lis
         feedback.info(f"{feed.name}: the trains of {some(merged)} count in the lines of other routes on their track.")
     idle = sorted(set(routes["name"]) - running)
     if idle:
-        feedback.warn(f"{feed.name}: left out {counted(len(idle), 'route')} with no trips then: {some(idle, 10)}.")
+        say = feedback.info if 2 * len(merged) > len(running) else feedback.warn  # each train may be a route
+        say(f"{feed.name}: left out {counted(len(idle), 'route')} with no trips then: {some(idle, 10)}.")
     straight = features["route"][~features["on_shape"]]
     if len(straight):
         feedback.warn(

@@ -28,7 +28,8 @@ from . import assumptions
 from .behaviour import city_settings, listed, settle_behaviour, with_behaviour
 from .doubts import doubtful_settings
 from .job import Job, Result
-from .stages import read_study, travel_costs
+from .reading import read_study
+from .stages import travel_costs
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +82,7 @@ def run(job: Job, feedback: Feedback) -> Result:
             "capacity": np.where(np.isinf(counts.capacity), np.nan, capacity[counts.sites]),
             "full": counts.full,
             "held_out": forecasts,
+            **study.sites.name_column(counts.sites),
         }
     )
     layers = {

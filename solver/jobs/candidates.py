@@ -12,7 +12,7 @@ from ..geometry.shapes import of_one_kind, standing_points
 from ..layer import Layer
 from ..parameters.kinds import Settings
 from ..results.attributes import with_own_attributes
-from ..screening.criteria import Criteria, Land, Surroundings, check_measured, failures, measure, trips_near
+from ..screening.criteria import Criteria, Land, Surroundings, check_measured, failures, loosening, measure, trips_near
 from ..screening.proposals import along_lines, at_stations
 from ..study.demand import departures
 from ..study.osm_rail import in_service, open_stations
@@ -59,7 +59,7 @@ def run(job: Job, feedback: Feedback) -> Result:
         if len(kept):
             feedback.info(summary)
         else:
-            feedback.warn(f"No site passes. {summary} Relax the first of these.")
+            feedback.warn(f"No site passes. {summary} {loosening(measures, criteria)}")
     values = {"KEPT": len(kept), "REJECTED": len(rejected)}
     return job.result({"OUTPUT": kept, "OUTPUT_REJECTED": rejected}, values, feedback)
 

@@ -85,9 +85,10 @@ def _forecast(
 
 def _announce(investment: Investment, feedback: Feedback) -> None:
     schedule, options, cost = investment.schedule, investment.options, investment.costs.sum()
-    for row in investment.projects(None).itertuples():
+    sites = investment.forecast.model.study.sites
+    for row, name in zip(investment.projects(None).itertuples(), sites.names[schedule.sites]):
         feedback.info(
-            f"{row.rank:3}. {row.site_id}: {row.stalls_added:,} stalls ({row.kind}) for {row.cost:,.0f} add "
+            f"{row.rank:3}. {name}: {row.stalls_added:,} stalls ({row.kind}) for {row.cost:,.0f} add "
             f"{row.users_added:,.0f} users."
         )
     most = f"no programme adds more than {schedule.most_added:,.0f} (gap {schedule.gap:.2g} %)"
@@ -95,13 +96,12 @@ def _announce(investment: Investment, feedback: Feedback) -> None:
         f"{counted(len(schedule.sites), 'project')} for {cost:,.0f}: {schedule.users_added:,.0f} users more than "
         f"today's {schedule.today.users:,.0f}: {'proven best in the model' if schedule.proven else most}."
     )
-    xy, labels = investment.forecast.model.study.sites.xy, investment.forecast.model.study.sites.labels
     new, lots = schedule.sites[options.stalls[schedule.sites] == 0], schedule.after.sites
-    beside = (cdist(xy[new], xy[lots]) < NEXT_DOOR) & (new[:, None] != lots)
+    beside = (cdist(sites.xy[new], sites.xy[lots]) < NEXT_DOOR) & (new[:, None] != lots)
     if beside.any():
         feedback.warn(
-            f"Some new lots lie within {NEXT_DOOR:g} m of another lot ({some(labels[new[beside.any(axis=1)]])}). If "
-            "they are really one site, merge them, or set MIN_SPACING."
+            f"Some new lots lie within {NEXT_DOOR:g} m of another lot ({some(sites.names[new[beside.any(axis=1)]])}). "
+            "If they are really one site, merge them, or set MIN_SPACING."
         )
     if cost < 0.9 * options.budget:
         if options.room(schedule.added).any():

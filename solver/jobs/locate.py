@@ -41,7 +41,7 @@ def run(job: Job, feedback: Feedback) -> Result:
             return np.zeros(len(stalls))
 
     robustness = robustness_of(job, forecast, stalls_added(plan.sites), planner, feedback.part(0.3, 0.92))
-    appraisal = appraise_new_sites(forecast, assumptions.unit_values(job.settings))
+    appraisal = appraise_new_sites(forecast, assumptions.unit_values(job.settings), job.settings["STALL_COST"])
     values = {
         **plan_values(forecast),
         "USERS_ADDED": forecast.users_added,

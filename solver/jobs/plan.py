@@ -7,6 +7,8 @@ import numpy as np
 from ..decision.appraisal import appraise_new_sites
 from ..decision.forecast import Forecast
 from ..decision.ranges import number_list
+from ..decision.rejection import too_popular
+from ..decision.stability import sure_sites
 from ..decision.steps import Decision
 from ..decision.sweep import sweep
 from ..errors import InputError
@@ -54,8 +56,8 @@ def run(job: Job, feedback: Feedback) -> Result:
     decision = Decision(cells, settings["MIN_RATE"], road_limit)
     best = decision.recommended
     (feedback.info if best else feedback.warn)(decision.verdict())
-    for kind, which in (("Stable", decision.stability.stable), ("Growing", decision.stability.growing)):
-        feedback.info(f"{kind} sites: {some(sites.labels[which], 30) or 'none'}.")
+    for sentence in sure_sites(cells, decision.stability):
+        feedback.info(sentence)
 
     cell = best or decision.closest
     nothing = Forecast.beside(None, model, evaluate(model.problem, []), feedback)
@@ -71,7 +73,7 @@ def run(job: Job, feedback: Feedback) -> Result:
         "OUTPUT_STABILITY": stability_layer(decision.stability, sites),
         "OUTPUT_PROBLEMS": problems_layer(model.input_problems),
     }
-    appraisal = appraise_new_sites(chosen, assumptions.unit_values(settings))
+    appraisal = appraise_new_sites(chosen, assumptions.unit_values(settings), settings["STALL_COST"])
     values = {
         "MIN_P": decision.fewest_sites() or 0,
         "BEST_P": best.p if best else 0,
@@ -80,6 +82,5 @@ def run(job: Job, feedback: Feedback) -> Result:
         "USERS_ADDED": chosen.users_added if best else 0.0,
         **appraisal_values(appraisal),
     }
-    return job.result(
-        layers, values, feedback.part(0.97, 1), shown, decision, doubts_about(job, shown), appraisal=appraisal
-    )
+    doubts = doubts_about(job, shown) + too_popular(shown.model, shown.plan, feedback.part(0.97, 0.97))
+    return job.result(layers, values, feedback.part(0.97, 1), shown, decision, doubts, appraisal=appraisal)

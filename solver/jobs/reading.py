@@ -92,11 +92,11 @@ def mention_unused_fields(job: Job, feedback: Feedback) -> None:
             used = [settings[other.name] for other in fields if other.of == field.of]
             matters = field.name != "SITE_COST_FIELD" or settings.get("BUDGET")
             mention_unused(settings[field.of], field.name, feedback.warn if matters else feedback.info, used)
-    if settings.get("SITE_COST_FIELD") and "SITE_STALL_COST_FIELD" not in settings:
+    if settings.get("SITE_COST_FIELD") and not settings.get("STALL_COST") and "SITE_STALL_COST_FIELD" not in settings:
         for cost in likely_fields(settings["CANDIDATES"], "SITE_STALL_COST_FIELD")[:1]:
             feedback.warn(
-                f"{settings['CANDIDATES'].name}: the field '{cost}' is not used. Here SITE_COST_FIELD must be the "
-                "whole cost of a lot, with its stalls, or the appraisal will be far too good."
+                f"{settings['CANDIDATES'].name}: the field '{cost}' is not used. Unless SITE_COST_FIELD is the "
+                "whole cost of a lot, set STALL_COST, or the appraisal will be far too good."
             )
     if settings["CONGESTION"] is not None and "CONGESTED_SPEED" in settings:
         for speed in likely_fields(settings["CONGESTION"], "CONGESTED_SPEED")[:1]:

@@ -24,6 +24,6 @@ def robustness_of(
     found = put_to_the_test(
         forecast, added, planner, assumptions.ranges(job.settings), count, job.settings["SEED"], feedback
     )
-    for sentence in in_words(found, np.flatnonzero(added), forecast.model.study.sites.labels):
+    for sentence in in_words(found, np.flatnonzero(added), forecast.model.study.sites.names):
         feedback.info(sentence)
     return found

@@ -15,6 +15,15 @@ def _range(name: str, label: str, help: str, default: float, high: float = 90) -
     return Number(name, f"Scenarios: {label}", help, default, unit="± %", high=high)
 
 
+STALL_COST = _added_later(
+    Number(
+        "STALL_COST",
+        "Cost of a stall",
+        "For the appraisal, on top of SITE_COST_FIELD. 0 leaves it out.",
+        0,
+        unit="money",
+    )
+)
 UNIT_VALUES = _added_later(
     Number(
         "DAYS_PER_YEAR", "Appraisal: days in a year", "On which lots are used like this.", 250, above_low=True, high=366

@@ -129,7 +129,7 @@ CALIBRATE = Algorithm(
             "OUTPUT",
             "Counted and modelled use",
             "Each lot: site_id, observed, modelled, residual, capacity, full, held_out (its forecast from the other "
-            "lots alone).",
+            "lots alone), name (if lots have names).",
             style="calibration",
         ),
         TextOutput("OUTPUT_CALIBRATION", "Calibration file", "Give it to the other algorithms as CALIBRATION."),

@@ -116,7 +116,7 @@ INVEST = Algorithm(
         LayerOutput(
             "OUTPUT_LOTS",
             "Lots, before and after",
-            "site_id, kind, and stalls, users and shadow_fee, each with _now and _after.",
+            "site_id, kind, and stalls, users and shadow_fee, each with _now and _after; name, if sites have names.",
             style="lots",
         ),
         LayerOutput(

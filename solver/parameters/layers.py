@@ -67,8 +67,8 @@ def _unit(name: str, label: str, help: str, *units: str) -> Choice:
 
 
 def _time_unit(name: str, label: str) -> Choice:
-    help = "Left to itself, it takes minutes unless the name or the speeds show otherwise."
-    return _unit(name, f"{label}: unit of time", help, "minutes", "seconds", "hours")
+    help = "Left to itself, it takes minutes unless the name or the speeds show otherwise. Hundredths are of a minute."
+    return _unit(name, f"{label}: unit of time", help, "minutes", "seconds", "hours", "hundredths")
 
 
 def _speed_unit(name: str, label: str) -> Choice:

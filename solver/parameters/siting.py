@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from .appraisal import APPRAISAL, SCENARIOS, SURENESS, UNIT_VALUES
+from .appraisal import APPRAISAL, SCENARIOS, STALL_COST, SURENESS, UNIT_VALUES
 from .kinds import Algorithm, Choice, Field, LayerOutput, Number, Output, ReportOutput, Text, ValueOutput
 from .layers import CANDIDATES
 from .study import CAPACITY, CAPACITY_RULE, study
@@ -71,7 +71,8 @@ PLAN_OUTPUTS: tuple[Output, ...] = (
     LayerOutput(
         "OUTPUT_CANDIDATES",
         "Outcome of each candidate",
-        "site_id, selected, alone (attraction as the only site), reason (why it was not chosen).",
+        "site_id, selected, alone (attraction as the only site), reason (why it was not chosen), name (if sites have "
+        "names).",
         style="candidates",
     ),
     LayerOutput(
@@ -131,7 +132,7 @@ LOCATE = Algorithm(
         ),
         MIN_SPACING,
         BUDGET,
-        last=(*SEARCH, *UNIT_VALUES, *SCENARIOS),
+        last=(*SEARCH, *STALL_COST, *UNIT_VALUES, *SCENARIOS),
     ),
     (
         *PLAN_OUTPUTS,
@@ -223,7 +224,7 @@ PLAN = Algorithm(
             unit="cars",
         ),
         BUDGET,
-        last=(*SEARCH, *UNIT_VALUES),
+        last=(*SEARCH, *STALL_COST, *UNIT_VALUES),
     ),
     (
         LayerOutput(
@@ -245,7 +246,8 @@ PLAN = Algorithm(
         LayerOutput(
             "OUTPUT_STABILITY",
             "How stable each site is",
-            "Each candidate: site_id, frequency (% of the feasible plans), stable, growing, stable_for (values of P).",
+            "Each candidate: site_id, frequency (% of the feasible plans), stable, growing, stable_for (values of "
+            "P), name.",
             style="stability",
         ),
         PROBLEMS,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from . import layers
-from .kinds import Choice, Fares, File, Flag, Number, Parameter
+from .kinds import Choice, Fares, File, Flag, Number, Parameter, Text
 
 
 def _money(name: str, label: str, help: str, default: float) -> Number:
@@ -172,6 +172,13 @@ ASSUMPTIONS: tuple[Parameter, ...] = (
 )
 
 
+FOR_THE_REPORT: tuple[Parameter, ...] = (
+    Text("CURRENCY", "Currency", "Such as USD or R$. The report writes it with every amount.", ""),
+    Text("TITLE", "Title of the report", "Such as the city and the name of the study.", ""),
+    Text("GUESSES", "Settings that are only guesses", "Their names, with commas. The report says so.", ""),
+)
+
+
 def study(*own: Parameter, last: tuple[Parameter, ...] = (), without: Parameter | None = None) -> tuple[Parameter, ...]:
     """The study's parameters, with an algorithm's own after the layers, and those rarely changed last."""
     declared = (
@@ -183,6 +190,7 @@ def study(*own: Parameter, last: tuple[Parameter, ...] = (), without: Parameter 
         *layers.FIELDS,
         *ASSUMPTIONS,
         *layers.OBSERVED_TIMES,
+        *FOR_THE_REPORT,
     )
     # An algorithm may word a shared parameter in its own way.
     own_by_name = {parameter.name: parameter for parameter in own}

@@ -71,6 +71,7 @@ def stability_layer(stability: Stability, sites: Sites) -> Layer:
             "stable_for": np.array(
                 [",".join(map(str, values)) or None for values in stability.stable_for], dtype=object
             ),
+            **sites.name_column(),
         }
     )
     return Layer("stability", table, shapely.points(sites.xy))

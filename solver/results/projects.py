@@ -73,7 +73,7 @@ class Investment:
             table[f"stalls_{when}"] = np.where(np.isinf(system.stalls), np.nan, system.stalls)[lots]
             table[f"users_{when}"] = system.attraction[lots]
             table[f"shadow_fee_{when}"] = np.where(system.stalls > 0, system.shadow_price / theta, np.nan)[lots]
-        return Layer("lots", pd.DataFrame(table), shapely.points(sites.xy[lots]))
+        return Layer("lots", pd.DataFrame(table | sites.name_column(lots)), shapely.points(sites.xy[lots]))
 
     def curve(self) -> pd.DataFrame:
         """From no money, project by project, and on past the budget."""

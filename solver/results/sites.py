@@ -54,6 +54,7 @@ def candidates_layer(forecast: Forecast, feedback: Feedback, **more: Any) -> Lay
             "alone": forecast.model.problem.alone,
             "reason": reasons(forecast, feedback),
             **more,
+            **sites.name_column(),
         }
     )
     return Layer("candidates", table, shapely.points(sites.xy))

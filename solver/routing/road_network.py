@@ -17,6 +17,7 @@ from ..study.problems import InputProblem
 from ..study.roads import Roads
 from ..wording import counted
 
+DRAWING_GAP = 25.0  # metres
 HAND_DRAWN_LINKS = 20_000  # a larger network is not searched for crossings, unless the user asks
 
 
@@ -86,6 +87,13 @@ def _noded(roads: Roads, drawing_gap: float | None, feedback: Feedback) -> Links
             f"{layer.name}: {len(np.unique(pairs)):,} of {counted(len(links), 'link')} cross another without a shared "
             "vertex, and are taken as bridges. If those are junctions, turn on JOIN_CROSSINGS."
         )
+    elif len(links) <= HAND_DRAWN_LINKS / 10:
+        gaps = int(join_lines(layer.shapes, DRAWING_GAP, feedback).closes_gap.sum() - links.closes_gap.sum())
+        if gaps > 0.1 * len(links):
+            feedback.warn(
+                f"{layer.name}: roads end just short of another in {counted(gaps, 'place')}, and are not joined. If "
+                "those are junctions, turn on JOIN_CROSSINGS."
+            )
     return links
 
 

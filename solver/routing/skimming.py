@@ -81,6 +81,9 @@ def _rides(
                 "STATIONS out. Layers from China's web maps (GCJ-02) are all shifted by some hundreds of metres."
             )
         mend = "" if study.rail is None else " Raise MAX_WALK, check the rail, or set DISTANCE to straight lines."
+        if unserved:
+            mend = f" No line stops at {counted(unserved, 'station')}: a feature with its own time stops only at "
+            mend += "its ends, so split it there."
         raise InputError(f"No ride leads from any site to any destination. {rule}{mend}")
     idle = sites.problem("site", ~rideable.any(axis=1), "No ride leads from here to a destination").reported(
         f"They can draw nobody. {rule}", feedback

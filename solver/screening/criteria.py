@@ -16,6 +16,9 @@ from ..geometry.shapes import SLACK
 from ..layer import Layer
 from ..study.attributes import field_or
 from ..study.places import Places
+from ..wording import listed
+
+ENOUGH = 10  # sites to choose from
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,43 @@ def trips_near(xy: np.ndarray, zones: Places, trips: np.ndarray, km: float, feed
     return in_batches(
         lambda some: np.array([trips[near].sum() for near in tree.query_ball_point(some, radius)]), xy, feedback, 1000
     )
+
+
+def loosening(table: pd.DataFrame, criteria: Criteria) -> str:
+    """Where no site passes: the least change of the limits that would let one through."""
+    inner, outer = criteria.ring
+    limits = (  # the parameter, its value, the column, whether that is its most, and the digits to show
+        ("MIN_TRIPS", criteria.min_trips, "trips_near", False, 0),
+        ("MAX_RAIL_DISTANCE", criteria.max_rail_distance or np.inf, "rail_m", True, 0),
+        ("MAX_ROAD_DISTANCE", criteria.max_road_distance or np.inf, "road_m", True, 0),
+        ("AVOID_DISTANCE", criteria.avoid_distance, "avoid_m", False, 0),
+        ("MIN_STALLS", criteria.min_stalls, "stalls", False, 0),
+        ("MAX_LAND_COST", criteria.max_land_cost or np.inf, "land_cost", True, 0),
+        ("RING_FROM", inner, "ring_km", False, 2),
+        ("RING_TO", outer, "ring_km", True, 2),
+    )
+    table = table[table["avoid_m"] != 0]
+    if table.empty:
+        return "Every site touches an area to avoid. Take some out of AVOID, or give other sites."
+    values = table[[limit[2] for limit in limits]].to_numpy(dtype=float)
+    given, sign = np.array([limit[1] for limit in limits]), np.array([1 if limit[3] else -1 for limit in limits])
+    with np.errstate(invalid="ignore"):
+        fails = sign * (values - given) > 0
+        stretch = np.where(fails, np.abs(values - given) / (np.maximum(values, given) + 1e-300), 0).sum(axis=1)
+    best = int(np.lexsort((stretch, fails.sum(axis=1)))[0])
+
+    def changes(site: int) -> str:
+        words = []
+        for at in np.flatnonzero(fails[site]):
+            name, now, _, is_most, digits = limits[at]
+            needed = (np.ceil if is_most else np.floor)(values[site, at] * 10**digits) / 10**digits
+            words.append(f"{'raise' if is_most else 'lower'} {name} from {now:,.10g} to {needed:,.10g}")
+        return listed(words)
+
+    alike = np.flatnonzero((fails == fails[best]).all(axis=1))
+    more = alike[np.argsort(stretch[alike])][:ENOUGH] if fails[best].sum() == 1 else alike[:0]
+    further = f" For {len(more)} sites, {changes(more[-1])}." if len(more) > 1 else ""
+    return f"For one site to pass, {changes(best)}.{further}"
 
 
 def failures(table: pd.DataFrame, criteria: Criteria) -> list[list[str]]:

@@ -11,7 +11,7 @@ from ..choice.problem import Problem
 from ..choice.weights import WeightMatrix
 from ..errors import InfeasibleError, InputError
 from ..feedback import Feedback
-from ..wording import counted
+from ..wording import cars, counted
 from .auto import Search
 from .bounds.root import root_bound
 from .concentration.heuristic import Concentration, Concentrator
@@ -94,9 +94,9 @@ def _announced(
     bound = result.users if is_reached(bound, result.users) else bound
     plan = plan_of(problem, rules, result, bound, stages)
     verdict = (
-        "proven best in the model" if plan.proven else f"no plan has more than {bound:,.1f} (gap {plan.gap:.2g} %)"
+        "proven best in the model" if plan.proven else f"no plan has more than {cars(bound)} (gap {plan.gap:.2g} %)"
     )
-    feedback.info(f"{counted(len(plan.sites), 'site')} with {plan.users:,.1f} users: {verdict}.")
+    feedback.info(f"{counted(len(plan.sites), 'site')} with {cars(plan.users)} users: {verdict}.")
     return plan
 
 

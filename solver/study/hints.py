@@ -47,10 +47,13 @@ LOOKS: dict[str, tuple[str, Callable[[list[str]], bool]]] = {
         _amounts,
     ),
     "SITE_CAPACITY_FIELD": (
-        r"(?!max|.*(cost|price|added)).*(capacity|stalls|spaces|车位|泊位|stellpl).*|cap|places|vagas",
+        r"(?!max|.*(cost|price|added)).*(capacity|stalls|spaces|车位|泊位|stellpl).*|(tot|total|pnr|pr|lot)?cap|bays|places|vagas",
         _amounts,
     ),
-    "SITE_FEE_FIELD": (r"(daily|site|lot|park|parking)?(fee|charge|tariff)s?|park(ing)?(price|rate)|停车费", _amounts),
+    "SITE_FEE_FIELD": (
+        r"(daily|site|lot|park|parking)?(fee|charge|tariff|price)s?|(daily|park|parking)rate|停车费",
+        _amounts,
+    ),
     "SITE_STATUS_FIELD": (r".*(status|state|状态).*", _statuses),
     "SITE_COST_FIELD": (r"(build|building|site|fixed|capital|construction|land|total)?cost|capex|造价", _amounts),
     "SITE_STALL_COST_FIELD": (r"(stall|space|unit)(cost|price)|costper(stall|space)", _amounts),

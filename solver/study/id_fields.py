@@ -85,7 +85,6 @@ def _best_fit(
         if fit[field] >= 0.95 * fit[best]
         and ((found[field] != found[best]) & (found[field] >= 0) & (found[best] >= 0)).any()
         and (plain(field) not in COUNTERS or plain(best) in COUNTERS)
-        and (field not in vague or best not in first)
     ]
     if rivals:
         feedback.warn(

@@ -108,11 +108,11 @@ def link_minutes(layer: Layer, field: Hashable | None, units: Units, feedback: F
         return np.full(len(layer), np.nan)
     subject, km = f"{layer.name}: '{field}'", shapely.length(layer.shapes) / 1000
     written = read_durations(column(layer, field), layer, f"field '{field}'", lambda at: row_name(layer, at), feedback)
-    times = np.where(written < 0, np.nan, np.where(are_codes(written), np.inf, written))
+    times = np.where(are_codes(written), np.inf, written)
     named, setting = unit_in_name(field, TIME_UNITS), f"{units.prefix}_TIME_UNIT"
     minutes = times * time_factor(times, km, units.possible, subject, units.time, named, setting, feedback)
     closed = are_too_slow(minutes, km)
-    untrue = (written < 0) | (minutes * IMPOSSIBLE_KMH / 60 < km - DRAWING_KM)
+    untrue = minutes * IMPOSSIBLE_KMH / 60 < km - DRAWING_KM
     if units.prefix == "ROAD":
         timeless = minutes == 0
         untrue = np.where(timeless, (km > JUNCTION_KM) & ~_are_connectors(layer.shapes, timeless, km), untrue)

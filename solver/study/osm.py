@@ -26,7 +26,22 @@ NOT_FOR_CARS = {
     "track", *(f"track_grade{grade}" for grade in range(1, 6)),
 }  # fmt: skip
 NO_ACCESS = {"no", "private", "agricultural", "forestry", "emergency", "psv", "bus", "military", "delivery"}
-MOTORWAYS = {"motorway", "motorway_link", "freeway", "expressway", "interstate", "ramp", "on-ramp", "off-ramp"}
+MOTORWAYS = {
+    "motorway",
+    "motorway_link",
+    "freeway",
+    "expressway",
+    "interstate",
+    "ramp",
+    "on-ramp",
+    "off-ramp",
+    "autobahn",
+    "s1100",
+    "s1630",
+    "高速",
+    "高速公路",
+    "快速路",
+}
 
 
 def tag(layer: Layer, key: str) -> tuple[Hashable | None, np.ndarray]:

@@ -28,8 +28,16 @@ _NOT_FOR_PASSENGERS = {
     "abandoned": {"yes"},
     "railway:preserved": {"yes"},
 }
-_OTHER_THINGS = ("highway", "waterway", "barrier", "aerialway", "man_made", "power", "natural", "boundary", "place")
-_STATIONS = {"station", "halt", "tram_stop", "stop", "stop_position", "railway_station", "railway_halt", "bus_station"}
+_OTHER_THINGS = ("highway", "waterway", "barrier", "aerialway", "man_made", "power", "natural", "boundary", "amenity")
+_NO_TRAIN_STOPS = {
+    **{key: _NOT_FOR_PASSENGERS[key] for key in ("usage", "disused", "abandoned", "railway:traffic_mode")},
+    "station": {"miniature", "freight", "disused", "abandoned"},
+    "amenity": {"bus_station", "ferry_terminal"},
+    "bus": {"yes"},
+    "ferry": {"yes"},
+    "aerialway": {"station"},
+}
+_STATIONS = {"station", "halt", "tram_stop", "stop", "stop_position", "railway_station", "railway_halt"}
 
 
 def in_service(layer: Layer, wanted: str, feedback: Feedback) -> Layer:
@@ -45,7 +53,7 @@ def in_service(layer: Layer, wanted: str, feedback: Feedback) -> Layer:
     if wanted == "passenger":
         why[is_among(kind, _PLANNED) & ~are_drawn_in(layer)] = "not yet open"
     why[is_among(kind, _NO_TRACK)] = "platforms and the like"
-    is_route = is_among(tag(layer, "route")[1], {"train", "subway", "light_rail", "tram", "monorail", "bus", "ferry"})
+    is_route = is_among(tag(layer, "route")[1], {"train", "subway", "light_rail", "tram", "monorail", "bus"})
     why[(kind == "") & ~is_route & _are_other_things(layer, kind)] = "roads, rivers and the like"
     why[is_among(kind, {*CLASS_SPEEDS, *NOT_FOR_CARS} - _PLANNED - _IDLE - _NO_TRACK)] = "roads, rivers and the like"
     return _without(layer, why, "no track that carries passengers", "RAIL_TRACK takes more", feedback)
@@ -54,10 +62,12 @@ def in_service(layer: Layer, wanted: str, feedback: Feedback) -> Layer:
 def open_stations(layer: Layer, wanted: str, feedback: Feedback) -> Layer:
     """Without the signals, crossings and shops of an extract of all points."""
     kind = _kinds(layer)
-    is_station = is_among(kind, _STATIONS) | is_among(tag(layer, "public_transport")[1], {"station"})
+    is_station = is_among(kind, _STATIONS) | (is_among(tag(layer, "public_transport")[1], {"station"}) & (kind == ""))
+    for key, words in _NO_TRAIN_STOPS.items():
+        is_station &= ~is_among(tag(layer, key)[1], words) | (is_among(kind, _STATIONS) & (key in ("amenity", "bus")))
     is_planned = is_among(kind, _PLANNED) & (are_drawn_in(layer) | (wanted != "passenger"))
     is_tagged = (kind != "") | _are_other_things(layer, kind)
-    if wanted == "all" or not (is_station.any() or tag(layer, "other_tags")[0]):
+    if wanted == "all" or not (is_among(kind, _STATIONS).any() or tag(layer, "other_tags")[0]):
         return layer
     is_stop = is_among(tag(layer, "highway")[1], {"bus_stop"})
     if is_stop.mean() > 0.9:  # chosen for a bus line

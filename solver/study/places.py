@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,6 +36,7 @@ SITE_IDS: Tiers = (
     ["name", "名称"],
     ["stop_id", "station_id"],
 )
+NAMES = ("name", "名称", "nome", "nombre", "naam")  # how the name of a field of names ends
 CANDIDATE, REQUIRED, EXISTING, EXCLUDED = STATUSES
 
 
@@ -59,6 +62,14 @@ class Places:
     @property
     def labels(self) -> np.ndarray:
         return self.ids.labels
+
+    @cached_property
+    def names(self) -> np.ndarray:
+        return spoken_names(self)
+
+    def name_column(self, which: np.ndarray | slice = slice(None)) -> dict[str, np.ndarray]:
+        """For an output that lacks the places' own fields; empty where the ids say it all."""
+        return {"name": self.names[which]} if (self.names != self.labels).any() else {}
 
     def problem(self, kind: str, which: np.ndarray, reason: str) -> InputProblem:
         return InputProblem(kind, self.labels[which], self.xy[which], reason)
@@ -98,26 +109,26 @@ def site_places(layer: Layer, given: str | None, feedback: Feedback, referred: n
     )
 
 
+def name_field(layer: Layer) -> Hashable | None:
+    """The field that says what people call each feature, if one does."""
+    fields = [field for field in layer.table.columns if plain(field).endswith(NAMES)]
+    return next((field for field in fields if 2 * len(set(texts(layer, field))) > len(layer)), None)
+
+
 def names_in(layer: Layer) -> np.ndarray:
-    """What people call each feature, if a field says so; else ""."""
-    columns = (texts(layer, field) for field in _name_fields(layer))
-    return next((names for names in columns if 2 * len(set(names)) > len(layer)), np.full(len(layer), "", dtype=object))
-
-
-def display_names(places: Places) -> np.ndarray:
-    """The names that add something to the ids."""
-    names = names_in(places.layer)
-    return np.where(names == places.labels, "", names)
+    field = name_field(layer)
+    return np.full(len(layer), "", dtype=object) if field is None else texts(layer, field)
 
 
 def spoken_names(places: Places) -> np.ndarray:
-    """Each place's name, or its id where it has none."""
+    """Each place's name, with its id where another has the same name; or its id where it has none."""
     names = names_in(places.layer)
-    return np.where(names == "", places.labels, names)
-
-
-def _name_fields(layer: Layer) -> list[Hashable]:
-    return [field for field in layer.table.columns if plain(field).endswith(("name", "名称"))]
+    uses = Counter(names)
+    spoken = [
+        label if not name else name if uses[name] == 1 else f"{name} ({label})"
+        for name, label in zip(names, places.labels)
+    ]
+    return np.array(spoken, dtype=object)
 
 
 def _places(layer: Layer, field: Hashable | None, parameter: str, feedback: Feedback) -> Places:

@@ -13,15 +13,18 @@ from ..feedback import Feedback
 from ..layer import Layer
 from ..tables import texts
 from ..tables.cells import distinct_texts
-from ..tables.fields import plain
+from ..tables.fields import matching_fields, plain
 from ..tables.modes import are_cars
 from ..wording import counted, some
 from . import osm
 from .attributes import optional_field
+from .directions import BACKWARD, BOTH, FORWARD
 from .hints import mention_unused
-from .road_layouts import field_of, layout_of
+from .road_layouts import field_of, layout_of, twins
 
 _CLASS_FIELDS = ("highway", "fclass", "link_type_name", "facility_type", "link_type")
+_KIND = re.compile(r"type|class|^fac|^func|^ft$|mtfcc|等级|类型")
+_NOT_ROADS = {"bikeway", "bike path", "bikepath", "sidewalk", "walkway", "crosswalk", "trail", "rail", "railway"}
 _YES, _NO = {"y", "yes", "t", "true", "1"}, {"n", "no", "f", "false", "0"}
 
 
@@ -34,6 +37,7 @@ def drivable(
     if is_classed and osm.holds_other_lines(layer):
         why[(classes == "") & ~osm.are_drawn_in(layer)] = "not a road"
     why[(why == "") & osm.closed_to_cars(layer)] = "private or closed"
+    why[(why == "") & _of_type(layer, _NOT_ROADS)] = "path or track"
     field, allowed = _by_modes(layer, modes_field, car_modes, feedback)
     why[(why == "") & ~allowed] = f"by '{field}'"
     keep = why == ""
@@ -42,7 +46,7 @@ def drivable(
         if not keep.any():
             raise InputError(f"The {layer.name} has no road for cars ({counts}). Choose another layer or class field.")
         feedback.warn(f"{layer.name}: cars are kept off {counted(int((~keep).sum()), 'feature')} ({counts}).")
-    unknown = keep & ~osm.is_among(classes, {"", *osm.CLASS_SPEEDS})
+    unknown = keep & ~osm.is_among(classes, {"", "centroid_connector", *osm.CLASS_SPEEDS})
     if unknown.any():
         feedback.warn(
             f"{layer.name}: {counted(int(unknown.sum()), 'feature')} with a class that is not OpenStreetMap's "
@@ -53,12 +57,38 @@ def drivable(
 
 def are_motorways(layer: Layer, classes: np.ndarray) -> np.ndarray:
     """The roads that can be entered only at junctions, as far as any field says."""
-    found = osm.is_among(classes, osm.MOTORWAYS)
-    for key in ("facility_type", "link_type_name", "link_type", "type", "class", "road_class"):
-        found |= osm.is_among(osm.tag(layer, key)[1], osm.MOTORWAYS)
+    found = osm.is_among(classes, osm.MOTORWAYS) | _of_type(layer, osm.MOTORWAYS)
     for key in ("motorroad", "contracc", "ramp"):  # the last two are HERE's
         found |= osm.is_among(osm.tag(layer, key)[1], _YES)
     return found
+
+
+def _of_type(layer: Layer, words: set[str]) -> np.ndarray:
+    """By any field of text that tells a kind of road."""
+    found = np.zeros(len(layer), dtype=bool)
+    for at, field in enumerate(layer.table.columns):
+        if _KIND.search(plain(field)) and layer.table.dtypes.iloc[at].kind not in "biuf":
+            found |= osm.is_among(layer.table.iloc[:, at], words)
+    return found
+
+
+def open_ways(layer: Layer, modes_field: str | None, car_modes: str, feedback: Feedback) -> np.ndarray:
+    """The bits of the ways that a field for each direction leaves open: by its modes, or by having lanes."""
+    ways = np.full(len(layer), BOTH)
+    field = optional_field(layer, modes_field, "ROAD_MODES_FIELD", feedback.quiet())
+    if field is not None and (pair := twins(layer, field))[1] is not None:
+        along, against = (_allowed(layer, one, car_modes, blank=False)[0] for one in pair)
+        ways &= FORWARD * along + BACKWARD * against
+    for field in matching_fields(layer, [["ab_lanes", "lanes_ab", "ablane"]])[:1]:
+        if (pair := twins(layer, field))[1] is not None:
+            none = np.array([texts(layer, one) == "0" for one in pair])
+            none &= ~none[::-1]  # 0 both ways means unknown
+            ways &= FORWARD * ~none[0] + BACKWARD * ~none[1]
+            if none.any():
+                feedback.info(
+                    f"{layer.name}: {counted(int(none.sum()), 'link')} with 0 lanes one way are closed that way."
+                )
+    return ways
 
 
 def _classes(layer: Layer, given: str | None, feedback: Feedback) -> tuple[np.ndarray, bool]:
@@ -78,16 +108,25 @@ def _by_modes(layer: Layer, given: str | None, car_modes: str, feedback: Feedbac
     if field is None:
         mention_unused(layer, "ROAD_MODES_FIELD", feedback.warn)
         return None, everyone
-    codes, labels = distinct_texts(texts(layer, field))
-    allowed = _allow_cars(labels, plain(field) in ("mode", "modes"), car_modes)
-    if not allowed.any():
+    along, against = twins(layer, field)
+    allowed, labels, for_cars = _allowed(layer, along, car_modes, blank=against is None)
+    if against is not None:
+        allowed = allowed | _allowed(layer, against, car_modes, blank=False)[0]
+    if not for_cars.any():
         problem = f"{layer.name}: no value of '{field}' ({some(labels)}) names cars. Set ROAD_CAR_MODES to their mode"
         if given or car_modes:
             raise InputError(f"{problem}.")
         feedback.warn(f"{problem}; until then they may use every link.")
         return field, everyone
-    feedback.info(f"{layer.name}: by '{field}', cars may use {some(labels[allowed], 8)}. ROAD_CAR_MODES changes that.")
-    return field, (allowed | (labels == ""))[codes]
+    feedback.info(f"{layer.name}: by '{field}', cars may use {some(labels[for_cars], 8)}. ROAD_CAR_MODES changes that.")
+    return field, allowed
+
+
+def _allowed(layer: Layer, field: Hashable, car_modes: str, blank: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Whether cars may use each feature; the field's values, and which of them name cars."""
+    codes, labels = distinct_texts(texts(layer, field))
+    for_cars = _allow_cars(labels, plain(field) in ("mode", "modes"), car_modes)
+    return (for_cars | ((labels == "") & blank))[codes], labels, for_cars
 
 
 def _allow_cars(labels: np.ndarray, are_letters: bool, car_modes: str) -> np.ndarray:

@@ -8,8 +8,10 @@ from typing import Callable
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..feedback import Feedback
+from ..geometry.links import end_points
 from ..layer import Layer
 from ..tables import numbers, texts
 from ..tables.fields import plain
@@ -20,7 +22,7 @@ from .attributes import optional_field
 from .directions import BACKWARD, BOTH, CLOSED, FORWARD, UNSTATED, directions
 from .hints import mention_status, mention_unused
 from .line_values import Units, link_minutes, speeds
-from .road_access import are_motorways, drivable
+from .road_access import are_motorways, drivable, open_ways
 from .road_layouts import field_of, layout_of, twins
 
 MOTORWAY_KMH = 95  # a one-way road without a class that is so fast is taken for one
@@ -78,16 +80,19 @@ def read_roads(layer: Layer, reading: RoadReading, feedback: Feedback) -> Roads:
     toll = _both_ways(
         layer, toll_field, reading.toll_back_field, "TOLL", lambda field: numbers(layer, field, feedback), feedback
     )
+    toll = _either(toll)
     if toll_field is not None and (blank := int(np.isnan(toll[0]).sum())):
         feedback.warn(f"{layer.name}: '{toll_field}' is NULL in {counted(blank, 'row')}, taken as no toll.")
     for name, field in (("TIME", time_field), ("TOLL", toll_field)):
         if field is None:
             mention_unused(layer, f"ROAD_{name}_FIELD", feedback.warn)
     feedback.check()
-    speed = _speeds(layer, classes, ~np.isnan(minutes[0]), reading, units, feedback)
+    speed, has_speed = _speeds(layer, classes, ~np.isnan(minutes).all(axis=0), reading, units, feedback)
+    minutes = np.where(has_speed, minutes, _either(minutes))
     feedback.check()
     direction = _directions(layer, classes, reading, feedback)
     direction &= FORWARD * ~np.isinf(minutes[0]) + BACKWARD * ~np.isinf(minutes[1])
+    direction &= open_ways(layer, reading.modes_field, reading.car_modes, feedback)
     is_motorway = are_motorways(layer, classes) | ((classes == "") & (direction != BOTH) & (speed[0] >= MOTORWAY_KMH))
     return Roads(layer, speed, np.where(np.isinf(minutes), 0.0, minutes), np.nan_to_num(toll), direction, is_motorway)
 
@@ -108,7 +113,7 @@ def _both_ways(
     read: Callable[[Hashable], np.ndarray],
     feedback: Feedback,
 ) -> np.ndarray:
-    """[2, features]. Where one way has no value it takes the other's, and else NaN."""
+    """[2, features]; NaN where a way has no value."""
     back = optional_field(layer, given_back, f"ROAD_{name}_BACK_FIELD", feedback)
     if field is not None and back is None:
         field, back = twins(layer, field)
@@ -116,13 +121,19 @@ def _both_ways(
             feedback.info(f"{layer.name}: took '{field}' along each line and '{back}' against it.")
     along = np.full(len(layer), np.nan) if field is None else read(field)
     against = along if back is None or back == field else read(back)
-    along = along if field is None else np.where(np.isnan(along), against, along)
-    return np.array([along, np.where(np.isnan(against), along, against)])
+    return np.array([along, against])
+
+
+def _either(values: np.ndarray) -> np.ndarray:
+    """A way that has no value takes the other's, unless that one is closed."""
+    return np.where(np.isnan(values) & np.isfinite(values[::-1]), values[::-1], values)
 
 
 def _speeds(
     layer: Layer, classes: np.ndarray, timed: np.ndarray, reading: RoadReading, units: Units, feedback: Feedback
-) -> np.ndarray:
+) -> tuple[np.ndarray, np.ndarray]:
+    """And where a way has a speed of its own."""
+
     def read(field: Hashable) -> np.ndarray:
         return speeds(layer, field, texts(layer, field), units, feedback)
 
@@ -138,6 +149,7 @@ def _speeds(
                 used.append(tag)
         if not timed.all():
             mention_unused(layer, "ROAD_SPEED_FIELD", feedback.warn, used)
+    has_own, own = ~np.isnan(own), own if field is None else _either(own)
     by_class = pd.Series(classes, dtype=object).map(osm.CLASS_SPEEDS).to_numpy(dtype=float)
     source = np.select([timed, ~np.isnan(own).all(axis=0), ~np.isnan(by_class)], [0, 1, 2], 3)
     sources = ("the time field", "the speed field", "the speed of the class", f"FREE_SPEED ({reading.speed:g} km/h)")
@@ -148,7 +160,20 @@ def _speeds(
         + "; ".join(f"{what} in {counted(n, 'feature')}" for n, what in zip(counts, sources) if n)
         + "."
     )
-    return np.where(np.isnan(own), np.where(np.isnan(by_class), float(reading.speed), by_class), own)
+    return np.where(np.isnan(own), np.where(np.isnan(by_class), float(reading.speed), by_class), own), has_own
+
+
+def _drawn_each_way(shapes: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """Those that have a twin among these, as long and between the same ends, but the other way."""
+    rows, found = np.flatnonzero(among), np.zeros(len(shapes), dtype=bool)
+    xy = end_points(shapes[rows]).round(1)
+    start, end = pd.factorize((xy[..., 0] + 1j * xy[..., 1]).ravel())[0].astype(np.int64).reshape(2, -1)
+    metres = shapely.length(shapes[rows]).round()
+    along, against = (
+        pd.Series(one * 2 * len(rows) + other + 1j * metres) for one, other in ((start, end), (end, start))
+    )
+    found[rows] = along.isin(against).to_numpy() & (start != end)
+    return found
 
 
 def _directions(layer: Layer, classes: np.ndarray, reading: RoadReading, feedback: Feedback) -> np.ndarray:
@@ -167,6 +192,17 @@ def _directions(layer: Layer, classes: np.ndarray, reading: RoadReading, feedbac
     direction[(direction == UNSTATED) & osm.implies_one_way(layer, classes)] = FORWARD
     unstated = direction == UNSTATED
     direction[unstated] = BOTH if reading.direction == "both" else FORWARD
+    doubled = _drawn_each_way(layer.shapes, direction == BOTH)
+    direction[doubled] = FORWARD
+    if doubled.any():
+        feedback.info(
+            f"{layer.name}: {doubled.sum():,} features have a twin drawn the other way, so each runs as drawn."
+        )
+    if doubled.mean() > 0.5 and (single := int((unstated & (direction == BOTH)).sum())):
+        feedback.warn(
+            f"{layer.name}: most roads have a feature for each direction, but the {counted(single, 'feature')} without "
+            "a twin run both ways. If they are one-way, set ROAD_DIRECTION to forward."
+        )
     counts = np.bincount(direction, minlength=4)
     feedback.info(
         f"{layer.name}: {counts[BOTH]:,} two-way, {counts[FORWARD] + counts[BACKWARD]:,} one-way and "

@@ -14,7 +14,7 @@ from ..layer import Layer
 
 _POINTS = 150  # of a layer are enough
 _FARTHEST = 1500.0  # metres; Baidu's BD-09 adds a shift of its own to that of GCJ-02
-_LEAST = 200.0
+_LEAST = 200.0  # east or west, as everywhere in China
 # Each layer, the layer that it should lie on, and how closely in metres.
 _ANYWHERE = (("STATIONS", "RAIL", 40.0), ("CANDIDATES", "STATIONS", 150.0))
 _IN_CHINA = (
@@ -105,5 +105,5 @@ def _common_shift(xy: np.ndarray, shapes: np.ndarray, reach: float) -> np.ndarra
     if len(nearest) < 4:  # too few to tell from chance, unless all have moved as in China: east or west, and aslant
         is_clear = on.all() and len(xy) == len(nearest) and 250 < abs(move[0]) < 750 and 75 < abs(move[1]) < 450
     else:
-        is_clear = on.sum() >= max(0.7 * len(xy), 4) and np.hypot(*move) >= _LEAST
+        is_clear = on.sum() >= max(0.7 * len(xy), 4) and abs(move[0]) >= _LEAST
     return move if is_clear else None

@@ -15,7 +15,7 @@ from .formats import format_of, read_matrix
 from .geopackage import read_geopackage
 from .spreadsheet import read_spreadsheet
 
-_TEXT = {".csv", ".tsv", ".txt", ".gz", ".dat", ".prn", ".asc", ".mtx"}
+_TEXT = {".csv", ".tsv", ".txt", ".gz", ".dat", ".prn", ".asc", ".mtx", ".att"}
 _WORKBOOKS = {".xlsx", ".xlsm", ".ods"}
 TABLE_SUFFIXES = frozenset({*_TEXT, *_WORKBOOKS, ".gpkg"})
 

@@ -42,7 +42,11 @@ def is_data(row: Sequence[str]) -> bool:
 
 def field_names(row: Sequence[str]) -> list[str]:
     """The row's cells, with a name such as field_3 for each empty one."""
-    return [" ".join(cell.split()) or f"field_{position + 1}" for position, cell in enumerate(row)]
+    # Visum puts the name of its list before the first.
+    return [
+        " ".join(re.sub(r"^\$[A-Z]+:", "", cell).split()) or f"field_{position + 1}"
+        for position, cell in enumerate(row)
+    ]
 
 
 def with_header(layer: Layer, feedback: Feedback) -> Layer:

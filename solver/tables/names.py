@@ -57,6 +57,7 @@ TIME_UNITS = {
     "minutes": (1.0, "minutes minute min mins 分钟 分"),
     "seconds": (1 / 60, "seconds second sec secs s 秒"),
     "hours": (60.0, "hours hour hr hrs h 小时"),
+    "hundredths": (0.01, "hundredths"),  # of a minute, as older models keep them
 }
 LENGTH_UNITS = {
     "km": (1.0, "km kms kilometres kilometers 公里 千米"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -44,6 +45,7 @@ class Entries(NamedTuple):
     time_field: Hashable | None = None
     distances: np.ndarray | None = None
     distance_field: Hashable | None = None
+    other_fields: tuple[Hashable, ...] = ()
 
 
 def end_names(ends: tuple[str, str]) -> list[Tiers]:
@@ -79,12 +81,14 @@ def time_entries(
 
 def _matrix_entries(name: str, matrix: Matrix, from_ids: Ids, to_ids: Ids, mapping: str, feedback: Feedback) -> Entries:
     """A model's skim is often far larger than the study, so only the known rows and columns are taken."""
+    if re.search(r"(?i)dist|km|mile|fare|toll|trips|demand", matrix.name) and "time" not in matrix.name.casefold():
+        feedback.warn(f"{name}: the matrix '{matrix.name}' was taken as times, though its name says otherwise.")
     rows, columns = matrix_ends(name, matrix, from_ids, to_ids, mapping, feedback)
     row, at = (np.flatnonzero(end.positions >= 0) for end in (rows, columns))
     if not (len(row) and len(at)):
         row, at = (np.arange(min(size, 5)) for size in matrix.values.shape)  # enough for the message
     times = matrix.values[np.ix_(row, at)].ravel()
-    return Entries(rows.take(np.repeat(row, len(at))), columns.take(np.tile(at, len(row))), times)
+    return Entries(rows.take(np.repeat(row, len(at))), columns.take(np.tile(at, len(row))), times, matrix.name or None)
 
 
 def _is_transposed(layer: Layer, from_ids: Ids, to_ids: Ids, ends: tuple[str, str]) -> bool:
@@ -130,7 +134,9 @@ def _long_entries(
     priced = [name for name in others if plain(name).endswith(("toll", "tolls", "fare", "wait", "transfers"))]
     if priced := [name for name in priced if holds_values(layer, name)]:
         feedback.warn(f"{layer.name}: only times and distances are taken from it, so {some(priced)} is not used.")
-    return Entries(starts, finishes, values(time), time, None if distance is None else values(distance), distance)
+    return Entries(
+        starts, finishes, values(time), time, None if distance is None else values(distance), distance, tuple(others)
+    )
 
 
 def _by_line_names(layer: Layer, from_ids: Ids, to_ids: Ids, feedback: Feedback) -> tuple[End, End] | None:

@@ -11,7 +11,7 @@ from ..wording import counted, some
 from .header import with_header
 from .ids import Ids
 from .names import LENGTH_UNITS, TIME_UNITS
-from .pairs import check_pairs, mismatch
+from .pairs import check_pairs, mismatch, telling_apart
 from .time_fields import Entries, TimeReading, time_entries
 from .units import DRIVING, IMPOSSIBLE_KMH, RIDING, are_codes, are_too_slow, length_factor, time_factor, unit_in_name
 
@@ -69,7 +69,9 @@ def read_times(
     matrix.ravel()[pairs[~has_path][np.isnan(matrix.ravel()[pairs[~has_path]])]] = np.inf
     listed = matrix.size - int(np.isnan(matrix).sum())
     if listed < len(pairs):
-        feedback.warn(f"{layer.name}: averaged {counted(len(pairs) - listed, 'repeat')} of a pair already listed.")
+        fields = telling_apart(layer.take(used), pairs, list(entries.other_fields)) if entries.other_fields else []
+        why = f" They differ in {some(fields)}: filter the table to the rows that count." if fields else ""
+        feedback.warn(f"{layer.name}: averaged {counted(len(pairs) - listed, 'repeat')} of a pair already listed.{why}")
     feedback.info(f"{layer.name}: times for {listed:,} of {counted(matrix.size, 'pair')}.")
     if entries.distances is None:
         return matrix, np.full(shape, np.nan)
@@ -103,6 +105,14 @@ def _minutes(
             f"{name}: {counted(int(fast.sum()), 'time')} would need over {speeds.fastest:g} km/h, such as "
             f"{_listed(written[fast])}. They were used all the same: check them."
         )
+    pace = (minutes / np.where(apart > ZONE_KM, apart, np.nan))[few]
+    if np.isfinite(pace).sum() > 2:
+        longest = minutes[few] == minutes[few][np.isfinite(minutes[few])].max(initial=0)
+        if (pace[longest] > 5 * np.median(pace[np.isfinite(pace)])).any():
+            feedback.warn(
+                f"{name}: its longest time, {_listed(written[few][longest])}, is far slower than the rest, but was "
+                "used. If it stands for no path, write 9999."
+            )
     if no_path.any():
         first = np.flatnonzero(used)[np.argmax(np.where(no_path, np.nan_to_num(apart), -1))]
         example = " to ".join(f"'{end.labels[end.codes[first]]}'" for end in (entries.starts, entries.finishes))

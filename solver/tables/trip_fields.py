@@ -47,7 +47,12 @@ def long_fields(layer: Layer, given: Choices, feedback: Feedback) -> Choices:
         filled = [field for field in named if len(named) == 1 or holds_values(layer, field)] or named
         amounts = [[str(field) for field in tier if field in filled] for tier in usual]
         amount = find_field(layer, None, amounts, parameter="OD_TRIPS_FIELD", feedback=feedback)
-        if rivals := [field for field in distinct_fields(layer, [amount, *filled]) if field != amount]:
+        of_cars = [field for field, is_car in zip(rest, are_cars(np.array(list(map(str, rest))), "")) if is_car]
+        if rivals := [
+            field
+            for field in distinct_fields(layer, list(dict.fromkeys([amount, *filled, *of_cars])))
+            if field != amount
+        ]:
             feedback.warn(
                 f"{layer.name}: took '{amount}' as the car trips, and not {some(rivals)}. Set OD_TRIPS_FIELD to choose."
             )
@@ -76,9 +81,20 @@ def _numbers_the_rows(layer: Layer, field: Hashable) -> bool:
     )
 
 
+def _field_of_modes(layer: Layer) -> Hashable | None:
+    """One of any name, that holds a few words among which are a car and a bus or a walk."""
+    for at, field in enumerate(layer.table.columns[:30]):
+        labels = distinct_texts(layer.table.iloc[:: len(layer) // 2000 + 1, at])[1]
+        has_others = any(plain(label) in ("bus", "walk", "transit", "rail", "bike", "pt") for label in labels[:30])
+        if len(labels) <= 30 and has_others and are_cars(labels, "").any():
+            return field
+    return None
+
+
 def car_rows(layer: Layer, given: Hashable | None, car_modes: str, feedback: Feedback) -> Layer:
     """The rows of the modes that are cars, where a field tells the mode."""
     field = find_field(layer, given, names.MODE, parameter="OD_MODE_FIELD", feedback=feedback, required=bool(car_modes))
+    field = field or _field_of_modes(layer)
     if field is None or car_modes.casefold() == "all" or not (car_modes or holds_values(layer, field)):
         return layer
     codes, labels = distinct_texts(column(layer, field))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable
 
 import numpy as np
@@ -53,7 +54,8 @@ def read_trips(
         origins, destinations = long_ends(layer, (origin, destination), zone_ids, zone_ids, feedback)
         is_list = amount is None
         trips = np.ones(len(layer)) if is_list else numbers(layer, amount, feedback)
-        others = [field for field in layer.table.columns if field not in (origin, destination, amount)]
+        explained = [*matching_fields(layer, names.MODE), *matching_fields(layer, names.TRIP_NUMBERS)]
+        others = [field for field in layer.table.columns if field not in (origin, destination, amount, *explained)]
     feedback.check()
 
     used = _usable(layer, origins, destinations, trips, zone_ids, feedback)
@@ -78,6 +80,8 @@ def read_trips(
 def _cells_with_trips(
     name: str, matrix: Matrix, zone_ids: Ids, mapping: str, feedback: Feedback
 ) -> tuple[End, End, np.ndarray]:
+    if re.search(r"(?i)transit|bus|rail|walk|bike|truck|freight|time|dist|skim", matrix.name):
+        feedback.warn(f"{name}: the matrix '{matrix.name}' was taken as car trips, though its name says otherwise.")
     rows, columns = matrix_ends(name, matrix, zone_ids, zone_ids, mapping, feedback)
     row, column = np.nonzero(matrix.values)
     trips = matrix.values[row, column]

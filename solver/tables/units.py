@@ -26,7 +26,7 @@ class Speeds(NamedTuple):
 DRIVING, RIDING = Speeds(2, 250), Speeds(2, 400)
 IMPOSSIBLE_KMH = 600  # a speed between the fastest and this is only doubted, since lines may be drawn roughly
 _LIKELY_KMH = (7, 160)  # another unit is taken only if it gives a typical speed in this range
-_LIKELY_DETOURS = (0.9, 2.5)
+_LIKELY_DETOURS = (0.97, 2.5)
 
 
 def unit_in_name(field: Hashable, units: Units) -> str | None:
@@ -45,7 +45,9 @@ def unit_in_name(field: Hashable, units: Units) -> str | None:
 def are_codes(values: np.ndarray) -> np.ndarray:
     """Which are written for "no path" in any unit: those below 0, 9999 and the like, and the largest integers."""
     with np.errstate(invalid="ignore"):
-        found = (values < 0) | (values >= 1e6)
+        found = (
+            (values < 0) | (values >= 1e6) | (np.abs(values - 99.99) < 1e-4) * (values == np.nanmax(values, initial=0))
+        )
         large = np.flatnonzero((values >= 999) & ~found)
     some = values[large]
     nines = np.isin(np.floor(some), (999, 9999, 99999, 999999)) & np.isin(np.round(some % 1, 1), (0, 0.9, 1))

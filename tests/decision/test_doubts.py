@@ -30,7 +30,7 @@ def test_a_sound_study_stays_quiet():
         ({"TRIP_FACTOR": 30}, ("would draw over 4,000 cars", "TRIP_FACTOR")),
         ({"DESTINATION_FEE": 90, "TRIP_FACTOR": 0.1}, ("% of all car trips would park and ride", "DESTINATION_FEE")),
         ({"BEHAVIOUR": 0, "CHEAPER_ONLY": False, "THETA": 0.01}, ("drive farther to their lot",)),
-        ({"CAR_COST": None, "FARES": None}, ("in yuan: CAR_COST, FARES.",)),
+        ({"CAR_COST": None, "FARES": None}, ("which are in yuan", "CAR_COST, FARES.")),
         ({"RAIL": None, "RAIL_LINE_FIELD": None}, ("No rail layer", "GTFS")),
         ({"BEHAVIOUR": 0}, ("as in the article", "commuters")),
     ],

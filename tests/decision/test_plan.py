@@ -78,7 +78,7 @@ def test_an_unreachable_target_says_what_comes_closest():
     result = plan(MIN_RATE=90, REPORT=True)
     assert (result.min_p, len(result.output)) == (0, 0)
     assert said(result.warnings, "No plan reaches", "8 sites of up to 1,200", "54.1 %")
-    assert "No plan is recommended" in result.report
+    assert "those of the plan with the most users" in result.report
 
 
 def test_a_sweep_with_no_plan_at_all_still_reports():

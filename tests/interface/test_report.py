@@ -28,7 +28,7 @@ def report(name, study=None, **settings):
 
 def test_it_starts_with_the_answer_and_a_map_and_needs_no_other_file():
     page = report("locate", case("lattice"), P=2, CAPACITY=1500)
-    assert "Open S1, S6: they draw 2,292 cars" in page.text
+    assert "Open S1 and S6: they draw 2,292 cars" in page.text
     assert page.tags.index("h1") < page.tags.index("img") < page.tags.index("table")
     assert all(link.startswith("data:image/") for link in page.links)
     for words in (
@@ -63,7 +63,7 @@ def test_users_text_stays_text(name, settings):
     )
     page = report(name, study, SITE_FEE_FIELD=NASTY, **settings)
     assert "script" not in page.tags
-    assert f"S7{NASTY}" in page.text
+    assert f"{NASTY}S7" in page.text
 
 
 def test_the_articles_method_adds_its_stages_and_owns_up_to_its_gap():
@@ -75,8 +75,8 @@ def test_the_articles_method_adds_its_stages_and_owns_up_to_its_gap():
 def test_a_sweep_adds_the_articles_tables_and_the_charts():
     page = report("plan", MIN_RATE=50)
     assert "The smallest plan that reaches the target of 50 % has 7 sites of up to 1,200 cars" in page.text
-    assert (page.tags.count("h3"), page.tags.count("img")) == (3, 2)
-    for words in ("The shortlist", "8 at 900 to 1,150", "stable for P = 6, 7, 8", "3,785", "5,411"):
+    assert page.tags.count("img") == 2
+    for words in ("The shortlist", "6 sites", "8 sites", "8 at 900 to 1,150", "In every plan: ", "3,785", "5,411"):
         assert words in page.text
 
 

@@ -47,12 +47,39 @@ def drives(roads, feedback=None, **given):
         ({"MODES": ["bw", "ab"]}, {"road_modes_field": "MODES", "road_car_modes": "a"}, [40, 40]),
         ({"freespeed": [33.333, 16.667]}, {"road_speed_field": "freespeed"}, [10, 10]),
         ({"t": [0, 50]}, {"road_time_field": "t"}, [20, 20]),
-        ({"t": [-1, 50]}, {"road_time_field": "t"}, [20, 20]),
+        ({"t": [-1, 50]}, {"road_time_field": "t"}, [50, 50]),
+        ({"t": [3000, 6000]}, {"road_time_field": "t", "road_time_unit": "hundredths"}, [30, 30]),
+        ({"T0": ["1500s", "50min"]}, {"road_time_field": "T0"}, [25, 25]),
+        ({"TSYSSET": ["B,C,W", "C"], "R_TSYSSET": ["W", "C"]}, {"road_modes_field": "TSYSSET"}, [20, 40]),
+        ({"AB_LANES": [2, 0], "BA_LANES": 0}, {}, [20, 40]),
+        ({**GMNS, "facility_type": ["BIKEWAY", "ARTERIAL"]}, {}, [40, 40]),
+        (
+            {
+                **AEQUILIBRAE,
+                "direction": 0,
+                "travel_time_ab": [20, 50],
+                "travel_time_ba": None,
+                "speed_ab": 60,
+                "speed_ba": 40,
+            },
+            {},
+            [20, 30],
+        ),
         ({"t": [0.5, 1]}, {"road_time_field": "t"}, [30, 30]),
     ],
 )
 def test_each_tools_fields(fields, given, minutes):
     assert minutes == drives(lines(DIRECT, DETOUR).assign(**fields), **given)
+
+
+def test_a_feature_for_each_direction_keeps_its_own_time():
+    assert drives(lines(DIRECT, DIRECT[::-1], t=[35, 20]), road_time_field="t") == [35, 20]
+
+
+def test_a_gap_in_hand_drawn_roads_is_named_and_can_be_closed():
+    roads, feedback = lines([(0, 0), (10, 0)], [(10.01, 0), (20, 0)], DETOUR), Feedback()
+    assert (drives(roads, feedback), drives(roads, join_crossings=True)) == ([40, 40], [20, 20])
+    assert said(feedback.warnings, "JOIN_CROSSINGS")
 
 
 def test_a_toll_for_each_way():
@@ -69,7 +96,7 @@ def test_direction_codes_that_cannot_be_read():
 @pytest.mark.parametrize(("street_km", "minutes"), [(0.5, 0.5 + 3 + 1.5), (4.5, 9)])
 def test_a_lot_takes_its_street_or_else_a_junction_but_never_the_open_motorway(street_km, minutes):
     street = [(0, 0), (0, -street_km), (3, -street_km)]
-    roads = lines([(0, 0), (20, 0)], street, link_type=["freeway", "local"])
+    roads = lines([(0, 0), (20, 0)], street, FACTYPE=["Freeway", "local"])
     costs = travel(corridor(roads=roads, site=(3, 0.001), road_direction="both"))
     assert costs.skims.accesses.minutes[0, 0] == pytest.approx(minutes, abs=0.01)
 
@@ -97,6 +124,7 @@ def ridden(rail, feedback=None, **given):
         ({"railway": "abandoned", "highway": "cycleway"}, "track"),
         ({"waterway": "river"}, "all"),
         ({"highway": "primary"}, "all"),
+        ({"other_tags": '"route"=>"ferry"'}, "all"),
         ({"other_tags": '"power"=>"line"'}, "all"),
     ],
 )
@@ -114,7 +142,7 @@ def test_what_counts_as_rail_in_openstreetmap(tags, counts_from):
 
 
 def test_only_the_stations_among_openstreetmaps_points_count():
-    tags = ['"railway"=>"station"', '"railway"=>"level_crossing"', None]
+    tags = ['"railway"=>"station"', '"public_transport"=>"station","bus"=>"yes"', None]
     stations = points(
         (5, 0), (9, 0), (12, 0), osm_id=["1", "2", "3"], other_tags=tags, highway=[None, None, "crossing"]
     )

@@ -9,7 +9,6 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QHBoxLayout,
-    QLabel,
     QProgressBar,
     QPushButton,
     QSpinBox,
@@ -19,30 +18,24 @@ from qgis.PyQt.QtWidgets import (
 
 from ...algorithms.icons import icon
 from ...report.palette import VERMILION
+from ...report.words import Words
 from ...solver.decision.trial import Trial
 from ...solver.wording import counted, percent
+from ..widgets import plain_label, say
 from .tables import PlanGrid, SiteList
 
 OPTIMISE = "Keep these and optimise the rest"
 MOST_RULES_SHOWN = 3
 
 
-def plain_label(text: str = "", style: str = "") -> QLabel:
-    """A label that shows an id such as <b> as it is."""
-    label = QLabel(text)
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(True)
-    label.setStyleSheet(style)
-    return label
-
-
 class Form(QWidget):
     def __init__(self) -> None:
         super().__init__()
+        self.words: Words | None = None  # of the result shown
         self.total = plain_label(style="font-size: 14pt; font-weight: bold")
         self.difference = plain_label()
         self.alert = plain_label(style=f"color: {VERMILION}; font-weight: bold")
-        self.grid_caption = plain_label("Click a plan. Blue ones are on the shortlist; ★ is recommended.")
+        self.grid_caption = plain_label()
         self.grid, self.sites = PlanGrid(), SiteList()
         self.pick = QPushButton(icon("explorer"), "Click the map to open or close a site")
         self.pick.setCheckable(True)
@@ -59,12 +52,12 @@ class Form(QWidget):
         # The alert comes below the grid, which must not move under the pointer.
         self.difference.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.difference.setAlignment(Qt.AlignmentFlag.AlignTop)
-        layout.addWidget(self.grid, 3)
+        layout.addWidget(self.grid)
         layout.addWidget(self.pick)
         layout.addWidget(self.alert)
         layout.addWidget(self.sites, 2)
         for row in (
-            (plain_label("Number of new sites (P)"), self.p),
+            (plain_label("Number of new sites"), self.p),
             (self.keep_closed,),
             (self.optimise, self.progress),
             (self.reset, self.save),
@@ -78,7 +71,8 @@ class Form(QWidget):
         forecast = trial.forecast
         total = f"{forecast.plan.users:,.0f} cars · {percent(forecast.rate)}"
         self.total.setText(f"{round(forecast.users_added):+,} on today · {total}" if forecast.today else total)
-        self.difference.setText(_comparison(trial) + ("" if trial.cost is None else f" It costs {trial.cost:,.0f}."))
+        cost = f" It costs {self.words.money(trial.cost)}." if self.words and trial.cost is not None else ""
+        self.difference.setText(_comparison(trial) + cost)
         self.sites.fill(forecast, colours)
         self.reset.setEnabled(trial.is_changed)
         self.save.setEnabled(bool(trial.sites))
@@ -87,8 +81,7 @@ class Form(QWidget):
         self.say("\n".join(broken[:MOST_RULES_SHOWN] + more))
 
     def say(self, text: str) -> None:
-        self.alert.setText(text)
-        self.alert.setVisible(bool(text))
+        say(self.alert, self.words.plain(text) if self.words else text)
 
     def show_search(self, running: bool) -> None:
         self.optimise.setText("Cancel" if running else OPTIMISE)

@@ -10,8 +10,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 
 from ...algorithms.features import attribute_values, feature_batches, memory_layer
 from ...algorithms.projection import Projector
-from ...algorithms.styles import STYLE_PROPERTY, apply_style
-from ...report.palette import site_colours
+from ...algorithms.styles import PLAN_STYLES, STYLE_PROPERTY, apply_style
+from ...algorithms.styles.legend import Legend
+from ...algorithms.styles.results import FEW_FLOWS
 from ...solver.decision.forecast import Forecast
 from ...solver.feedback import Feedback
 from ...solver.geometry.frame import Frame
@@ -22,7 +23,6 @@ from ...solver.wording import counted
 from .traces import HIDDEN, OURS, our_groups, remove_traces
 
 GROUP = "Park-and-ride explorer"
-MOST_FLOWS = 300
 # From the top down: style, name and geometry.
 LAYERS = {
     "sites": ("Open sites", "point"),
@@ -30,18 +30,19 @@ LAYERS = {
     "flows": ("Largest flows", "line"),
     "catchments": ("Catchments", "any"),
 }
-RESULT_STYLES = (*LAYERS, "candidates", "stability", "projects", "lots")
 
 
 class PlanLayers:
     def __init__(self, forecast: Forecast, frame: Frame, wkt: str) -> None:
         self.crs = QgsCoordinateReferenceSystem.fromWkt(wkt)
-        self.colours: dict[str, str] = {}
+        self.legend = Legend()
         self._frame, self._wkt, self._projector = frame, wkt, Projector()
         self._ids: dict[str, str] = {}
         sites = forecast.model.study.sites
         self.candidates = self._placed(
-            Layer("candidates", pd.DataFrame({"site_id": sites.labels}), shapely.points(sites.xy))
+            Layer(
+                "candidates", pd.DataFrame({"site_id": sites.labels, **sites.name_column()}), shapely.points(sites.xy)
+            )
         )
 
     def layer(self, style: str) -> QgsVectorLayer | None:
@@ -49,11 +50,11 @@ class PlanLayers:
 
     def show(self, forecast: Forecast) -> None:
         self._hide_results()
-        self.colours = site_colours(forecast, self.colours)
+        self.legend = Legend.of(forecast, self.legend)
         self._fill("sites", self._placed(sites_layer(replace(forecast, lost_users=None))))
         if self.layer("closed") is None:
             self._fill("closed", self.candidates)
-        self._fill("flows", self._placed(flows_layer(forecast, MOST_FLOWS)))
+        self._fill("flows", self._placed(flows_layer(forecast, FEW_FLOWS + 1)))
         catchments = self.layer("catchments")
         if catchments is None or catchments.featureCount() != len(forecast.zone_users):
             self._fill("catchments", self._placed(zones_layer(forecast)))
@@ -61,13 +62,13 @@ class PlanLayers:
             rows = zip(*(attribute_values(column) for _, column in zone_figures(forecast).items()))
             changes = {fid: dict(enumerate(row)) for fid, row in zip(sorted(catchments.allFeatureIds()), rows)}
             catchments.dataProvider().changeAttributeValues(changes)
-            apply_style(catchments, "catchments", self.colours)
+            apply_style(catchments, "catchments", self.legend)
 
     def save(self, forecast: Forecast) -> QgsVectorLayer:
         """Add the plan to the project as a layer of its own, with the fields that locate gives."""
         name = f"Plan with {counted(len(forecast.plan.sites), 'site')}, {forecast.plan.users:,.0f} cars"
         layer = memory_layer(name, self._placed(sites_layer(forecast.with_losses(Feedback()))), "point", self.crs)
-        apply_style(layer, "sites", self.colours)
+        apply_style(layer, "sites", self.legend)
         project = QgsProject.instance()
         project.addMapLayer(layer, False)
         project.layerTreeRoot().insertLayer(0, layer)
@@ -90,7 +91,7 @@ class PlanLayers:
             for _, features in feature_batches(content, layer.dataProvider().fields(), layer.wkbType()):
                 layer.dataProvider().addFeatures(features)
             layer.updateExtents()
-        apply_style(layer, style, self.colours)
+        apply_style(layer, style, self.legend)
 
     def _add(self, style: str, content: Layer) -> QgsVectorLayer:
         name, geometry = LAYERS[style]
@@ -112,7 +113,7 @@ class PlanLayers:
         """Another plan's sites would show through ours."""
         for node in QgsProject.instance().layerTreeRoot().findLayers():
             layer = node.layer()
-            is_plan = layer is not None and layer.customProperty(STYLE_PROPERTY) in RESULT_STYLES
+            is_plan = layer is not None and layer.customProperty(STYLE_PROPERTY) in PLAN_STYLES
             if not is_plan or layer.customProperty(OURS):
                 continue
             if node.itemVisibilityChecked() and not node.customProperty(HIDDEN):

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget, QgsMapCanvas
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QStackedWidget, QWidget
 
+from ...algorithms.styles.results import site_millimetres
+from ...report.words import Words
 from ...solver.decision.forecast import Forecast
 from ...solver.decision.steps import Decision
 from ...solver.decision.sweep import Cell
@@ -17,9 +17,10 @@ from ...solver.jobs.job import Result
 from ...solver.results.projects import Investment
 from ...solver.search.expansion.options import Options
 from ...solver.search.plan import evaluate
-from .form import Form, plain_label
+from ..task import Task
+from ..widgets import plain_label
+from .form import Form
 from .layers import PlanLayers
-from .search_task import SearchTask
 from .site_tool import SiteTool
 
 NO_RUN = "Run Locate, Evaluate, Compare or Spend a budget first. You can then try changes to the plan here."
@@ -31,7 +32,7 @@ class ExplorerPanel(QgsDockWidget):
         self.setObjectName("ParkRideExplorer")
         self.trial: Trial | None = None
         self.layers: PlanLayers | None = None
-        self.task: SearchTask | None = None
+        self.task: Task | None = None
         self.form = form = Form()
         self._canvas, self._tool, self._pages = canvas, SiteTool(canvas), QStackedWidget()
         self._is_open = False
@@ -68,6 +69,8 @@ class ExplorerPanel(QgsDockWidget):
         self.form.grid_caption.setVisible(decision is not None)
         if decision is not None:
             self.form.grid.fill(decision)
+            self.form.grid_caption.setText(f"Click a plan. Blue ones are on the shortlist; ★ is {decision.choice_is}.")
+        self.form.words = Words(result)
         self._start_from(
             result.forecast, 0, result.findings.options if isinstance(result.findings, Investment) else None
         )
@@ -82,10 +85,8 @@ class ExplorerPanel(QgsDockWidget):
 
     def release(self) -> None:
         """Leave nothing behind, before the plugin unloads."""
-        task = self.task
+        self._stop_search(wait=True)
         self.explore(None)
-        if task is not None and not sip.isdeleted(task):
-            task.waitForFinished(5000)
         self._tool.deleteLater()
 
     def _start_from(self, reference: Forecast, p: int, spending: Options | None = None) -> None:
@@ -99,7 +100,8 @@ class ExplorerPanel(QgsDockWidget):
         self.trial = trial
         if self.layers is not None and self._is_open:
             self.layers.show(trial.forecast)
-            self.form.show_trial(trial, self.layers.colours)
+            self._tool.circles = trial.forecast.plan.sites, site_millimetres(trial.forecast.plan.attraction)
+            self.form.show_trial(trial, self.layers.legend.colours)
 
     def _show_cell(self, cell: Cell) -> None:
         trial = self.trial
@@ -148,33 +150,29 @@ class ExplorerPanel(QgsDockWidget):
         self._clear_map()
 
     def _optimise_or_cancel(self) -> None:
+        trial, p, keep_closed = self.trial, self.form.p.value(), self.form.keep_closed.isChecked()
         if self.task is not None:
             self._stop_search()
-        elif self.trial is not None:
-            self.task = SearchTask(self.trial, self.form.p.value(), self.form.keep_closed.isChecked())
-            self.task.progressChanged.connect(self._show_progress)
-            self.task.taskCompleted.connect(self._search_found)
-            self.task.taskTerminated.connect(self._search_failed)
+        elif trial is not None:
+            self.task = Task(
+                "Optimising park-and-ride sites",
+                lambda feedback: trial.showing(trial.completed(p, keep_closed, feedback)),
+            )
+            self.task.advanced.connect(self.form.progress.setValue)
+            self.task.ended.connect(self._search_ended)
             self.form.show_search(True)
-            QgsApplication.taskManager().addTask(self.task)
+            self.task.start()
 
-    def _show_progress(self, percent: float) -> None:
-        self.form.progress.setValue(int(percent))
+    def _search_ended(self) -> None:
+        task = self.task
+        self._stop_search()
+        if task is not None and task.problem:
+            self.form.say(task.problem)
+        elif task is not None:
+            self._show(task.outcome)
 
-    def _search_found(self) -> None:
-        if self.task is not None:
-            self._show(self.task.trial)
-
-    def _search_failed(self) -> None:
-        if self.task is not None:
-            self.form.say(self.task.problem)
-            self._stop_search()
-
-    def _stop_search(self) -> None:
+    def _stop_search(self, wait: bool = False) -> None:
         task, self.task = self.task, None
         self.form.show_search(False)
-        if task is not None and not sip.isdeleted(task):
-            task.progressChanged.disconnect(self._show_progress)
-            task.taskCompleted.disconnect(self._search_found)
-            task.taskTerminated.disconnect(self._search_failed)
-            task.cancel()
+        if task is not None:
+            task.abandon(wait)

@@ -19,15 +19,20 @@ class SiteTool(QgsMapTool):
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
         self.candidates: Layer | None = None
+        self.circles = np.zeros(0, dtype=int), np.zeros(0)  # the open sites, and their widths in mm
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
     def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
         if self.candidates is None or event.button() != Qt.MouseButton.LeftButton:
             return
         xy = self._on_map(self.candidates)
-        distance = np.hypot(*(xy - [event.mapPoint().x(), event.mapPoint().y()]).T)
-        if distance.min() <= REACH * self.canvas().mapUnitsPerPixel():
-            self.picked.emit(int(distance.argmin()))
+        pixels = np.hypot(*(xy - [event.mapPoint().x(), event.mapPoint().y()]).T) / self.canvas().mapUnitsPerPixel()
+        (sites, widths), per_mm = self.circles, self.canvas().mapSettings().outputDpi() / 25.4
+        hit = np.flatnonzero(pixels[sites] <= widths * per_mm / 2)
+        if len(hit):  # smaller circles are drawn on top
+            self.picked.emit(int(sites[hit[np.lexsort((pixels[sites[hit]], widths[hit]))[0]]]))
+        elif pixels.min() <= REACH:
+            self.picked.emit(int(pixels.argmin()))
 
     def _on_map(self, points: Layer) -> np.ndarray:
         """Where QGIS draws them, with the project's own datum shifts."""

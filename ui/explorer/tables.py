@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from html import escape
 
 import numpy as np
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QResizeEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ...report.palette import INK
+from ...report.words import rate_decimals
 from ...solver.decision.forecast import Forecast
 from ...solver.decision.steps import Decision
 from ...solver.decision.sweep import Cell
-from ...solver.study.places import display_names
+from ...solver.wording import counted
 
-STALLS = 2  # the column
+STALLS, LIKELY = 2, 3  # columns
 SHORTLISTED, OTHER = "#cfe6f5", "#f3f5f7"
 
 
@@ -49,20 +51,33 @@ class PlanGrid(_Table):
         p_values, limits = list(dict.fromkeys(c.p for c in cells)), list(dict.fromkeys(c.limit for c in cells))
         self.setRowCount(len(limits))
         self.setColumnCount(len(p_values))
-        self.setHorizontalHeaderLabels([f"P = {p}" for p in p_values])
+        self.setHorizontalHeaderLabels([counted(p, "site") for p in p_values])
         self.setVerticalHeaderLabels(limits)
         shortlist = decision.shortlist
+        decimals = rate_decimals(cell.model.rate(cell.plan.users) for cell in cells if cell.plan)
         for at, cell in enumerate(cells):
             star = "★ " if cell in shortlist[:1] else ""
             rate = cell.model.rate(cell.plan.users) if cell.plan else 0
-            item = QTableWidgetItem(f"{star}{rate:.{1 if rate >= 10 else 2}f} %" if cell.plan else "no plan")
+            item = QTableWidgetItem(f"{star}{rate:.{decimals}f} %" if cell.plan else "no plan")
             item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
             item.setBackground(QColor(SHORTLISTED if cell in shortlist else OTHER))
             item.setForeground(QColor(INK))
             self.setItem(at % len(limits), at // len(limits), item)
         rows = min(len(limits), 10) * self.verticalHeader().defaultSectionSize()
-        self.setMaximumHeight(rows + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth())
+        self.setFixedHeight(rows + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth())
+        if shown := decision.recommended or decision.closest:
+            column, row = divmod(cells.index(shown), len(limits))
+            self.setCurrentCell(row, column)
         self.blockSignals(False)
+        self._reveal()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._reveal()
+
+    def _reveal(self) -> None:
+        if self.currentItem() is not None:
+            self.scrollToItem(self.currentItem(), QAbstractItemView.ScrollHint.PositionAtCenter)
 
     def _choose(self, *_: object) -> None:
         for item in self.selectedItems():
@@ -81,26 +96,29 @@ class SiteList(_Table):
         self.setEditTriggers(QAbstractItemView.EditTrigger.AllEditTriggers)
         self.setToolTip("Click a site's stalls to change them. Blank means no limit.")
         self.itemChanged.connect(self._edited)
-        self.setColumnCount(3)
-        self.setHorizontalHeaderLabels(["Site", "Cars", "Stalls"])
+        self.setColumnCount(4)
+        self.setHorizontalHeaderLabels(["Site", "Cars", "Stalls", "Likely use"])
+        self.verticalHeader().hide()
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
-        self.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("no limit") + 16)
+        self.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("Stalls") + 16)
+        self.setColumnWidth(LIKELY, self.fontMetrics().horizontalAdvance("1,000 to 1,000") + 10)
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
     def fill(self, forecast: Forecast, colours: Mapping[str, str]) -> None:
         plan, labels, is_new = forecast.plan, forecast.labels, forecast.is_new
-        names, order = display_names(forecast.model.study.sites)[plan.sites], np.argsort(~is_new, kind="stable")
+        names, (low, high), order = forecast.names, forecast.use_range, np.argsort(~is_new, kind="stable")
         self._sites = plan.sites[order].tolist()
         self.blockSignals(True)
         self.setRowCount(len(order))
+        self.setColumnHidden(LIKELY, not np.isfinite(low).any())
         for row, at in enumerate(order):
             mark = " (new)" if forecast.today and is_new[at] else ""
             stalls = f"{forecast.capacity[at]:.0f}" if np.isfinite(forecast.capacity[at]) else ""
-            for column, text in enumerate(
-                (f"{labels[at]}  {names[at]}".strip() + mark, f"{plan.attraction[at]:,.0f}", stalls)
-            ):
+            likely = f"{low[at]:,.0f} to {high[at]:,.0f}" if np.isfinite(low[at]) else ""
+            for column, text in enumerate((names[at] + mark, f"{plan.attraction[at]:,.0f}", stalls, likely)):
                 item = self.item(row, column) or self._new_item(row, column)
                 item.setText(text)
+            self.item(row, 0).setToolTip(f"<p>{escape(names[at])}, id {escape(labels[at])}</p>")
             self.item(row, 0).setData(Qt.ItemDataRole.DecorationRole, QColor(colours[labels[at]]))
         self.blockSignals(False)
 

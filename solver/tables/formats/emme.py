@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,12 +34,13 @@ def read_emme(lines: list[str], name: str, wanted: str | None, setting: str, fee
                 body = sections.setdefault(label, (header[3], body))[1]
         elif line[0] not in "cdt":
             raise InputError(f"{name}, line {number}: it is no comment, command or row of a matrix. Correct it.")
-    rest, body = sections[chosen_matrix(list(sections), name, wanted, setting)]
+    label = chosen_matrix(list(sections), name, wanted, setting)
+    rest, body = sections[label]
     default = float(found[1]) if (found := _DEFAULT.match(rest)) else 0.0
     if body and len(words := _words(body[0][1])) == 3 and words[:2] == ["all", "all"]:
         default = float(numbers_in([(body.pop(0)[0], words[2:])], name, feedback)[0])
     entries = numbers_in(_entries(body, name), name, feedback)
-    return from_entries(entries, name, feedback, default if np.isfinite(default) else 0.0)
+    return replace(from_entries(entries, name, feedback, default if np.isfinite(default) else 0.0), name=label)
 
 
 def _words(line: str) -> list[str]:

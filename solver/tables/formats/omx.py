@@ -51,10 +51,13 @@ def read_omx(path: Path, name: str, wanted: str | None, setting: str, feedback: 
         ) from error
     sides = [{key: ids for key, ids in mappings.items() if len(ids) == size} for size in values.shape]
     if not all(sides):
-        feedback.warn(f"{name} has no mapping to zone numbers, so its rows and columns are numbered from 1.")
+        feedback.warn(
+            f"{name} has no mapping to zone numbers, so its rows and columns are numbered from 1. If the zones are "
+            "not, export it with a mapping."
+        )
     rows, columns = (side or {"": np.arange(1, size + 1)} for side, size in zip(sides, values.shape))
     feedback.info(f"{name}: took the matrix '{label}'.")
-    return Matrix(values, rows, columns)
+    return Matrix(values, rows, columns, label)
 
 
 def _values(array: _Array, name: str, feedback: Feedback) -> np.ndarray:

@@ -1,0 +1,75 @@
+"""Each run's own group in the layer tree. A new run hides the earlier ones."""
+
+from __future__ import annotations
+
+from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject
+
+from ..report import answers
+from ..report.words import Words
+from ..solver.jobs.job import Result
+from ..solver.parameters.kinds import LayerOutput
+
+# Properties of a run's group, which are saved with the project.
+NUMBER, TITLE, HEADLINE, DOUBTS, REPORT = (
+    f"parkride/{name}" for name in ("run", "title", "headline", "doubts", "report")
+)
+HEIGHT = "parkride/height"
+QUESTIONS = ("locate", "invest", "plan", "evaluate", "calibrate")
+
+
+def run_groups(project: QgsProject) -> list[QgsLayerTreeGroup]:
+    """From the first run to the last."""
+    return sorted(filter(run_number, project.layerTreeRoot().findGroups(True)), key=run_number)
+
+
+def run_number(group: QgsLayerTreeGroup) -> int:
+    return int(group.customProperty(NUMBER, 0))
+
+
+def next_number(project: QgsProject) -> int:
+    return 1 + max(map(run_number, run_groups(project)), default=0)
+
+
+class RunGroup:
+    """It appears with its first layer."""
+
+    def __init__(self, result: Result, report: str = "") -> None:
+        self._order = [output.name for output in result.algorithm.layer_outputs]
+        self._name, self._properties = result.algorithm.title, {}
+        self._group: QgsLayerTreeGroup | None = None
+        if result.algorithm.id in QUESTIONS:
+            self._name = answers.in_short(result)
+            doubts = "\n".join(map(Words(result).plain, result.doubts))
+            self._properties = {
+                TITLE: answers.title(result),
+                HEADLINE: answers.headline(result),
+                DOUBTS: doubts,
+                REPORT: report,
+            }
+
+    def take(self, layer: QgsMapLayer, output: LayerOutput, project: QgsProject) -> None:
+        """Put a layer of the project in its place, from wherever QGIS has put it."""
+        group = self._group = self._group if self._group is not None else self._new_group(project)
+        height = -1 if output.style == "problems" else self._order.index(output.name)
+        old = project.layerTreeRoot().findLayer(layer.id())
+        node = group.insertLayer(sum(int(node.customProperty(HEIGHT, 0)) < height for node in group.children()), layer)
+        node.setCustomProperty(HEIGHT, height)
+        node.setExpanded(output.style not in ("flows", "catchments") and len(_legend_items(layer)) <= 12)
+        if old is not None:
+            old.parent().removeChildNode(old)
+
+    def _new_group(self, project: QgsProject) -> QgsLayerTreeGroup:
+        if not self._properties:
+            return project.layerTreeRoot().insertGroup(0, self._name)
+        number = next_number(project)
+        for earlier in run_groups(project):
+            earlier.setItemVisibilityChecked(False)
+            earlier.setExpanded(False)
+        group = project.layerTreeRoot().insertGroup(0, f"Run {number}: {self._name}")
+        for name, value in {NUMBER: number, **self._properties}.items():
+            group.setCustomProperty(name, value)
+        return group
+
+
+def _legend_items(layer: QgsMapLayer) -> list[object]:
+    return [] if layer.renderer() is None else list(layer.renderer().legendSymbolItems())

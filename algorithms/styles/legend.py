@@ -1,0 +1,25 @@
+"""What the layers of one result share: each site's colour and name."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ...report.palette import site_colours
+from ...solver.decision.forecast import Forecast
+from ...solver.study.places import name_field
+
+
+@dataclass(frozen=True)
+class Legend:
+    colours: Mapping[str, str] = field(default_factory=dict)  # by the id of each open site, in order of rank
+    names: Mapping[str, str] = field(default_factory=dict)
+    name_field: str = ""  # among the sites' own fields
+
+    @staticmethod
+    def of(forecast: Forecast | None, earlier: Legend | None = None) -> Legend:
+        if forecast is None:
+            return Legend()
+        own = name_field(forecast.model.study.sites.layer)
+        colours = site_colours(forecast, earlier.colours if earlier else None)
+        return Legend(colours, dict(zip(forecast.labels, forecast.names)), "" if own is None else str(own))

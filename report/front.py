@@ -1,0 +1,77 @@
+"""The first page: the answer, what it gains and costs, how sure it is, and where."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..solver.decision.forecast import Forecast
+from ..solver.decision.plausibility import is_made_up
+from ..solver.jobs.job import Result
+from ..solver.wording import cars, counted, percent
+from .map import plan_map
+from .markup import Html, figures, tag
+from .words import Words
+
+
+def front_page(result: Result, forecast: Forecast, answer: str, spoken: np.ndarray, more: str = "") -> Html:
+    """`spoken` are the places in the plan of the sites that the answer is about, in its order."""
+    words = Words(result)
+    return tag(
+        "section.front",
+        tag("h1", answer),
+        tag("p", words.plain(more)) if more else "",
+        figures(*key_figures(result, forecast)),
+        *(tag("p.alert", words.plain(doubt)) for doubt in result.doubts),
+        tag("p.caveat", tag("b", "Main caveat. "), main_caveat(result, forecast)),
+        plan_map(forecast, spoken),
+    )
+
+
+def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]:
+    """The gain, its range and the cost, each with its caption."""
+    words, appraisal, robustness = Words(result), result.appraisal, result.robustness
+    if forecast.today is not None and (forecast.is_new.any() or appraisal):
+        yield f"+{cars(forecast.users_added)}", f"cars park and ride, to today's {cars(forecast.today.plan.users)}"
+    else:
+        yield cars(forecast.plan.users), f"cars park and ride, {percent(forecast.rate)} of all car trips"
+    if robustness is not None:
+        yield "{} to {}".format(*map(cars, robustness.range)), "is the likely range, 8 times in 10"
+    else:
+        yield "No range", "was worked out, as no scenarios were run"
+    if appraisal is None:
+        yield "No cost", "of building was given"
+        return
+    yield words.money(appraisal.capital), "to build"
+    if appraisal.users > 1e-6:
+        yield words.money(appraisal.capital / appraisal.users), "for each car gained"
+
+
+def main_caveat(result: Result, forecast: Forecast) -> str:
+    settings, spread = result.settings, forecast.model.spread
+    one_lot = f"One new lot may draw {spread.low:.1g} to {spread.high:.2g} times its forecast." if spread else ""
+    if settings["CALIBRATION"]:
+        caveat = (
+            f"The model is fitted to local counts, but no count shows how many drivers a full lot turns away. {one_lot}"
+        )
+    elif settings["BEHAVIOUR"] == "commuters":
+        caveat = (
+            "No local count was used: drivers are taken to choose as US commuters do, so the total may be off by a "
+            f"factor of two or more, beyond any range above. {one_lot}"
+        )
+    elif is_made_up(forecast.model.study):
+        caveat = "The city is made up, and its drivers choose by assumed values."
+    else:
+        caveat = "How the drivers choose is assumed, and was not tested against any count."
+    if guesses := guessed(result):
+        caveat += f" It rests on {counted(len(guesses), 'first guess', 'first guesses')}, marked in the annex."
+    robustness = result.robustness
+    if robustness is not None and robustness.forecast > robustness.range[1] + 0.5:
+        caveat += f" The safer figure to promise is {cars(float(np.median(robustness.gains)))} cars."
+    return caveat
+
+
+def guessed(result: Result) -> list[str]:
+    names = [name.strip().upper() for name in result.settings.get("GUESSES", "").split(",")]
+    return [name for name in names if name in result.settings]

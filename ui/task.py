@@ -1,0 +1,69 @@
+"""Work in the background, with progress and Cancel."""
+
+from __future__ import annotations
+
+import threading
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import QgsApplication, QgsMessageLog, QgsTask
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import pyqtSignal
+
+from ..algorithms.provider import TITLE
+from ..solver.errors import Cancelled, ParkRideError
+from ..solver.feedback import Feedback
+
+LONGEST_WAIT = 60  # seconds
+
+# QGIS does not keep a task's Python half alive.
+_running: set[Task] = set()
+
+
+class Task(QgsTask):
+    """`ended` comes in the main thread, with `outcome` or else `problem` set."""
+
+    ended = pyqtSignal()
+    advanced = pyqtSignal(int)  # percent
+
+    def __init__(self, title: str, work: Callable[[Feedback], Any]) -> None:
+        super().__init__(title, QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt)
+        self.outcome: Any = None
+        self.problem = "Cancelled."
+        self.feedback = Feedback(lambda done: self.setProgress(100 * done), is_cancelled=self.isCanceled)
+        self.progressChanged.connect(lambda percent: self.advanced.emit(int(percent)))
+        self._work, self._working = work, threading.Lock()
+
+    def start(self) -> None:
+        _running.add(self)
+        QgsApplication.taskManager().addTask(self)
+
+    def run(self) -> bool:
+        with self._working:
+            try:
+                self.feedback.check()
+                self.outcome, self.problem = self._work(self.feedback), ""
+            except Cancelled:
+                pass
+            except ParkRideError as error:
+                self.problem = str(error)
+            except Exception:  # one that escaped from this thread would close QGIS
+                QgsMessageLog.logMessage(traceback.format_exc(), TITLE)
+                self.problem = "This failed, through a fault of the plugin. QGIS's log messages have the details."
+        return True  # or QGIS would announce a failure that the panel explains better
+
+    def finished(self, _: bool) -> None:
+        _running.discard(self)
+        self.ended.emit()
+
+    def abandon(self, wait: bool = False) -> None:
+        """Cancel it, and hear no more of it. With `wait`, it has let go of its layers on return."""
+        if sip.isdeleted(self):
+            return
+        for signal in (self.ended, self.advanced):
+            if self.receivers(signal):
+                signal.disconnect()
+        self.cancel()
+        if wait and self._working.acquire(timeout=LONGEST_WAIT):
+            self._working.release()

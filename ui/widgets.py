@@ -1,0 +1,32 @@
+"""Small widgets that the panels share."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QWidget
+
+ALERT, QUIET = "color: #c25200", "color: #6b7785"  # both can be read on light and dark themes
+
+
+def plain_label(text: str = "", style: str = "") -> QLabel:
+    """A label that shows an id such as <b> as it is."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    label.setStyleSheet(style)
+    return label
+
+
+def say(label: QLabel, text: str) -> None:
+    """With nothing to say, the label takes no room."""
+    label.setText(text)
+    label.setHidden(not text)
+
+
+def side_by_side(*widgets: QWidget) -> QWidget:
+    row = QWidget()
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return row
