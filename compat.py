@@ -8,6 +8,7 @@ from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
     QgsField,
+    QgsLegendStyle,
     QgsPalLayerSettings,
     QgsProcessing,
     QgsProcessingFeatureSource,
@@ -15,6 +16,8 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsSymbol,
     QgsSymbolLayer,
+    QgsTextFormat,
+    QgsUnitTypes,
     QgsWkbTypes,
 )
 from qgis.PyQt import QtCore, QtGui, QtWidgets
@@ -45,6 +48,7 @@ WKB_TYPES = {
     for name in ("Point", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "NoGeometry")
 }
 POLYGON = _member("GeometryType", "Polygon", QgsWkbTypes, "PolygonGeometry")
+KILOMETRES = _member("DistanceUnit", "Kilometers", QgsUnitTypes, "DistanceKilometers")
 ADVANCED = _member("ProcessingParameterFlag", "Advanced", QgsProcessingParameterDefinition, "FlagAdvanced")
 INTEGER = _member("ProcessingNumberParameterType", "Integer", QgsProcessingParameterNumber, "Integer")
 DOUBLE = _member("ProcessingNumberParameterType", "Double", QgsProcessingParameterNumber, "Double")
@@ -89,6 +93,25 @@ def field(name: str, kind: str) -> QgsField:
 def is_null(value: Any) -> bool:
     """NULL is a null QVariant on Qt5, and None on Qt6."""
     return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())
+
+
+def set_label_text(label: Any, style: QgsTextFormat) -> None:
+    """Of a layout's label, which had only a font before 3.24."""
+    if hasattr(label, "setTextFormat"):
+        label.setTextFormat(style)
+    else:
+        label.setFont(style.toQFont())
+        label.setFontColor(style.color())
+
+
+def set_legend_text(legend: Any, points: float) -> None:
+    for name in ("Subgroup", "SymbolLabel"):
+        style, text = legend.rstyle(_member("LegendComponent", name, QgsLegendStyle, name)), QgsTextFormat()
+        text.setSize(points + (name == "Subgroup"))
+        if hasattr(style, "setTextFormat"):  # from 3.30
+            style.setTextFormat(text)
+        else:
+            style.setFont(text.toQFont())
 
 
 def save_style_in_database(layer: Any, name: str) -> str:

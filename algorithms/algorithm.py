@@ -139,7 +139,7 @@ class ParkRideAlgorithm(QgsProcessingAlgorithm):
                 list_report(self, self._unlisted_report)
             if self.provider() is not None:
                 self.provider().ran.emit(execution.result)
-                self.provider().used.emit(execution.inputs)
+                self.provider().used.emit(self._declaration, execution.inputs)
         return {}
 
     def _listening(self, feedback: QgsProcessingFeedback | None) -> Feedback:

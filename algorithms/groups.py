@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+import os
+import re
+from pathlib import Path
+
 from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject
 
+from ..files.address import Address
 from ..report import answers
 from ..report.words import Words
 from ..solver.jobs.job import Result
@@ -14,7 +19,6 @@ NUMBER, TITLE, HEADLINE, DOUBTS, REPORT = (
     f"parkride/{name}" for name in ("run", "title", "headline", "doubts", "report")
 )
 HEIGHT = "parkride/height"
-QUESTIONS = ("locate", "invest", "plan", "evaluate", "calibrate")
 
 
 def run_groups(project: QgsProject) -> list[QgsLayerTreeGroup]:
@@ -30,6 +34,15 @@ def next_number(project: QgsProject) -> int:
     return 1 + max(map(run_number, run_groups(project)), default=0)
 
 
+def report_of(group: QgsLayerTreeGroup) -> Path | None:
+    """Where it was written or, if the results have moved with the project, beside their layers."""
+    written = group.customProperty(REPORT, "")
+    name = re.split(r"[\\/]", written or "")[-1]
+    sources = [node.layer().source() for node in group.findLayers() if node.layer() is not None and name]
+    beside = [Address.parse(source).path.with_name(name) for source in sources[:1] if Address.is_file(source)]
+    return next((path for path in [Path(written or ""), *beside] if os.path.isfile(path)), None)  # noqa: PTH113
+
+
 class RunGroup:
     """It appears with its first layer."""
 
@@ -37,7 +50,7 @@ class RunGroup:
         self._order = [output.name for output in result.algorithm.layer_outputs]
         self._name, self._properties = result.algorithm.title, {}
         self._group: QgsLayerTreeGroup | None = None
-        if result.algorithm.id in QUESTIONS:
+        if "VALUE_OF_TIME" in result.settings:  # a study, and not the making of its layers
             self._name = answers.in_short(result)
             doubts = "\n".join(map(Words(result).plain, result.doubts))
             self._properties = {

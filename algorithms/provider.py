@@ -17,7 +17,7 @@ TITLE = "Park & Ride Planner"
 
 class ParkRideProvider(QgsProcessingProvider):
     ran = pyqtSignal(object)  # the Result of each run that ends well
-    used = pyqtSignal(object)  # and its parameters, as a dialog takes them
+    used = pyqtSignal(object, object)  # and its declaration and parameters, as a dialog takes them
 
     def __init__(self) -> None:
         super().__init__()

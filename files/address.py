@@ -41,7 +41,7 @@ class Address:
             return given
         text = str(given).removeprefix("ogr://").removeprefix("delimitedtext://")
         if table := _QGIS_TABLE.fullmatch(text):
-            return cls(Path(table[1]), table[2])
+            return cls(Path(table[1].replace("\\'", "'")), table[2])
         if text.startswith("file:"):
             parts = urlsplit(text)
             query = tuple(parse_qsl(parts.query))

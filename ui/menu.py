@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,30 +15,36 @@ from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 from .. import compat, libraries
 from ..algorithms.icons import icon
 from ..algorithms.provider import TITLE, ParkRideProvider
+from ..solver.errors import ParkRideError
 from ..solver.parameters import ALGORITHMS, EXAMPLE_CITY, LOCATE
+from ..solver.parameters.kinds import Algorithm
+from ..solver.parameters.labels import with_labels
 from .example import load_example
 from .explorer.traces import remove_traces
+from .study import exchange, storage
+from .study.settings import StudySettings
 
 if TYPE_CHECKING:
     from ..solver.jobs.job import Result
     from .explorer.panel import ExplorerPanel
+    from .study.panel import StudyPanel
 
 PLAIN_TITLE = TITLE.replace("&", "and")  # for places where Qt would take & as a shortcut
-# These mean something else, or have another default, in each algorithm.
-OF_ONE_QUESTION = ("MIN_SPACING", "BUDGET")
 
 
 class Menu:
     def __init__(self, iface: Any, provider: ParkRideProvider) -> None:
         self._iface, self._provider = iface, provider
         self._result: Result | None = None
-        self._study: dict[str, Any] = {}
+        self._project, self.study = QgsProject.instance(), StudySettings()
+        self.study_panel: StudyPanel | None = None
         self.panel: ExplorerPanel | None = None
         self.dialogs: list[Any] = []
         self.actions: dict[str, Any] = {}
         self._menu = iface.pluginMenu().addMenu(icon("parkride"), TITLE.replace("&", "&&"))
         self._toolbar = iface.addToolBar(PLAIN_TITLE)
         self._toolbar.setObjectName("ParkRideToolbar")
+        self._add("study", "Park-and-ride study", self._open_study)
         self._add(EXAMPLE_CITY.id, "Try the example city", self._try_example)
         group = ""
         for algorithm in ALGORITHMS.values():
@@ -48,12 +55,21 @@ class Menu:
                 self._add(algorithm.id, f"{algorithm.title}…", self._opener(algorithm.id))
         self._menu.addSeparator()
         self._add("explorer", "Explore the last result", self._explore)
-        self._toolbar.addActions([self.actions[name] for name in (EXAMPLE_CITY.id, "locate", "plan", "explorer")])
+        self._add("layout", "Make a print layout of the last result", self._lay_out)
+        self._toolbar.addActions([self.actions[name] for name in ("study", EXAMPLE_CITY.id, "explorer")])
 
-        provider.ran.connect(self._remember)
-        provider.used.connect(self._remember_study)
-        QgsProject.instance().cleared.connect(self._forget)
-        iface.projectRead.connect(remove_traces)
+        self._load_study()
+        self._links = [
+            (provider.ran, self._remember),
+            (provider.used, self._adopt),
+            (self.study.changed, self._save_study),
+            (self._project.writeProject, self._save_study),  # its paths depend on where the project goes
+            (self._project.readProject, self._load_study),
+            (self._project.cleared, self._forget),
+            (iface.projectRead, remove_traces),
+        ]
+        for signal, slot in self._links:
+            signal.connect(slot)
         if libraries.lacking():
             iface.messageBar().pushWarning(
                 PLAIN_TITLE,
@@ -61,25 +77,24 @@ class Menu:
             )
 
     def remove(self) -> None:
-        self._provider.ran.disconnect(self._remember)
-        self._provider.used.disconnect(self._remember_study)
-        QgsProject.instance().cleared.disconnect(self._forget)
-        self._iface.projectRead.disconnect(remove_traces)
+        for signal, slot in self._links:
+            signal.disconnect(slot)
         for dialog in self.dialogs:
             if not sip.isdeleted(dialog):
                 dialog.close()
-        if self.panel is not None:
-            self.panel.release()
-            self._iface.removeDockWidget(self.panel)
+        for panel in (self.panel, self.study_panel):
+            if panel is not None:
+                panel.release()
+                self._iface.removeDockWidget(panel)
         self._iface.pluginMenu().removeAction(self._menu.menuAction())
         self._iface.mainWindow().removeToolBar(self._toolbar)
-        for widget in (self.panel, self._toolbar, self._menu):
+        for widget in (self.panel, self.study_panel, self._toolbar, self._menu):
             if widget is not None:
                 widget.setParent(None)
                 widget.deleteLater()
 
     def _add(self, name: str, text: str, act: Callable[[], None]) -> None:
-        action = self.actions[name] = compat.QAction(icon(name), text, self._menu)
+        action = self.actions[name] = compat.QAction(icon("parkride" if name == "study" else name), text, self._menu)
         action.setObjectName(f"parkride_{name}")
         action.triggered.connect(lambda: act() if self._is_ready() else None)
         self._menu.addAction(action)
@@ -102,9 +117,16 @@ class Menu:
         return advice is None
 
     def _opener(self, name: str) -> Callable[[], None]:
-        """A dialog opens with the last study's layers and prices."""
-        names = ALGORITHMS[name].argument_names if "VALUE_OF_TIME" in ALGORITHMS[name].argument_names else []
-        return lambda: self._open_dialog(name, {key: value for key, value in self._study.items() if key in names})
+        def open_with_study() -> None:
+            try:
+                self._open_dialog(name, exchange.dialog_parameters(self.study, ALGORITHMS[name], self._project))
+            except ParkRideError as error:
+                self._warn(f"Mend the study first. {with_labels(str(error), ALGORITHMS[name].parameters)}")
+
+        return open_with_study
+
+    def _warn(self, text: str) -> None:
+        self._iface.messageBar().pushWarning(PLAIN_TITLE, escape(text))
 
     def _open_dialog(self, name: str, parameters: dict[str, Any]) -> None:
         import processing
@@ -135,17 +157,42 @@ class Menu:
             if self.panel is not None:
                 self.panel.close()  # or it would cover the run's own layers
                 self.panel.explore(result)
+        if self.study_panel is not None:
+            self.study_panel.answer.can_explore = result.forecast is not None
 
-    def _remember_study(self, inputs: dict[str, Any]) -> None:
-        if "VALUE_OF_TIME" in inputs:
-            self._study = {
-                name: value for name, value in inputs.items() if name not in OF_ONE_QUESTION and value is not None
-            }
+    def _adopt(self, algorithm: Algorithm, inputs: dict[str, Any]) -> None:
+        if self.study.values or not storage.has_study(self._project):
+            exchange.adopt(self.study, algorithm, inputs, self._project)
+
+    def _save_study(self, *_: object) -> None:
+        storage.save(self.study, self._project)
+
+    def _load_study(self, *_: object) -> None:
+        try:
+            storage.load(self.study, self._project)
+        except ParkRideError as error:
+            self._warn(str(error))
 
     def _forget(self) -> None:
-        self._result, self._study = None, {}
+        self._result = None
+        self.study.restore({})
         if self.panel is not None:
             self.panel.explore(None)
+        if self.study_panel is not None:
+            self.study_panel.answer.can_explore = False
+
+    def _open_study(self) -> None:
+        from .study.panel import StudyPanel  # needs the libraries
+
+        if self.study_panel is None:
+            panel = self.study_panel = StudyPanel(
+                self.study, self._provider, self._iface.mapCanvas(), self._iface.mainWindow()
+            )
+            panel.answer.can_explore = self._result is not None
+            panel.answer.explore.connect(self._explore)
+            panel.answer.lay_out.connect(self._lay_out)
+            self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, panel, [], True)
+        self.study_panel.setUserVisible(True)
 
     def _explore(self) -> None:
         from .explorer.panel import ExplorerPanel  # needs the libraries
@@ -155,3 +202,12 @@ class Menu:
             self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel, [], True)
             self.panel.explore(self._result)
         self.panel.open()
+
+    def _lay_out(self) -> None:
+        from ..algorithms.groups import run_groups  # needs the libraries
+        from .layout import print_layout
+
+        if runs := run_groups(self._project):
+            self._iface.openLayoutDesigner(print_layout(runs[-1], self._project))
+        else:
+            self._warn("There is no result to lay out. Run a study first.")

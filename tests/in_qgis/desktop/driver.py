@@ -10,11 +10,13 @@ from pathlib import Path
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt.QtCore import QEvent, QTimer
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 FOLDER = Path(os.environ["TOUR_FOLDER"])
 iface, project = qgis.utils.iface, QgsProject.instance()
+files_to_choose = []  # for each file dialog that is to come, its paths
 
 
 def wait_until(condition, seconds=90):
@@ -41,6 +43,11 @@ def answer_questions(errors):
     question = QApplication.activeModalWidget()
     if question is not None and question.metaObject().className() == "QgsDatumTransformDialog":
         question.accept()
+    elif isinstance(question, QFileDialog) and files_to_choose:
+        paths = files_to_choose.pop(0)
+        question.setDirectory(str(paths[0].parent))
+        question.findChild(QLineEdit, "fileNameEdit").setText(" ".join(f'"{path.name}"' for path in paths))
+        QTest.keyClick(question.findChild(QLineEdit, "fileNameEdit"), Qt.Key.Key_Return)
     elif question is not None:
         errors.append(f"Asked: {question.windowTitle()}")
         question.close()

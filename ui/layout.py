@@ -1,0 +1,162 @@
+"""A run's map as a print layout, which the user can go on to edit."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsFeatureRequest,
+    QgsLayerTreeGroup,
+    QgsLayoutItem,
+    QgsLayoutItemLabel,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsLayoutItemScaleBar,
+    QgsLayoutPoint,
+    QgsMapLayer,
+    QgsMapLayerLegendUtils,
+    QgsPrintLayout,
+    QgsProject,
+    QgsRectangle,
+    QgsTextFormat,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QDate, QLocale, QRectF
+from qgis.PyQt.QtGui import QColor
+
+from .. import __version__, compat
+from ..algorithms import groups
+from ..algorithms.provider import TITLE
+from ..algorithms.styles import STYLE_PROPERTY
+from ..algorithms.styles.results import FLOWS_SHOWN
+from ..report.palette import BLUE, GREY, INK
+from .explorer.traces import our_groups
+
+# In mm, on A4 across.
+MAP, LEGEND = QRectF(12, 38, 205, 155), QRectF(220, 38, 65, 155)
+MOST_LEGEND_ROWS = 14
+UNEXPLAINED = ("flows", "catchments", "zones")  # they have the sites' colours, or none
+
+
+def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayout:
+    """With the run's layers, over the others that the project shows."""
+    layout, manager = QgsPrintLayout(project), project.layoutManager()
+    layout.initializeDefaults()
+    names = (
+        group.name() if number == 1 else f"{group.name()} ({number})" for number in range(1, len(manager.layouts()) + 2)
+    )
+    layout.setName(next(name for name in names if manager.layoutByName(name) is None))
+    own = [node.layer() for node in group.findLayers() if node.layer() is not None and node.layer().isSpatial()]
+    own = [layer for layer in own if layer.customProperty(STYLE_PROPERTY) != "problems"]
+    of_runs = {
+        name
+        for run in project.layerTreeRoot().findGroups(True)
+        if groups.run_number(run) or run in our_groups()
+        for name in run.findLayerIds()
+    }
+    others = [
+        node.layer()
+        for node in project.layerTreeRoot().findLayers()
+        if node.isVisible() and node.layerId() not in of_runs
+    ]
+    layers = own + [
+        layer
+        for layer in others
+        if layer is not None and layer.isSpatial() and layer.customProperty(STYLE_PROPERTY) != "proposed"
+    ]
+    picture = _map(layout, layers, own, project)
+    _legend(layout, picture, layers)
+    _scale_bar(layout, picture)
+    date = QLocale.c().toString(QDate.currentDate(), "d MMMM yyyy")
+    _text(layout, group.customProperty(groups.TITLE, ""), QRectF(12, 9, 273, 9), 17, BLUE)
+    _text(layout, group.customProperty(groups.HEADLINE, ""), QRectF(12, 19, 273, 18), 11, INK)
+    _text(
+        layout,
+        f"{date}. A forecast by {TITLE} {__version__}; its report has the range and the assumptions.",
+        QRectF(12, 195, 273, 6),
+        8,
+        GREY,
+    )
+    manager.addLayout(layout)
+    return layout
+
+
+def _place(layout: QgsPrintLayout, item: QgsLayoutItem, box: QRectF) -> None:
+    layout.addLayoutItem(item)
+    item.attemptSetSceneRect(box)
+
+
+def _map(
+    layout: QgsPrintLayout, layers: list[QgsMapLayer], own: list[QgsMapLayer], project: QgsProject
+) -> QgsLayoutItemMap:
+    picture = QgsLayoutItemMap(layout)
+    _place(layout, picture, MAP)
+    picture.setLayers(layers)
+    picture.setKeepLayerSet(True)
+    picture.setFrameEnabled(True)
+    picture.setFrameStrokeColor(QColor(GREY))
+    # The sites, and the zones from which their largest flows come.
+    extent = QgsRectangle()
+    extent.setMinimal()
+    for layer in own[:1] + [layer for layer in own if layer.customProperty(STYLE_PROPERTY) == "flows"]:
+        extent.combineExtentWith(
+            QgsCoordinateTransform(layer.crs(), picture.crs(), project).transformBoundingBox(_extent(layer))
+        )
+    if extent.isEmpty() or not extent.isFinite():
+        extent = project.viewSettings().fullExtent()
+    picture.zoomToExtent(extent.scaled(1.25))
+    return picture
+
+
+def _extent(layer: QgsMapLayer) -> QgsRectangle:
+    if layer.customProperty(STYLE_PROPERTY) != "flows":
+        return layer.extent()
+    extent = QgsRectangle()
+    extent.setMinimal()
+    for flow in layer.getFeatures(QgsFeatureRequest().addOrderBy("users", False).setLimit(FLOWS_SHOWN)):
+        extent.combineExtentWith(flow.geometry().boundingBox())
+    return extent
+
+
+def _legend(layout: QgsPrintLayout, picture: QgsLayoutItemMap, layers: list[QgsMapLayer]) -> None:
+    legend = QgsLayoutItemLegend(layout)
+    legend.setLinkedMap(picture)
+    legend.setAutoUpdateModel(False)
+    root = legend.model().rootGroup()
+    root.removeAllChildren()
+    for layer in layers:
+        style = layer.customProperty(STYLE_PROPERTY)
+        if not isinstance(layer, QgsVectorLayer) or style in UNEXPLAINED:
+            continue
+        node, rows = root.addLayer(layer), len(layer.renderer().legendSymbolItems()) if layer.renderer() else 0
+        if rows > MOST_LEGEND_ROWS:
+            QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(MOST_LEGEND_ROWS)))
+            node.setCustomProperty("legend/title-label", f"{layer.name()}: first {MOST_LEGEND_ROWS}")
+            legend.model().refreshLayerLegend(node)
+    compat.set_legend_text(legend, 8)
+    legend.setResizeToContents(False)
+    _place(layout, legend, LEGEND)
+
+
+def _scale_bar(layout: QgsPrintLayout, picture: QgsLayoutItemMap) -> None:
+    bar = QgsLayoutItemScaleBar(layout)
+    layout.addLayoutItem(bar)
+    bar.setLinkedMap(picture)
+    bar.setStyle("Line Ticks Up")
+    bar.applyDefaultSize(compat.KILOMETRES)
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setTextFormat(_format(8, INK))
+    bar.attemptMove(QgsLayoutPoint(MAP.left() + 3, MAP.bottom() - 14))
+
+
+def _format(points: float, colour: str) -> QgsTextFormat:
+    style = QgsTextFormat()
+    style.setSize(points)
+    style.setColor(QColor(colour))
+    return style
+
+
+def _text(layout: QgsPrintLayout, text: str, box: QRectF, points: float, colour: str) -> None:
+    label = QgsLayoutItemLabel(layout)
+    label.setText(text.replace("[%", "[ %"))  # or a label would run it as an expression
+    compat.set_label_text(label, _format(points, colour))
+    _place(layout, label, box)

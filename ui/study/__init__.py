@@ -1,0 +1,1 @@
+"""The study panel: from a city's layers to a report."""

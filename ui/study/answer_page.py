@@ -1,0 +1,57 @@
+"""The last page: the latest run's answer, and where to go from it. It reads the run's group, so it outlasts a save."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QUrl, pyqtSignal
+from qgis.PyQt.QtGui import QDesktopServices
+
+from ...algorithms import groups
+from ..widgets import ALERT, say
+from .editors import plain
+from .page import Rows, button
+from .settings import StudySettings
+
+
+class AnswerPage(Rows):
+    explore, lay_out = pyqtSignal(), pyqtSignal()
+
+    def __init__(self, study: StudySettings) -> None:
+        super().__init__(study)
+        self.warnings: list[str] = []
+        self.can_explore = False
+        self.report: Path | None = None
+        self.name = self.add_text()
+        self.headline = self.add_text(style="font-size: 12pt; font-weight: bold")
+        self.doubts = self.add_text(style=ALERT)
+        self.opener = button("Open the report", lambda: _open(self.report))
+        self.explorer = button("Try changes on the map", self.explore.emit)
+        self.layouter = button("Make a print layout", self.lay_out.emit)
+        self.folder = button("Open the folder of results", lambda: _open(self.report and self.report.parent))
+        for one in (self.opener, self.explorer, self.layouter, self.folder):
+            self.add(one)
+        self.add_fold("Warnings", ())
+        self._warnings = self.folds["Warnings"].rows.add_text()
+
+    def refresh(self) -> None:
+        group = next(reversed(groups.run_groups(QgsProject.instance())), None)
+        self.report = None if group is None else groups.report_of(group)
+        self.name.setText("Choose a question, and press Run." if group is None else group.name())
+        for label, name in ((self.headline, groups.HEADLINE), (self.doubts, groups.DOUBTS)):
+            say(label, "" if group is None else group.customProperty(name, "") or "")
+        for one in (self.opener, self.folder):
+            one.setEnabled(self.report is not None)
+        self.layouter.setEnabled(group is not None)
+        self.explorer.setEnabled(self.can_explore)
+        self.explorer.setToolTip("" if self.can_explore else "Run the study again first")
+        others = [text for text in map(plain, self.warnings) if text not in self.doubts.text()]
+        self._warnings.setText("\n\n".join(others))
+        self.folds["Warnings"].button.setText(f"Warnings ({len(others)})")
+        self.folds["Warnings"].setVisible(bool(others))
+
+
+def _open(path: Path | None) -> None:
+    if path is not None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))

@@ -1,0 +1,207 @@
+"""A row of the panel for each kind of parameter. It shows the study's value, and sets it as the user types."""
+
+from __future__ import annotations
+
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsIconUtils, QgsProject
+from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtGui import QWheelEvent
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLineEdit, QSizePolicy, QWidget
+
+from ...solver.errors import InputError
+from ...solver.parameters import kinds
+from ...solver.parameters.labels import with_labels
+from ..widgets import ALERT, QUIET, plain_label, say, side_by_side
+from .exchange import is_available
+from .proposals import layers_for
+from .settings import PARAMETERS, StudySettings
+
+GUESS = '<span style="color: #b36b00"><i>guess</i></span>'
+
+
+def plain(message: str) -> str:
+    """With the panel's labels in place of the parameters' names."""
+    return with_labels(message, PARAMETERS.values())
+
+
+class Editor(QWidget):
+    control: Any
+
+    def __init__(
+        self, parameter: kinds.Parameter, key: str, study: StudySettings, beside: QWidget | None = None
+    ) -> None:
+        super().__init__()
+        self.parameter, self.key, self.study = parameter, key, study
+        self.label, self.fault = QLabel(), plain_label(style=ALERT)
+        self.label.setWordWrap(True)
+        self.label.setTextFormat(Qt.TextFormat.RichText)
+        self.setToolTip(f"<p>{escape(plain(parameter.help))}</p>")
+        self.control.setAccessibleName(parameter.label)
+        layout = QGridLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setVerticalSpacing(0)
+        for column, widget in enumerate((self.label, side_by_side(self.control, beside) if beside else self.control)):
+            # Equal columns, whatever the texts, so that the rows line up.
+            policy = widget.sizePolicy()
+            policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+            widget.setSizePolicy(policy)
+            layout.addWidget(widget, 0, column)
+            layout.setColumnStretch(column, 1)
+        layout.addWidget(self.fault, 1, 0, 1, 2)
+        self.fault.hide()
+
+    @property
+    def value(self) -> Any:
+        return self.study.get(self.key)
+
+    def refresh(self) -> None:
+        self.label.setText(escape(self.parameter.label) + (f" &nbsp;{GUESS}" if self.key in self.study.guessed else ""))
+
+
+class TextEditor(Editor):
+    """For numbers too: a spin box cannot be blank, and changes under a wheel that was meant to scroll."""
+
+    def __init__(self, parameter: kinds.Parameter, key: str, study: StudySettings) -> None:
+        self.control, self.unit = QLineEdit(), QLabel()
+        self.unit.setTextFormat(Qt.TextFormat.PlainText)
+        self.unit.setStyleSheet(QUIET)
+        self.unit.setMinimumWidth(self.unit.fontMetrics().horizontalAdvance("USD/km"))
+        is_amount = isinstance(parameter, (kinds.Number, kinds.Fares))
+        super().__init__(parameter, key, study, self.unit if is_amount or parameter.unit else None)
+        self.control.textEdited.connect(self._typed)
+        self.control.editingFinished.connect(self._show_value)
+
+    def refresh(self) -> None:
+        super().refresh()
+        unit = "money" if isinstance(self.parameter, kinds.Fares) else self.parameter.unit.partition(";")[0]
+        self.unit.setText(unit.replace("money", self.study.get("CURRENCY") or "money"))
+        if not self.control.isModified():
+            self._show_value()
+        try:
+            self.parameter.check(self.value if self.value != "" else None)
+        except InputError as error:
+            say(self.fault, "This" + str(error).partition(", but")[2] if self.value is not None else "")
+        else:
+            say(self.fault, "")
+
+    def _show_value(self) -> None:
+        value = self.value
+        means_none = value == 0 and "no limit" in self.parameter.unit + self.parameter.help
+        self.control.setPlaceholderText("no limit" if means_none and self.key != "invest.BUDGET" else "")
+        if isinstance(value, (int, float)):
+            value = "" if means_none or (value == 0 and self.key == "invest.BUDGET") else number_text(value)
+        elif isinstance(value, tuple):
+            value = self.parameter.shown(value)
+        self.control.setText(value or "")
+        self.control.setCursorPosition(0)
+
+    def _typed(self, text: str) -> None:
+        text = text.strip()
+        if isinstance(self.parameter, kinds.Text):
+            self.study.set({self.key: text})
+        elif text:
+            self.study.set({self.key: number_in(text)})
+        elif "no limit" in self.parameter.unit + self.parameter.help:
+            self.study.set({self.key: 0})
+        else:
+            self.study.reset(self.key)
+
+
+def number_text(value: float) -> str:
+    locale = QLocale()
+    locale.setNumberOptions(QLocale.NumberOption.DefaultNumberOptions)
+    return str(locale.toString(float(value), "g", 15))
+
+
+def number_in(text: str) -> float | str:
+    """As the user's locale writes it, or with a decimal point. What is neither stays text, to be refused by name."""
+    digits = "".join(text.split())
+    for locale in (QLocale(), QLocale.c()):
+        locale.setNumberOptions(QLocale.NumberOption.DefaultNumberOptions)
+        number, is_number = locale.toDouble(digits)
+        if is_number and abs(number) < float("inf") and not digits.startswith("0" + locale.groupSeparator()):
+            return float(number)
+    return text
+
+
+class _ComboBox(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # the page scrolls
+
+
+class _ListEditor(Editor):
+    def __init__(self, parameter: kinds.Parameter, key: str, study: StudySettings) -> None:
+        self.control = _ComboBox()
+        self._items: list[tuple[Any, ...]] = []
+        super().__init__(parameter, key, study)
+        self.control.activated.connect(lambda at: study.set({key: self._items[at][0]}))
+
+    def show_items(self, items: list[tuple[Any, ...]], fault: str = "") -> None:
+        """Each is a value and its text, and perhaps a layer for its icon."""
+        if [item[:2] for item in items] != self._items:
+            self._items = [item[:2] for item in items]
+            self.control.clear()
+            for _, text, *layer in items:
+                self.control.addItem(*(QgsIconUtils.iconForLayer(one) for one in layer), text)
+            self.control.view().setMinimumWidth(self.control.view().sizeHintForColumn(0) + 30)
+        self.control.setCurrentIndex([item[0] for item in items].index(self.value))
+        say(self.fault, fault)
+
+
+class ChoiceEditor(_ListEditor):
+    def refresh(self) -> None:
+        super().refresh()
+        self.show_items(list(getattr(self.parameter, "options", ())))
+
+
+class LayerEditor(_ListEditor):
+    blank = ""
+
+    def refresh(self) -> None:
+        super().refresh()
+        project, value = QgsProject.instance(), self.value
+        layers = layers_for(self.parameter, project) if isinstance(self.parameter, kinds.Source) else []
+        items: list[tuple[Any, ...]] = [(None, self.blank), *((layer.id(), layer.name(), layer) for layer in layers)]
+        is_there = value is None or is_available(value, project)
+        if value not in [item[0] for item in items]:
+            items.append((value, Path(value).name if is_there else "(missing)"))
+        self.show_items(items, "" if is_there else "This layer is no longer there. Choose another, or none.")
+
+
+class FieldEditor(_ListEditor):
+    def refresh(self) -> None:
+        super().refresh()
+        layer = QgsProject.instance().mapLayer(self.study.get(getattr(self.parameter, "of", "")) or "")
+        names = [] if layer is None else layer.fields().names()
+        is_lost = layer is not None and self.value is not None and self.value not in names
+        blank = "(found by itself)" if "If blank" in self.parameter.help else ""
+        items = [(None, blank), *((name, name) for name in dict.fromkeys([*names, self.value]) if name)]
+        self.show_items(items, "The layer has no such field. Choose another, or none." if is_lost else "")
+        self.setEnabled(len(items) > 1)
+
+
+class FlagEditor(Editor):
+    def __init__(self, parameter: kinds.Parameter, key: str, study: StudySettings) -> None:
+        self.control = QCheckBox()
+        super().__init__(parameter, key, study)
+        self.control.clicked.connect(lambda checked: study.set({key: checked}))
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.control.setChecked(bool(self.value))
+
+
+EDITORS: dict[type, Any] = {
+    kinds.Source: LayerEditor,
+    kinds.Field: FieldEditor,
+    kinds.Choice: ChoiceEditor,
+    kinds.Flag: FlagEditor,
+}
+
+
+def editor_for(parameter: kinds.Parameter, key: str, study: StudySettings) -> Editor:
+    editor: Editor = EDITORS.get(type(parameter), TextEditor)(parameter, key, study)
+    return editor

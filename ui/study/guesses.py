@@ -1,0 +1,37 @@
+"""Where a real city's study starts. The algorithms' own defaults are the article's, for a made-up city in yuan."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+STARTS: dict[str, Any] = {
+    "BEHAVIOUR": "commuters",
+    "CAPACITY_RULE": "fill",
+    "DRIVE_EXTRA": 0,
+    "ACCESS_EXTRA": 0,
+    # The built-in commuters were fitted with these three.
+    "SITE_WALK": 2,
+    "FREE_SPEED": 45,
+    "DETOUR": 1.3,
+    "P": 3,
+    "SCENARIOS": 20,
+    "locate.CAPACITY": 500,
+    "locate.MIN_SPACING": 0,
+    "plan.MIN_SPACING": 0,
+    "P_VALUES": "1-5",
+    "CAPACITIES": "250-1000:250",
+}
+# In hours of travel time: what the fit of the built-in commuters took, at 20 dollars an hour, and a surface stall.
+PRICES = {"CAR_COST": 0.01, "DESTINATION_FEE": 0.6, "SITE_FEE": 0.1, "FARES": 0.15, "STALL_COST": 500}
+# Car trips in the morning for each of what a zone's field counts.
+TRIPS_FOR_EACH = {r"pop.*|人口.*": 0.15, r"(homes|households).*": 0.4, r"workers.*": 0.7}
+
+
+def price_guesses(hour: float) -> dict[str, float]:
+    return {name: float(f"{hours * hour:.2g}") for name, hours in PRICES.items()}
+
+
+def trip_factor_guess(origins_field: str) -> dict[str, float]:
+    found = [factor for name, factor in TRIPS_FOR_EACH.items() if re.fullmatch(name, origins_field.casefold())]
+    return {"TRIP_FACTOR": found[0]} if found else {}

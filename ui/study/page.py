@@ -1,0 +1,113 @@
+"""What the panel's pages are made of: a few rows in sight, and the rest folded away by topic."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFrame, QLabel, QPushButton, QScrollArea, QToolButton, QVBoxLayout, QWidget
+
+from ...solver.parameters import ALGORITHMS
+from ...solver.parameters.topics import topic_of
+from ..widgets import QUIET, plain_label
+from .editors import Editor, editor_for
+from .settings import PARAMETERS, StudySettings, key_of
+
+# These have a place of their own, or none.
+NOT_IN_TOPICS = ("GUESSES", "CALIBRATION", "BEHAVIOUR", "FEED")
+
+
+class Rows(QWidget):
+    """The editors of one algorithm's parameters, with text and buttons between them."""
+
+    def __init__(self, study: StudySettings, algorithm: str = "") -> None:
+        super().__init__()
+        self.study, self.algorithm = study, algorithm
+        self.editors: dict[str, Editor] = {}
+        self.folds: dict[str, Fold] = {}
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(4)
+        self._declared = {one.name: one for one in ALGORITHMS[algorithm].parameters} if algorithm else PARAMETERS
+
+    def add(self, widget: QWidget) -> None:
+        self._column.addWidget(widget)
+
+    def add_text(self, text: str = "", style: str = QUIET) -> QLabel:
+        label = plain_label(text, style)
+        label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.add(label)
+        return label
+
+    def add_heading(self, text: str) -> None:
+        self._column.addSpacing(6)
+        self.add_text(text, "font-weight: bold")
+
+    def add_editors(self, *names: str) -> None:
+        for name in names:
+            self.editors[name] = editor_for(self._declared[name], key_of(name, self.algorithm), self.study)
+            self.add(self.editors[name])
+
+    def add_fold(self, title: str, names: Iterable[str], algorithm: str | None = None) -> None:
+        self.folds[title] = Fold(
+            title, Rows(self.study, self.algorithm if algorithm is None else algorithm), list(names)
+        )
+        self.add(self.folds[title])
+
+    def add_topics(self, *topics: str, without: Iterable[str] = ()) -> None:
+        """Their parameters that are not in sight already."""
+        shown = {*self.editors, *without, *NOT_IN_TOPICS}
+        for topic in topics:
+            if names := [name for name in self._declared if topic_of(name) == topic and name not in shown]:
+                self.add_fold(topic, names)
+
+    def refresh(self) -> None:
+        for editor in self.editors.values():
+            editor.refresh()
+        for fold in self.folds.values():
+            fold.rows.refresh()
+
+
+class Fold(QWidget):
+    """Its rows are made when it is first opened."""
+
+    def __init__(self, title: str, rows: Rows, names: list[str]) -> None:
+        super().__init__()
+        self.rows, self.names, self.button = rows, names, QToolButton()
+        self.button.setText(title)
+        self.button.setCheckable(True)
+        self.button.setAutoRaise(True)
+        self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.button.toggled.connect(self._open)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        layout.addWidget(self.button)
+        layout.addWidget(rows)
+        self._open(False)
+
+    def _open(self, is_open: bool) -> None:
+        if is_open and not self.rows.editors:
+            self.rows.add_editors(*self.names)
+            self.rows.refresh()
+        self.button.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+        self.rows.setVisible(is_open)
+
+
+def button(text: str, act: Callable[..., object], *arguments: object) -> QPushButton:
+    made, call = QPushButton(text), partial(act, *arguments)
+    made.clicked.connect(lambda: call())
+    return made
+
+
+def scrolling(rows: QWidget) -> QScrollArea:
+    area, holder = QScrollArea(), QWidget()
+    layout = QVBoxLayout(holder)
+    layout.addWidget(rows)
+    layout.addStretch()
+    area.setWidget(holder)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    return area

@@ -1,0 +1,123 @@
+"""The pages on prices, drivers and the question."""
+
+from __future__ import annotations
+
+import json
+
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QButtonGroup, QRadioButton
+
+from ...solver.parameters import ALGORITHMS
+from ..widgets import say, side_by_side
+from .guesses import PRICES
+from .page import Rows, button
+from .settings import QUESTIONS, StudySettings
+
+GUESSED = [name for name in PRICES if name != "STALL_COST"]
+IN_SIGHT = {
+    "locate": ("P", "CAPACITY", "MIN_SPACING", "STALL_COST", "SCENARIOS"),
+    "invest": ("BUDGET", "STALL_COST", "MAX_STALLS", "SCENARIOS"),
+    "plan": ("P_VALUES", "CAPACITIES", "MIN_RATE", "MIN_SPACING"),
+    "evaluate": ("CAPACITY",),
+    "calibrate": ("SITE_COUNT_FIELD",),
+}
+
+
+class PricesPage(Rows):
+    def __init__(self, study: StudySettings) -> None:
+        super().__init__(study)
+        self.add_editors("CURRENCY", "VALUE_OF_TIME")
+        self.editors["CURRENCY"].control.setPlaceholderText("USD, EUR, R$…")
+        self.add_text("What an hour of travel is worth to a driver. Half the hourly wage is usual.")
+        self._rest = rest = Rows(study)
+        self.add(rest)
+        rest.add_heading("Other prices")
+        rest.add_text("A guess follows the value of time. Type over those that you know; the report marks the others.")
+        rest.add_editors(*GUESSED[:2], "ZONE_FEE_FIELD", *GUESSED[2:])
+        rest.add_text("One fare, or pairs of km and fare such as 0:2, 6:4.")
+        rest.add_heading("More")
+        rest.add_topics("Prices", without=self.editors)
+
+    def refresh(self) -> None:
+        super().refresh()
+        self._rest.refresh()
+        self._rest.setVisible(isinstance(self.study.get("VALUE_OF_TIME"), (int, float)))  # or they would be in yuan
+
+
+class _Choices(Rows):
+    def add_choice(self, text: str, explanation: str = "") -> QRadioButton:
+        choice = QRadioButton(text)
+        self.add(choice)
+        if explanation:
+            self.add_text(explanation).setContentsMargins(22, 0, 0, 4)
+        return choice
+
+
+class DriversPage(_Choices):
+    calibrate, load = pyqtSignal(), pyqtSignal()
+
+    def __init__(self, study: StudySettings) -> None:
+        super().__init__(study)
+        self.choices = {
+            "commuters": self.add_choice(
+                "Like US commuters",
+                "Fitted to counted lots in two US regions. It works in any currency, but may be far off elsewhere.",
+            ),
+            "calibrated": self.add_choice(
+                "As calibrated to your counts", "The best choice wherever lots have been counted."
+            ),
+        }
+        self.add_editors("SITE_COUNT_FIELD")
+        self.fit = button("Calibrate now", self.calibrate.emit)
+        self.add(side_by_side(self.fit, button("Load a calibration…", self.load.emit)))
+        self.note = self.add_text()
+        self.choices["custom"] = self.add_choice(
+            "By your own numbers", "Set under “How drivers choose”. They start as the article's, in yuan."
+        )
+        self._group = QButtonGroup(self)
+        for name, choice in self.choices.items():
+            self._group.addButton(choice)
+            choice.clicked.connect(lambda _, name=name: self._choose(name))
+        self.add_heading("Full lots")
+        self.add_editors("CAPACITY_RULE")
+        self.add_heading("More")
+        self.add_topics("How drivers choose", "Walking and waiting")
+
+    def _choose(self, name: str) -> None:
+        self.study.calibration_set_aside = name != "calibrated"
+        self.study.set({} if name == "calibrated" else {"BEHAVIOUR": name})
+
+    def refresh(self) -> None:
+        super().refresh()
+        calibration, has_counts = self.study.get("CALIBRATION"), bool(self.study.get("SITE_COUNT_FIELD"))
+        self.choices["calibrated"].setEnabled(bool(calibration))
+        self.choices["calibrated" if self.study.is_calibrated else self.study.get("BEHAVIOUR")].setChecked(True)
+        self.fit.setEnabled(has_counts)
+        advice = "Your sites have counts: press “Calibrate now”." if has_counts else ""
+        say(self.note, json.loads(calibration).get("note", "") if calibration else advice)
+
+
+class QuestionPage(_Choices):
+    export = pyqtSignal()
+
+    def __init__(self, study: StudySettings) -> None:
+        super().__init__(study)
+        self.choices = {name: self.add_choice(text) for name, text in QUESTIONS.items()}
+        self.forms = {name: Rows(study, name) for name in QUESTIONS}
+        for name, form in self.forms.items():
+            self.choices[name].clicked.connect(lambda _, name=name: study.ask(name))
+            form.add_heading(ALGORITHMS[name].summary)
+            form.add_editors(*IN_SIGHT[name], "TITLE")
+            form.add_heading("More")
+            form.add_topics("Rules and costs", "Appraisal", "Scenarios", "Search", without=("CAPACITY_RULE",))
+            self.add(form)
+        self.exporter = button("Export the settings…", self.export.emit)
+        self.exporter.setToolTip("As a file for the command line")
+        self.add(self.exporter)
+        self.exported = self.add_text()
+
+    def refresh(self) -> None:
+        self.choices[self.study.question].setChecked(True)
+        for name, form in self.forms.items():
+            form.setVisible(name == self.study.question)
+        self.forms[self.study.question].refresh()

@@ -1,0 +1,272 @@
+"""The study panel: it ties the pages and the background steps to the study's settings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsReferencedRectangle, QgsSettings
+from qgis.gui import QgsDockWidget, QgsMapCanvas
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QFileDialog, QProgressBar, QTabWidget, QVBoxLayout, QWidget
+
+from ...algorithms.provider import ParkRideProvider
+from ...solver.errors import InputError, ParkRideError
+from ...solver.wording import some
+from ..widgets import ALERT, plain_label, say, side_by_side
+from . import check, exchange, files
+from .answer_page import AnswerPage
+from .data_page import DataPage
+from .editors import plain
+from .page import button, scrolling
+from .pages import DriversPage, PricesPage, QuestionPage
+from .proposals import propose
+from .settings import StudySettings
+from .steps import Steps
+from .storage import has_study
+
+DATA, PRICES, DRIVERS, QUESTION, ANSWER = range(5)
+LAST_FOLDER = "parkride/lastFolder"
+SETTLE = 400  # ms without a change, before the layers are read
+
+
+class StudyPanel(QgsDockWidget):
+    def __init__(self, study: StudySettings, provider: ParkRideProvider, canvas: QgsMapCanvas, parent: QWidget) -> None:
+        super().__init__("Park-and-ride study", parent)
+        self.setObjectName("ParkRideStudy")
+        self.study, self._canvas, self._project = study, canvas, QgsProject.instance()
+        self.steps = Steps(study, provider, self._project)
+        self.data, self.prices, self.drivers = DataPage(study), PricesPage(study), DriversPage(study)
+        self.question, self.answer = QuestionPage(study), AnswerPage(study)
+        self._pages = (self.data, self.prices, self.drivers, self.question, self.answer)
+        self._read: object = None  # what the last check was of
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.setInterval(SETTLE)
+        self._build()
+        self._links = [
+            (study.changed, self._changed),
+            (self._project.layersAdded, self._changed),
+            (self._project.layersRemoved, self._changed),
+            (self._project.layersWillBeRemoved["QStringList"], self.steps.let_go_of),
+            (self._project.cleared, self._forget),
+        ]
+        for signal, slot in (
+            *self._links,
+            (self._timer.timeout, self._catch_up),
+            (self.opened, self._changed),
+            (self.tabs.currentChanged, self._turned),
+            (self.steps.checked, self._checked),
+            (self.steps.advanced, self.progress.setValue),
+            (self.steps.ended, self._ended),
+            (self.data.add_files, lambda: self._guarded(self._choose_files, "All files (*)")),
+            (self.data.add_feed, lambda: self._guarded(self._choose_files, "GTFS feed (*.zip *.txt)")),
+            (self.data.import_again, lambda: self.run("gtfs")),
+            (self.data.screen, self._screen),
+            (self.drivers.calibrate, lambda: self.run("calibrate")),
+            (self.drivers.load, lambda: self._guarded(self._load_calibration)),
+            (self.question.export, lambda: self._guarded(self._export)),
+        ):
+            signal.connect(slot)
+        self.refresh()
+
+    def _build(self) -> None:
+        self.tabs, self.progress, self.message = QTabWidget(), QProgressBar(), plain_label(style=ALERT)
+        for page, title in zip(self._pages, ("Data", "Prices", "Drivers", "Question", "Answer")):
+            self.tabs.addTab(scrolling(page), title)
+        self.back = button("Back", lambda: self.tabs.setCurrentIndex(self.tabs.currentIndex() - 1))
+        self.forward, self.cancel = button("Next", self._go_on), button("Cancel", self.steps.cancel)
+        self.forward.setStyleSheet("font-weight: bold")
+        self._busy, self._idle = side_by_side(self.progress, self.cancel), side_by_side(self.back, self.forward)
+        body = QWidget()
+        body.setMinimumWidth(58 * self.fontMetrics().averageCharWidth())
+        layout = QVBoxLayout(body)
+        layout.setContentsMargins(4, 4, 4, 4)
+        for widget in (self.tabs, self.message, self._busy, self._idle):
+            layout.addWidget(widget, int(widget is self.tabs))
+        self.message.hide()
+        self.setWidget(body)
+
+    def release(self) -> None:
+        """Leave nothing behind, before the plugin unloads."""
+        self._timer.stop()
+        self.steps.stop()
+        for signal, slot in self._links:
+            signal.disconnect(slot)
+
+    def refresh(self) -> None:
+        at, running = self.tabs.currentIndex(), self.steps.running
+        self._pages[at].refresh()
+        self._busy.setVisible(running is not None)
+        self.progress.setFormat(f"{running.title}: %p %" if running else "")
+        self.back.setEnabled(at > DATA)
+        self.forward.setText({QUESTION: "Run", ANSWER: "Run again"}.get(at, "Next"))
+        self.forward.setEnabled(at < QUESTION or running is None)
+
+    def run(self, algorithm: str) -> None:
+        if self.steps.running is not None:
+            say(self.message, "Wait for the step that is running, or cancel it.")
+        elif self._is_ready(algorithm):
+            if self.data.reading is None:
+                self._read = None  # the check gives way, and is made again afterwards
+            self.progress.setValue(0)
+            self._guarded(self.steps.run, algorithm)
+        self.refresh()
+
+    def add_files(self, paths: list[Path]) -> None:
+        feeds, matrices = list(filter(files.is_feed, paths)), list(filter(files.is_matrix, paths))
+        opened = {path: files.layers_in(path, self._project) for path in paths if path not in (*feeds, *matrices)}
+        had_zones = bool(self.study.get("ZONES"))
+        files.add_layers([layer for layers in opened.values() for layer in layers], self._project)
+        self.study.set({name: str(found[0]) for name, found in (("FEED", feeds), ("OD", matrices)) if found})
+        propose(self.study, self._project)
+        files.show_what_is_used(self.study, self._project)
+        if not had_zones:
+            QTimer.singleShot(0, self._show_zones)  # after QGIS has given the project its CRS
+        if feeds:
+            self.run("gtfs")
+        # A shapefile's side files come with it.
+        stems = {path.with_suffix("") for path, layers in opened.items() if layers}
+        if unread := [path.name for path, layers in opened.items() if not layers and path.with_suffix("") not in stems]:
+            raise InputError(f"No layer, table or timetable was found in {some(unread)}.")
+        if others := [path.name for path in (*feeds[1:], *matrices[1:])]:
+            raise InputError(f"A study takes one timetable and one matrix of trips, so {some(others)} is not used.")
+
+    def _is_ready(self, algorithm: str) -> bool:
+        """If not, turn to the page where something is missing."""
+        study = self.study
+        needs = (
+            []
+            if algorithm in ("gtfs", "candidates")
+            else [
+                (study.get("ZONES") and check.has_trips(study), DATA, "The study needs zones and their trips."),
+                (study.get("CANDIDATES"), DATA, "The study needs sites. Choose a layer, or have them proposed."),
+                (
+                    study.get("VALUE_OF_TIME") is not None,
+                    PRICES,
+                    "Type a value of time. The other prices follow from it.",
+                ),
+            ]
+        )
+        for has, page, message in needs:
+            if not has:
+                self.tabs.setCurrentIndex(page)
+                say(self.message, message)
+                return False
+        return True
+
+    def _guarded(self, act: Callable[..., None], *arguments: Any) -> None:
+        say(self.message, "")
+        try:
+            act(*arguments)
+        except ParkRideError as error:
+            say(self.message, plain(str(error)))
+
+    def _go_on(self) -> None:
+        if self.tabs.currentIndex() < QUESTION:
+            self.tabs.setCurrentIndex(self.tabs.currentIndex() + 1)
+        else:
+            self.run(self.study.question)
+
+    def _turned(self) -> None:
+        say(self.message, "")
+        self._changed()
+
+    def _changed(self, *_: object) -> None:
+        if self.isVisible():
+            self.refresh()
+            self._timer.start()
+
+    def _forget(self) -> None:
+        self.steps.stop()
+        self._read = self.data.reading = None
+        self.data.step_notes, self.answer.warnings = {}, []
+        self.tabs.setCurrentIndex(DATA)
+        self._turned()
+
+    def _catch_up(self) -> None:
+        """Propose what is still open, and read what has changed."""
+        if self.steps.running is not None or not self.isVisible():
+            return
+        if self.study.values or not has_study(self._project):  # one that we could not read is not ours to replace
+            propose(self.study, self._project)
+        files.show_what_is_used(self.study, self._project)
+        inputs = check.data_inputs(self.study)
+        layers = [self._project.mapLayer(value) for value in inputs.values() if isinstance(value, str)]
+        state = inputs, [(one.id(), one.featureCount(), one.subsetString()) for one in layers if one is not None]
+        if state != self._read:
+            self._read, self.data.reading = state, None
+            self.steps.stop()
+            if "ZONES" in inputs and check.has_trips(self.study):
+                try:
+                    self.steps.check(inputs)
+                except ParkRideError as error:
+                    self.data.reading = check.Reading(warnings={check.OTHER: [str(error)]})
+        self.refresh()
+
+    def _checked(self, reading: check.Reading) -> None:
+        self.data.reading = reading
+        rail = self._project.mapLayer(self.study.get("RAIL") or "")
+        is_imported = self.study.get("FEED") and rail is not None and "change_share" in rail.fields().names()
+        if (
+            reading.far_share > 0.5
+            and is_imported
+            and self.study.is_open("ROUTE_TYPES")
+            and not self.study.get("ROUTE_TYPES")
+        ):
+            self.study.propose({"ROUTE_TYPES": "all"})
+            self.run("gtfs")
+        self.refresh()
+
+    def _screen(self) -> None:
+        """Sites that were screened are screened again from those that they came from."""
+        sites = self._project.mapLayer(self.study.get("CANDIDATES") or "")
+        if sites is None or "trips_near" not in sites.fields().names():
+            self.study.set({"candidates.CANDIDATES": None if sites is None else sites.id()})
+        self.run("candidates")
+
+    def _ended(self, algorithm: str, problem: str, warnings: list[str]) -> None:
+        if algorithm == "gtfs" and not problem:
+            has_buses = self.study.is_open("ROUTE_TYPES") and self.study.get("ROUTE_TYPES")
+            self.data.step_notes["RAIL"] = ["Most sites are far from rail, so buses were imported too."] * bool(
+                has_buses
+            )
+            self.data.step_details = warnings
+        elif algorithm == "candidates" and not problem:
+            self.data.step_notes["CANDIDATES"] = [text for text in warnings if text.startswith("No site passes")]
+        elif not problem:
+            self.answer.warnings = warnings
+            if algorithm == self.study.question:
+                self.tabs.setCurrentIndex(ANSWER)
+        files.show_what_is_used(self.study, self._project)
+        say(self.message, plain(problem))
+        self._changed()
+
+    def _show_zones(self) -> None:
+        zones = self._project.mapLayer(self.study.get("ZONES") or "")
+        if zones is not None:
+            self._canvas.setReferencedExtent(QgsReferencedRectangle(zones.extent().scaled(1.08), zones.crs()))
+            self._canvas.refresh()
+
+    def _choose_files(self, kinds: str) -> None:
+        paths = QFileDialog.getOpenFileNames(self, "Add files", QgsSettings().value(LAST_FOLDER, ""), kinds)[0]
+        if paths:
+            QgsSettings().setValue(LAST_FOLDER, str(Path(paths[0]).parent))
+            self.add_files([Path(path) for path in paths])
+
+    def _load_calibration(self) -> None:
+        path = QFileDialog.getOpenFileName(
+            self, "Load a calibration", self._project.homePath(), "Calibration file (*.json)"
+        )[0]
+        if path:
+            self.study.set({"CALIBRATION": exchange.calibration_text(Path(path))})
+
+    def _export(self) -> None:
+        if not self._is_ready(self.study.question):
+            return
+        start = str(Path(self._project.homePath(), "study.json"))
+        path = QFileDialog.getSaveFileName(self, "Export the settings", start, "Settings file (*.json)")[0]
+        if path:
+            exchange.export_settings(self.study, self._project, Path(path))
+            self.question.exported.setText(f'Run it with: parkride {self.study.question} --settings "{path}"')

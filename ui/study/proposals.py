@@ -1,0 +1,134 @@
+"""Which of the project's layers and fields look meant for which part of a study."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import pandas as pd
+from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer, QgsWkbTypes
+
+from ... import compat
+from ...algorithms.styles import PLAN_STYLES, STYLE_PROPERTY
+from ...solver.layer import Layer
+from ...solver.parameters.kinds import Field, Source
+from ...solver.study.hints import likely_fields
+from ...solver.tables import names
+from ...solver.tables.fields import matching_fields
+from .settings import PARAMETERS, TRIP_ENDS, StudySettings
+
+SAMPLE = 2000  # features
+
+
+class Signs(NamedTuple):
+    """Patterns in a layer's name, and for its fields' whole names."""
+
+    name: str
+    fields: str
+    against: str = "$^"
+
+
+# A layer gets the first of these parts that it fits best.
+SIGNS = {
+    "CONGESTION": Signs("congest|拥堵", ""),
+    "ZONES": Signs(
+        r"zon[ae]|\btaz|tract|census|hex|grid|bezirk|[lm]soa|小区", "zone(_?id)?|taz|geoid.*|population|jobs"
+    ),
+    "OD": Signs(r"\bod\b|trip|flow|matrix|demand|commut|出行", "", "time|skim"),
+    "CANDIDATES": Signs(
+        r"candidat|\b(sites?|lots?|parcels?|pnr)\b|park(ing|.*ride)|候选|停车", "stalls|spaces", "rejected|today"
+    ),
+    "STATIONS": Signs(r"station|\bstops?\b|esta[cç]|haltest|车站|站点", "stop_id"),
+    "RAIL": Signs("rail|metro|subway|train|tram|transit|bahn|地铁|轨道", "headway|route_id", "osm"),
+    "ROADS": Signs(r"road|street|highway|\blinks?\b|stra(ss|ß)e|道路|路网", "highway|fclass|maxspeed"),
+}
+PROPOSED_FIELDS = (
+    *TRIP_ENDS,
+    "ZONE_FEE_FIELD",
+    *(f"SITE_{what}_FIELD" for what in ("STATUS", "CAPACITY", "COUNT", "FEE", "COST", "STALL_COST", "MAX_STALLS")),
+    *(f"RAIL_{what}_FIELD" for what in ("LINE", "TIME", "HEADWAY")),
+    "ROAD_TIME_FIELD",
+)
+
+
+def kind_of(layer: QgsVectorLayer) -> str:
+    """point, line or polygon; "" for a table."""
+    return str(QgsWkbTypes.geometryDisplayString(layer.geometryType()).lower()) if layer.isSpatial() else ""
+
+
+def layers_for(source: Source, project: QgsProject) -> list[QgsVectorLayer]:
+    """Those that this parameter could take, from the top of the tree down. A table may have geometry."""
+    layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
+    return [
+        layer
+        for layer in dict.fromkeys(layers)
+        if isinstance(layer, QgsVectorLayer)
+        and layer.isValid()
+        and kind_of(layer) in (source.geometry or [kind_of(layer)])
+    ]
+
+
+def propose(study: StudySettings, project: QgsProject) -> None:
+    """For whatever the user has left open. A layer that was proposed stays for as long as it is there."""
+    if study.from_dialog:
+        return
+    taken = {study.get(name) for name in SIGNS if not study.is_open(name) or project.mapLayer(study.get(name) or "")}
+    layers = {}
+    for name in SIGNS:
+        source = PARAMETERS[name]
+        if isinstance(source, Source) and study.is_open(name) and not project.mapLayer(study.get(name) or ""):
+            others = [layer for layer in layers_for(source, project) if layer.id() not in taken]
+            if (best := _best(name, others)) is not None:
+                layers[name] = best.id()
+                taken.add(best.id())
+    study.propose(layers)
+    study.propose(_fields(study, project))
+
+
+def _best(name: str, layers: Iterable[QgsVectorLayer]) -> QgsVectorLayer | None:
+    results = (*PLAN_STYLES, "calibration", "problems", "rejected")
+    scores = {layer: _score(name, layer) for layer in layers if layer.customProperty(STYLE_PROPERTY) not in results}
+    best = max(scores, key=scores.__getitem__, default=None)
+    return best if best is not None and scores[best] > 0 else None
+
+
+def _score(name: str, layer: QgsVectorLayer) -> float:
+    signs, words = SIGNS[name], re.sub(r"[\W_]+", " ", layer.name()).casefold()
+    fields = [field.casefold() for field in layer.fields().names()]
+    score = 2.0 * bool(re.search(signs.name, words)) + any(re.fullmatch(signs.fields, field) for field in fields)
+    if name == "OD":
+        heading = Layer("", pd.DataFrame(columns=fields))
+        ends = all(matching_fields(heading, usual) for usual in (names.ORIGIN, names.DESTINATION))
+        is_times = re.search(signs.against, words)
+        return 0 if layer.isSpatial() or is_times else score + ends
+    if (
+        name == "ZONES"
+        and kind_of(layer) == "polygon"
+        and not any(re.search(other.name, words) for other in SIGNS.values())
+    ):
+        score += 0.5 * (layer.featureCount() > 5)
+    return score / 2 if re.search(signs.against, words) else score
+
+
+def _fields(study: StudySettings, project: QgsProject) -> dict[str, Any]:
+    """Only where one field alone fits: the check names those that it passes over."""
+    samples: dict[str, Layer] = {}
+    found = {}
+    for name in PROPOSED_FIELDS:
+        field = PARAMETERS[name]
+        layer = project.mapLayer(study.get(field.of) or "") if isinstance(field, Field) else None
+        if layer is None or not layer.isValid() or name in study.values:
+            continue
+        if layer.id() not in samples:
+            samples[layer.id()] = _sample(layer)
+        fitting = likely_fields(samples[layer.id()], name)
+        if len(fitting) == 1 or (fitting and name in TRIP_ENDS):
+            found[name] = fitting[0]
+    return found
+
+
+def _sample(layer: QgsVectorLayer) -> Layer:
+    features = layer.getFeatures(QgsFeatureRequest().setLimit(SAMPLE))
+    rows = [[None if compat.is_null(cell) else cell for cell in feature.attributes()] for feature in features]
+    return Layer(layer.name(), pd.DataFrame(rows, columns=layer.fields().names(), dtype=object))

@@ -1,0 +1,159 @@
+"""The study's work in the background: the check of its data, and the steps that each hand something on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...algorithms.execution import Execution
+from ...algorithms.groups import RunGroup, next_number
+from ...algorithms.provider import ParkRideProvider
+from ...algorithms.styles import apply_style
+from ...algorithms.styles.legend import Legend
+from ...solver.errors import InputError
+from ...solver.feedback import Feedback
+from ...solver.jobs.job import Result
+from ...solver.parameters import ALGORITHMS
+from ...solver.parameters.kinds import Algorithm, Field, LayerOutput, TextOutput
+from ..example import in_geopackage
+from ..task import Task
+from . import check
+from .exchange import checked_inputs, is_available
+from .files import add_layers
+from .settings import PARAMETERS, StudySettings
+from .storage import results_folder, unused_stem
+
+FILE_NAMES = {"gtfs": "timetable", "candidates": "sites"}
+
+
+class Steps(QObject):
+    """One step at a time. A step takes the place of a check."""
+
+    checked = pyqtSignal(object)  # a Reading
+    advanced = pyqtSignal(int)
+    ended = pyqtSignal(str, str, list)  # the algorithm's id; what stopped it, or ""; its warnings
+
+    def __init__(self, study: StudySettings, provider: ParkRideProvider, project: QgsProject) -> None:
+        super().__init__()
+        self.running: Algorithm | None = None
+        self._study, self._provider, self._project = study, provider, project
+        self._task: Task | None = None
+        self._layers: list[str] = []  # that the task reads
+
+    @property
+    def is_busy(self) -> bool:
+        return self._task is not None
+
+    def check(self, inputs: dict[str, Any]) -> None:
+        self.stop()
+        if not all(is_available(inputs[one.name], self._project) for one in check.CHECK.sources if one.name in inputs):
+            raise InputError("A layer of the study is no longer there. Choose another, or none.")
+        execution, cache = self._execution(check.CHECK, inputs)[0], self._provider.kept.cache
+
+        def ended(task: Task) -> None:
+            self.checked.emit(task.outcome or check.Reading(warnings={check.OTHER: [task.problem]}))
+
+        self._start("Reading the study's layers", lambda feedback: check.read(execution, cache, feedback), ended)
+
+    def run(self, name: str) -> None:
+        algorithm = ALGORITHMS[name]
+        inputs = checked_inputs(self._study, algorithm, self._project)
+        self.stop()
+        stem = unused_stem(results_folder(self._project), FILE_NAMES.get(name, f"run {next_number(self._project)}"))
+        parameters = inputs | _destinations(algorithm, stem)
+        execution, context = self._execution(algorithm, parameters)
+
+        def work(feedback: Feedback) -> dict[str, Any]:
+            own = QgsProcessingContext()  # the layers that it opens belong to this thread
+            own.copyThreadSafeSettings(context)
+            return execution.run(parameters, own, feedback)
+
+        def ended(task: Task) -> None:
+            if not task.problem:
+                execution.style_layers(context, task.feedback)
+                self._hand_on(execution.result, task.outcome)
+            self.ended.emit(name, task.problem, task.feedback.warnings)
+
+        self.running = algorithm
+        self._start(algorithm.title, work, ended).advanced.connect(self.advanced)
+
+    def cancel(self) -> None:
+        if self._task is not None:
+            self._task.cancel()
+
+    def stop(self) -> None:
+        task, self._task, self.running = self._task, None, None
+        if task is not None:
+            task.abandon(wait=True)
+
+    def let_go_of(self, layers: list[str]) -> None:
+        """Before they are removed: a task that went on reading one would crash QGIS."""
+        if self._task is not None and set(layers) & set(self._layers):
+            running = self.running
+            self.stop()
+            if running is not None:
+                self.ended.emit(running.id, "It was stopped, because one of its layers was removed.", [])
+
+    def _execution(self, algorithm: Algorithm, parameters: dict[str, Any]) -> tuple[Execution, QgsProcessingContext]:
+        context = QgsProcessingContext()
+        context.setProject(self._project)
+        in_processing = self._provider.algorithm(algorithm.id).create()
+        self._layers = [parameters[source.name] for source in algorithm.sources if source.name in parameters]
+        return Execution(in_processing, algorithm, parameters, context, self._provider.kept.cache), context
+
+    def _start(self, title: str, work: Callable[[Feedback], Any], then: Callable[[Task], None]) -> Task:
+        task = self._task = Task(title, work)
+
+        def ended() -> None:
+            self._task = self.running = None
+            then(task)
+
+        task.ended.connect(ended)
+        task.start()
+        return task
+
+    def _hand_on(self, result: Result, written: dict[str, Any]) -> None:
+        outputs = [output for output in result.algorithm.layer_outputs if output.name in written]
+        layers = {output.name: QgsVectorLayer(written[output.name], output.label) for output in outputs}
+        if result.algorithm.id == "gtfs":
+            add_layers(layers.values(), self._project)
+            self._study.set({name: layer.id() for name, layer in layers.items()})
+        elif result.algorithm.id == "candidates":
+            add_layers([layer for layer in layers.values() if layer.featureCount()], self._project)
+            if result.values["KEPT"]:
+                self._use_sites(layers["OUTPUT"], result)
+        else:
+            group, legend = RunGroup(result, written["REPORT"]), Legend.of(result.forecast)
+            for output in outputs:
+                if output.style != "problems" or layers[output.name].featureCount():
+                    apply_style(self._project.addMapLayer(layers[output.name], False), output.style, legend)
+                    group.take(layers[output.name], output, self._project)
+            if "OUTPUT_CALIBRATION" in result.texts:
+                self._study.set({"CALIBRATION": result.texts["OUTPUT_CALIBRATION"]})
+            self._provider.ran.emit(result)
+
+    def _use_sites(self, layer: QgsVectorLayer, result: Result) -> None:
+        """The screened sites keep their fields, some under a new name."""
+        names, fields = layer.fields().names(), {}
+        for name, parameter in PARAMETERS.items():
+            was = self._study.get(name) if isinstance(parameter, Field) and parameter.of == "CANDIDATES" else None
+            if was and result.settings["CANDIDATES"] is not None:
+                fields[name] = f"{was}_2" if f"{was}_2" in names else was
+        self._study.set({"CANDIDATES": layer.id()})
+        self._study.set(fields)
+
+
+def _destinations(algorithm: Algorithm, stem: Path) -> dict[str, str]:
+    """A GeoPackage for the layers, and the report and the calibration beside it."""
+    destinations = {}
+    for output in algorithm.file_outputs:
+        if isinstance(output, LayerOutput) and (output.by_default or output.style == "problems"):
+            table = output.name.removeprefix("OUTPUT_")
+            destinations[output.name] = in_geopackage(stem.with_suffix(".gpkg"), table, bool(output.geometry))
+        elif isinstance(output, TextOutput):
+            destinations[output.name] = str(stem.with_suffix(output.suffixes[0]))
+    return destinations

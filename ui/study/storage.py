@@ -1,0 +1,93 @@
+"""The study in the project file, and the folder for what it makes."""
+
+from __future__ import annotations
+
+import datetime
+import json
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QStandardPaths
+
+from ...solver.errors import InputError
+from ...solver.parameters.kinds import Source
+from .settings import PARAMETERS, QUESTIONS, StudySettings, name_in
+
+SCOPE, ENTRY, VERSION = "parkride", "study", 1
+
+
+def save(study: StudySettings, project: QgsProject) -> None:
+    """Files are stored as the project stores its layers', so that they can move with it."""
+    if not study.values:
+        return
+    values, files = dict(study.values), {}
+    for key, value in study.values.items():
+        if (key == "FEED" or isinstance(PARAMETERS[name_in(key)], Source)) and value and Path(value).is_absolute():
+            files[key] = project.writePath(values.pop(key))
+    document = {
+        "version": VERSION,
+        "question": study.question,
+        "values": values,
+        "files": files,
+        "guessed": sorted(study.guessed),
+        "proposed": sorted(study.proposed),
+        "from_dialog": study.from_dialog,
+        "calibration_set_aside": study.calibration_set_aside,
+    }
+    project.writeEntry(SCOPE, ENTRY, json.dumps(document, sort_keys=True))
+
+
+def load(study: StudySettings, project: QgsProject) -> None:
+    """One that cannot be read stays in the project as it is, until the user starts another."""
+    text = project.readEntry(SCOPE, ENTRY)[0]
+    study.restore({})
+    if not text:
+        return
+    try:
+        document = json.loads(text)
+        is_later = document["version"] > VERSION
+        stored = {} if is_later else _stored(document, project)
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise InputError("This project's study is damaged. Set it up again in the study panel.") from None
+    if is_later:
+        raise InputError("This project's study is from a later version of the plugin. Update the plugin to open it.")
+    study.restore(**stored)
+
+
+def _stored(document: dict[str, Any], project: QgsProject) -> dict[str, Any]:
+    values = document["values"] | {key: project.readPath(path) for key, path in document["files"].items()}
+    if document["question"] not in QUESTIONS or not {name_in(key) for key in values} <= PARAMETERS.keys():
+        raise ValueError
+    marks = {mark: set(document[mark]) & values.keys() for mark in ("guessed", "proposed")}
+    flags = {flag: bool(document[flag]) for flag in ("from_dialog", "calibration_set_aside")}
+    return {"values": values, "question": document["question"], **marks, **flags}
+
+
+def has_study(project: QgsProject) -> bool:
+    return bool(project.readEntry(SCOPE, ENTRY)[0])
+
+
+def results_folder(project: QgsProject) -> Path:
+    """Beside the project or, until that is saved, among the user's documents."""
+    saved = Path(project.absoluteFilePath())
+    if saved.is_file():
+        folder = saved.with_name(f"{saved.stem} results")
+    else:
+        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+        folder = Path(documents, "Park and Ride studies", datetime.date.today().isoformat())
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"The folder for results, '{folder}', cannot be made: {error.strerror}. Save the project in a folder of "
+            "your own."
+        ) from error
+    return folder
+
+
+def unused_stem(folder: Path, name: str) -> Path:
+    """A path without a suffix that no file has yet, so that nothing is ever written over."""
+    taken = {path.name.partition(".")[0].casefold() for path in folder.iterdir()}
+    names = (name if number == 1 else f"{name} ({number})" for number in range(1, len(taken) + 2))
+    return folder / next(name for name in names if name.casefold() not in taken)
