@@ -6,7 +6,7 @@ import os
 import re
 from pathlib import Path
 
-from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject
+from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsMapLayer, QgsProject
 
 from ..files.address import Address
 from ..report import answers
@@ -15,9 +15,8 @@ from ..solver.jobs.job import Result
 from ..solver.parameters.kinds import LayerOutput
 
 # Properties of a run's group, which are saved with the project.
-NUMBER, TITLE, HEADLINE, DOUBTS, REPORT = (
-    f"parkride/{name}" for name in ("run", "title", "headline", "doubts", "report")
-)
+NUMBER, TITLE, REPORT = "parkride/run", "parkride/title", "parkride/report"
+HEADLINE, MORE, DOUBTS = "parkride/headline", "parkride/more", "parkride/doubts"
 HEIGHT = "parkride/height"
 
 
@@ -49,18 +48,16 @@ class RunGroup:
     def __init__(self, result: Result, report: str = "") -> None:
         self._order = [output.name for output in result.algorithm.layer_outputs]
         self._name, self._properties = result.algorithm.title, {}
+        self._is_no_advice = result.settings.get("MIN_RATE") == 0
         self._group: QgsLayerTreeGroup | None = None
         if "VALUE_OF_TIME" in result.settings:  # a study, and not the making of its layers
             self._name = answers.in_short(result)
             doubts = "\n".join(map(Words(result).plain, result.doubts))
-            self._properties = {
-                TITLE: answers.title(result),
-                HEADLINE: answers.headline(result),
-                DOUBTS: doubts,
-                REPORT: report,
-            }
+            headline, more = answers.headline(result)
+            title = answers.title(result)
+            self._properties = {TITLE: title, HEADLINE: headline, MORE: more, DOUBTS: doubts, REPORT: report}
 
-    def take(self, layer: QgsMapLayer, output: LayerOutput, project: QgsProject) -> None:
+    def take(self, layer: QgsMapLayer, output: LayerOutput, project: QgsProject) -> QgsLayerTreeLayer:
         """Put a layer of the project in its place, from wherever QGIS has put it."""
         group = self._group = self._group if self._group is not None else self._new_group(project)
         height = -1 if output.style == "problems" else self._order.index(output.name)
@@ -68,8 +65,12 @@ class RunGroup:
         node = group.insertLayer(sum(int(node.customProperty(HEIGHT, 0)) < height for node in group.children()), layer)
         node.setCustomProperty(HEIGHT, height)
         node.setExpanded(output.style not in ("flows", "catchments") and len(_legend_items(layer)) <= 12)
+        group.setExpanded(True)
+        if self._is_no_advice and output.style == "sites" and layer.name() == output.label:
+            layer.setName("Sites of the smallest plan")
         if old is not None:
             old.parent().removeChildNode(old)
+        return node
 
     def _new_group(self, project: QgsProject) -> QgsLayerTreeGroup:
         if not self._properties:

@@ -24,13 +24,29 @@ def title(result: Result) -> str:
     return str(result.settings.get("TITLE") or TITLES.get(result.algorithm.id, result.algorithm.title))
 
 
-def headline(result: Result) -> str:
-    """Of locate, evaluate, plan, invest or calibrate."""
+def headline(result: Result) -> tuple[str, str]:
+    """The answer of locate, evaluate, plan, invest or calibrate, and what else must be said with it."""
     if result.algorithm.id == "plan":
-        return Words(result).plain(result.findings.verdict())
+        return _plans_answer(result)
     if result.algorithm.id == "invest":
-        return projects_answer(result)
-    return calibration_answer(result) if result.forecast is None else sites_answer(result, result.forecast)
+        return projects_answer(result), ""
+    return calibration_answer(result) if result.forecast is None else sites_answer(result, result.forecast), ""
+
+
+def _plans_answer(result: Result) -> tuple[str, str]:
+    forecast, decision = result.forecast, result.findings
+    verdict = Words(result).plain(decision.verdict())
+    first, _, rest = verdict.partition(". ")
+    if forecast is not None and decision.closest is not None:
+        if decision.recommended is None:
+            rest += " The figures and the map are those of the plan with the most users."
+        elif decision.min_rate:
+            first, rest = sites_answer(result, forecast), verdict
+        else:
+            rest += (
+                f" The figures and the map are those of the smallest: {places(forecast.names[spoken_of(forecast)])}."
+            )
+    return first.rstrip(".") + ".", rest.strip()
 
 
 def in_short(result: Result) -> str:

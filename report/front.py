@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,23 +11,34 @@ from ..solver.decision.forecast import Forecast
 from ..solver.decision.plausibility import is_made_up
 from ..solver.jobs.job import Result
 from ..solver.wording import cars, counted, percent
-from .map import plan_map
+from .answers import adds_to_today, spoken_of
+from .map import HEIGHT, WIDTH, plan_map
 from .markup import Html, figures, tag
 from .words import Words
+
+PRINTED_ROOM = 186  # mm of the first page, beside the title, the key figures and the legend
 
 
 def front_page(result: Result, forecast: Forecast, answer: str, spoken: np.ndarray, more: str = "") -> Html:
     """`spoken` are the places in the plan of the sites that the answer is about, in its order."""
     words = Words(result)
+    doubts, caveat = list(map(words.plain, result.doubts)), main_caveat(result, forecast)
     return tag(
         "section.front",
         tag("h1", answer),
-        tag("p", words.plain(more)) if more else "",
+        tag("p", more) if more else "",
         figures(*key_figures(result, forecast)),
-        *(tag("p.alert", words.plain(doubt)) for doubt in result.doubts),
-        tag("p.caveat", tag("b", "Main caveat. "), main_caveat(result, forecast)),
+        *(tag("p.alert", doubt) for doubt in doubts),
+        tag("p.caveat", tag("b", "Main caveat. "), caveat),
         plan_map(forecast, spoken),
+        style=f"--printed-map:{_map_millimetres(answer, [more, *doubts, caveat]):.0f}mm",
     )
+
+
+def _map_millimetres(headline: str, paragraphs: list[str]) -> float:
+    """How wide the map may be printed, so that it stays on the first page of A4 or Letter in a wide font."""
+    text = 7 * math.ceil(len(headline) / 50) + sum(5 * math.ceil(len(one) / 84) + 6 for one in paragraphs if one)
+    return max(PRINTED_ROOM - text, 70) * WIDTH / HEIGHT
 
 
 def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]:
@@ -38,6 +50,9 @@ def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]
         yield cars(forecast.plan.users), f"cars park and ride, {percent(forecast.rate)} of all car trips"
     if robustness is not None:
         yield "{} to {}".format(*map(cars, robustness.range)), "is the likely range, 8 times in 10"
+    elif forecast.model.spread is not None:
+        ends = (cars(float(end[spoken_of(forecast)].sum())) for end in forecast.use_range)
+        yield " to ".join(ends), f"cars at the {'new ' * adds_to_today(forecast)}lots, if all err the same way"
     else:
         yield "No range", "was worked out, as no scenarios were run"
     if appraisal is None:
@@ -65,7 +80,7 @@ def main_caveat(result: Result, forecast: Forecast) -> str:
     else:
         caveat = "How the drivers choose is assumed, and was not tested against any count."
     if guesses := guessed(result):
-        caveat += f" It rests on {counted(len(guesses), 'first guess', 'first guesses')}, marked in the annex."
+        caveat += f" The annex marks {counted(len(guesses), 'input')} that nobody gave, and that {'was' if len(guesses) == 1 else 'were'} guessed."
     robustness = result.robustness
     if robustness is not None and robustness.forecast > robustness.range[1] + 0.5:
         caveat += f" The safer figure to promise is {cars(float(np.median(robustness.gains)))} cars."

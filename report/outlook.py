@@ -16,11 +16,12 @@ def appraisal_section(appraisal: Appraisal | None, words: Words) -> Iterator[Htm
     if appraisal is None:
         return
     units, money = appraisal.units, words.money
+    change = "added" if appraisal.car_km < 0 else "saved"
     rows = [
         ("Benefit to the drivers", money(appraisal.benefit)),
         ("Fees at the lots", money(appraisal.revenue)),
-        ("Car-km saved", rounded(appraisal.car_km)),
-        ("CO2 saved, in tonnes", rounded(appraisal.co2_tonnes)),
+        (f"Car-km {change}", rounded(abs(appraisal.car_km))),
+        (f"CO2 {change}, in tonnes", rounded(abs(appraisal.co2_tonnes))),
         (
             f"Cost of building, {money(appraisal.capital)} over {units.life:g} years",
             money(units.yearly(appraisal.capital)),

@@ -127,7 +127,7 @@ def _shown(parameter: Parameter, value: object) -> str:
     if isinstance(parameter, Choice):
         return dict(parameter.options)[str(value)]
     if isinstance(parameter, Fares):
-        return parameter.shown(value).replace(",", "; ").replace(":", " km: ")
+        return parameter.shown(value).replace(",", "; ").replace(":", " km: ").removeprefix("0 km: ")
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:,.{4 if abs(value) < 1000 else 12}g}" if isinstance(value, float) else parameter.shown(value)

@@ -14,7 +14,7 @@ from ..solver.jobs.job import Result
 from ..solver.results.plans import build_cost
 from ..solver.wording import counted
 from . import sites
-from .answers import places, sites_answer, spoken_of
+from .answers import headline, spoken_of
 from .charts import rate_chart
 from .front import front_page
 from .markup import ROWS_ON_A_PAGE, Html, join, number, tables, tag
@@ -23,19 +23,12 @@ from .words import Words, rate_decimals
 
 def sections(result: Result) -> Iterator[Html]:
     forecast, decision, words = result.forecast, result.findings, Words(result)
-    first, _, rest = decision.verdict().partition(". ")
+    first, rest = headline(result)
     if forecast is None or decision.closest is None:
-        yield tag("h1", words.plain(first).rstrip(".") + ".")
-        yield tag("p", words.plain(rest))
+        yield tag("h1", first)
+        yield tag("p", rest)
     else:
-        if decision.recommended is None:
-            rest += " The figures and the map are those of the plan with the most users."
-        elif decision.min_rate:
-            first, rest = sites_answer(result, forecast), decision.verdict()
-        else:
-            names = places(forecast.names[spoken_of(forecast)])
-            rest += f" The figures and the map are those of the smallest: {names}."
-        yield front_page(result, forecast, first.rstrip(".") + ".", spoken_of(forecast), rest)
+        yield front_page(result, forecast, first, spoken_of(forecast), rest)
         yield tag("h2", "Users by number and size of lots")
         yield rate_chart(decision)
         yield from _stability(decision.cells, decision.stability)
@@ -134,7 +127,7 @@ def _plans_table(decision: Decision, cells: list[Cell], words: Words) -> list[Ht
                 draws,
                 number(cell.plan.users),
                 _rate(decision, cell),
-                ", ".join(notes),
+                join(*(tag("span.site", note) for note in notes)),
             ]
         )
     marked = [at for at, cell in enumerate(cells) if cell is decision.recommended]

@@ -52,14 +52,20 @@ def details(result: Result, forecast: Forecast, stalls: Sequence[str] = ()) -> I
     yield from sureness_section(result.robustness, plan.sites[spoken], forecast.model.study.sites.names)
     yield tag("h2", "How good is this plan?")
     yield tag("p", _gap_in_words(forecast))
-    yield tag("h2", "Driving saved")
     km, users = _km_saved(forecast), forecast.users_added if adds_to_today(forecast) else plan.users
-    each = f", or {rounded(km / users, 2)} km for each user{' added' * adds_to_today(forecast)}" if users >= 1 else ""
+    each = (
+        f", or {rounded(abs(km) / users, 2)} km for each user{' added' * adds_to_today(forecast)}" if users >= 1 else ""
+    )
+    effect = (
+        "The drives to the lots are longer than those that they replace, so the plan adds"
+        if km < 0
+        else "With the drives to the lots taken off, the plan saves"
+    )
+    yield tag("h2", "Driving added" if km < 0 else "Driving saved")
     yield tag(
         "p",
-        f"The plan saves {rounded(km)} car-km each morning{each}: the drives that its users would have made, less "
-        f"their drives to the lots. In all, {percent(forecast.rate)} of {forecast.model.study.total_trips:,.0f} car "
-        "trips park and ride.",
+        f"{effect} {rounded(abs(km), 2)} car-km each morning{each}. In all, {percent(forecast.rate)} of "
+        f"{rounded(forecast.model.study.total_trips)} car trips park and ride.",
     )
     if forecast.today is not None and adds_to_today(forecast):
         lots, before = (

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsFeatureRequest,
     QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsLayoutItem,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
@@ -32,8 +34,12 @@ from ..report.palette import BLUE, GREY, INK
 from .explorer.traces import our_groups
 
 # In mm, on A4 across.
-MAP, LEGEND = QRectF(12, 38, 205, 155), QRectF(220, 38, 65, 155)
-MOST_LEGEND_ROWS = 14
+MAP, LEGEND = QRectF(12, 38, 205, 155), QRectF(220, 36, 65, 130)
+MOST_LEGEND_ROWS = 10
+CATCHMENTS = (
+    "A circle's area shows its cars. Each zone has the colour of its main site, and the lines are the largest flows."
+)
+LEFT_OUT = ("problems", "candidates", "proposed", "rejected")
 UNEXPLAINED = ("flows", "catchments", "zones")  # they have the sites' colours, or none
 
 
@@ -45,30 +51,19 @@ def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayou
         group.name() if number == 1 else f"{group.name()} ({number})" for number in range(1, len(manager.layouts()) + 2)
     )
     layout.setName(next(name for name in names if manager.layoutByName(name) is None))
-    own = [node.layer() for node in group.findLayers() if node.layer() is not None and node.layer().isSpatial()]
-    own = [layer for layer in own if layer.customProperty(STYLE_PROPERTY) != "problems"]
-    of_runs = {
-        name
-        for run in project.layerTreeRoot().findGroups(True)
-        if groups.run_number(run) or run in our_groups()
-        for name in run.findLayerIds()
-    }
-    others = [
-        node.layer()
-        for node in project.layerTreeRoot().findLayers()
-        if node.isVisible() and node.layerId() not in of_runs
-    ]
-    layers = own + [
-        layer
-        for layer in others
-        if layer is not None and layer.isSpatial() and layer.customProperty(STYLE_PROPERTY) != "proposed"
-    ]
+    own = _drawn(group.findLayers())
+    of_runs = {name for run in (*groups.run_groups(project), *our_groups()) for name in run.findLayerIds()}
+    shown = [node for node in project.layerTreeRoot().findLayers() if node.isVisible()]
+    layers = own + _drawn([node for node in shown if node.layerId() not in of_runs])
     picture = _map(layout, layers, own, project)
     _legend(layout, picture, layers)
     _scale_bar(layout, picture)
+    if any(layer.customProperty(STYLE_PROPERTY) == "catchments" for layer in own):
+        _text(layout, CATCHMENTS, QRectF(222, 168, 63, 25), 8, GREY)
+    answer = " ".join(group.customProperty(name) or "" for name in (groups.HEADLINE, groups.MORE))
     date = QLocale.c().toString(QDate.currentDate(), "d MMMM yyyy")
     _text(layout, group.customProperty(groups.TITLE, ""), QRectF(12, 9, 273, 9), 17, BLUE)
-    _text(layout, group.customProperty(groups.HEADLINE, ""), QRectF(12, 19, 273, 18), 11, INK)
+    _text(layout, answer, QRectF(12, 19, 273, 18), 12 if len(answer) < 220 else 9, INK)
     _text(
         layout,
         f"{date}. A forecast by {TITLE} {__version__}; its report has the range and the assumptions.",
@@ -78,6 +73,22 @@ def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayou
     )
     manager.addLayout(layout)
     return layout
+
+
+def _drawn(nodes: list[QgsLayerTreeLayer]) -> list[QgsMapLayer]:
+    layers = [node.layer() for node in nodes if node.layer() is not None and node.layer().isSpatial()]
+    return [layer for layer in layers if layer.customProperty(STYLE_PROPERTY) not in LEFT_OUT]
+
+
+def _true_to_shape(project: QgsProject, layers: list[QgsMapLayer]) -> QgsCoordinateReferenceSystem:
+    """Degrees would squash the map, and make its scale bar wrong in one direction. UTM then takes their place."""
+    crs = project.crs() if project.crs().isValid() or not layers else layers[0].crs()
+    if not crs.isGeographic() or not layers:
+        return crs
+    centre = QgsCoordinateTransform(layers[0].crs(), crs, project).transform(layers[0].extent().center())
+    return QgsCoordinateReferenceSystem(
+        f"EPSG:{(32701 if centre.y() < 0 else 32601) + int((centre.x() + 180) // 6) % 60}"
+    )
 
 
 def _place(layout: QgsPrintLayout, item: QgsLayoutItem, box: QRectF) -> None:
@@ -90,6 +101,7 @@ def _map(
 ) -> QgsLayoutItemMap:
     picture = QgsLayoutItemMap(layout)
     _place(layout, picture, MAP)
+    picture.setCrs(_true_to_shape(project, [layer for layer in layers if not layer.extent().isNull()]))
     picture.setLayers(layers)
     picture.setKeepLayerSet(True)
     picture.setFrameEnabled(True)

@@ -13,7 +13,7 @@ from .symbols import categorise, label, largest, line, marker, place, scaled, st
 
 SMALLEST_SITE, LARGEST_SITE = 2.6, 10  # mm
 MOST_LABELLED, NEWS = 20, {"chosen", "required", "open"}
-FEW_FLOWS, FLOWS_SHOWN = 400, 100  # of more than a few, only the largest are drawn
+FEW_FLOWS, FLOWS_SHOWN = 400, 60  # of more than a few, only the largest are drawn
 
 
 def _by_area(field: str, most: float, smallest: float, biggest: float) -> str:
@@ -51,7 +51,7 @@ def sites(layer: QgsVectorLayer, legend: Legend) -> None:
 
 def catchments(layer: QgsVectorLayer, legend: Legend) -> None:
     """The higher a zone's rate, the stronger its colour."""
-    strength = QgsProperty.fromExpression(f'12 + 58 * sqrt(coalesce("rate", 0) / {largest(layer, "rate")!r})')
+    strength = QgsProperty.fromExpression(f'8 + 45 * sqrt(coalesce("rate", 0) / {largest(layer, "rate")!r})')
     categories = []
     for site, colour in legend.colours.items():
         symbol = place(layer, colour, 2.6)
@@ -64,14 +64,16 @@ def catchments(layer: QgsVectorLayer, legend: Legend) -> None:
 
 
 def flows(layer: QgsVectorLayer, legend: Legend) -> None:
-    """Widths are in proportion to the users, and the faintest lines fade out."""
-    share = f'"users" / {largest(layer, "users")!r}'
+    """Widths are in proportion to the users. Of many flows only the largest are drawn, and lightly."""
+    users = sorted(layer.uniqueValues(layer.fields().indexOf("users"))) if layer.featureCount() > FEW_FLOWS else []
+    share, (width, opacity) = f'"users" / {largest(layer, "users")!r}', (0.5, 60) if users else (1.7, 85)
     categories = []
     for site, colour in legend.colours.items():
-        symbol = scaled(line(colour, 0.8), compat.SYMBOL_WIDTH, f"0.1 + 1.7 * {share}")
-        symbol.setDataDefinedProperty(compat.SYMBOL_OPACITY, QgsProperty.fromExpression(f"min(85, 900 * {share})"))
+        symbol = scaled(line(colour, 0.8), compat.SYMBOL_WIDTH, f"0.1 + {width} * {share}")
+        symbol.setDataDefinedProperty(
+            compat.SYMBOL_OPACITY, QgsProperty.fromExpression(f"min({opacity}, 900 * {share})")
+        )
         categories.append((site, symbol, legend.names[site]))
-    users = sorted(layer.uniqueValues(layer.fields().indexOf("users"))) if layer.featureCount() > FEW_FLOWS else []
     by = f'if("users" >= {users[-FLOWS_SHOWN:][0]!r}, "site_id", NULL)' if users else "site_id"
     categorise(layer, by, categories, "users")
 

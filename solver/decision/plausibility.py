@@ -41,7 +41,7 @@ def implausible(forecast: Forecast) -> list[str]:
     if farther > MOST_DRIVING_FARTHER and not (is_made_up(model.study) and forecast.today):
         found.append(
             f"{100 * farther:.0f} % of the users would drive farther to their lot than to their destination, as when "
-            "today's lots are left out or the drive to a lot has no penalty."
+            "the sites are too near the centre, today's lots are left out, or the drive to a lot has no penalty."
         )
     return found
 

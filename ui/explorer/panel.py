@@ -69,7 +69,8 @@ class ExplorerPanel(QgsDockWidget):
         self.form.grid_caption.setVisible(decision is not None)
         if decision is not None:
             self.form.grid.fill(decision)
-            self.form.grid_caption.setText(f"Click a plan. Blue ones are on the shortlist; ★ is {decision.choice_is}.")
+            blue = "Blue ones are on the shortlist" if decision.min_rate else "With no target, none is recommended"
+            self.form.grid_caption.setText(f"Click a plan. {blue}; ★ is {decision.choice_is}.")
         self.form.words = Words(result)
         self._start_from(
             result.forecast, 0, result.findings.options if isinstance(result.findings, Investment) else None

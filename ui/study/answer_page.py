@@ -25,6 +25,7 @@ class AnswerPage(Rows):
         self.report: Path | None = None
         self.name = self.add_text()
         self.headline = self.add_text(style="font-size: 12pt; font-weight: bold")
+        self.more = self.add_text(style="")
         self.doubts = self.add_text(style=ALERT)
         self.opener = button("Open the report", lambda: _open(self.report))
         self.explorer = button("Try changes on the map", self.explore.emit)
@@ -39,7 +40,7 @@ class AnswerPage(Rows):
         group = next(reversed(groups.run_groups(QgsProject.instance())), None)
         self.report = None if group is None else groups.report_of(group)
         self.name.setText("Choose a question, and press Run." if group is None else group.name())
-        for label, name in ((self.headline, groups.HEADLINE), (self.doubts, groups.DOUBTS)):
+        for label, name in ((self.headline, groups.HEADLINE), (self.more, groups.MORE), (self.doubts, groups.DOUBTS)):
             say(label, "" if group is None else group.customProperty(name, "") or "")
         for one in (self.opener, self.folder):
             one.setEnabled(self.report is not None)

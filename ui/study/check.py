@@ -40,7 +40,12 @@ class Reading:
     summaries: dict[str, str] = field(default_factory=dict)
     details: dict[str, list[str]] = field(default_factory=dict)
     warnings: dict[str, list[str]] = field(default_factory=dict)
+    has_failed: bool = False  # one of the warnings would stop a run
     far_share: float = 0.0  # of the sites, from every station
+
+    @staticmethod
+    def failed(why: str) -> Reading:
+        return Reading(warnings={OTHER: [why]}, has_failed=True)
 
 
 def data_inputs(study: StudySettings) -> dict[str, Any]:
@@ -68,7 +73,8 @@ def read(execution: Execution, cache: StageCache, feedback: Feedback) -> Reading
         job = runner.prepare(CHECK, values, (), Projector(), feedback.part(0.5, 0.7), cache)
         study = read_study(job, feedback.part(0.7, 1))
     except InputError as error:
-        feedback.warn(str(error))
+        feedback.warn(f"{error} A run would stop here.")
+        reading.has_failed = True
     else:
         reading.summaries = _summaries(study, job.settings, has_sites)
         if has_sites and study.stations is not None:
@@ -113,15 +119,14 @@ def _summaries(study: Study, settings: Any, has_sites: bool) -> dict[str, str]:
             f"{counted(len(study.sites), 'site')}{', such as' if len(study.sites) > 2 else ':'} {some}.{lots}"
         )
     if study.rail is not None:
-        rail, timed = study.rail, "with their own times" if np.isfinite(study.rail.minutes).any() else "without times"
-        wait = f"The typical wait is {np.median(rail.wait):.2g} min."
-        summaries["RAIL"] = f"{counted(len(rail.layer), 'link')}, {timed}. {wait}"
+        rail, timed = study.rail, "" if np.isfinite(study.rail.minutes).any() else " without ride times"
+        wait = f"Typical wait: {np.median(rail.wait):.2g} min."
+        summaries["RAIL"] = f"{counted(len(rail.layer), 'link')}{timed}. {wait}"
     if study.stations is not None:
         summaries["STATIONS"] = f"{counted(len(study.stations), 'station')}."
     if study.roads is not None:
-        speed = f"The typical speed is {np.median(study.roads.speed[0]):.0f} km/h."
+        speed = f"Typical speed: {np.median(study.roads.speed[0]):.0f} km/h."
         summaries["ROADS"] = (
-            f"{counted(len(study.roads.layer), 'road')} that cars may use. "
-            f"{'' if settings['ROAD_TIME_FIELD'] else speed}"
+            f"{counted(len(study.roads.layer), 'road')} for cars. {'' if settings['ROAD_TIME_FIELD'] else speed}"
         )
     return summaries

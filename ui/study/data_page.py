@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtCore import pyqtSignal
+import textwrap
+from html import escape
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel
 
 from ...solver.parameters import ALGORITHMS
@@ -14,13 +17,38 @@ from .page import Rows, button
 from .settings import OF_SCREENING, PARAMETERS, TRIP_ENDS, StudySettings
 
 BLANKS = {
-    "OD": "(estimate from the zones)",
-    "RAIL": "(none: straight rides)",
-    "ROADS": "(none: straight drives)",
-    "STATIONS": "(none: board anywhere)",
+    "OD": "(from the zones)",
+    "RAIL": "(straight rides)",
+    "ROADS": "(straight drives)",
+    "STATIONS": "(board anywhere)",
 }
+SHORT = 85  # letters
 # In sight while they have a value, since each changes the answer.
 SITE_FIELDS = ("SITE_STATUS_FIELD", "SITE_CAPACITY_FIELD")
+
+
+class Warnings(QLabel):
+    """Long ones are cut short until the user asks, so that the next layer stays in sight."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.texts: list[str] = []
+        self._is_whole = False
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setWordWrap(True)
+        self.setStyleSheet(ALERT)
+        self.linkActivated.connect(self._unfold)
+
+    def show_texts(self, texts: list[str], whole: bool) -> None:
+        self._is_whole = whole or (self._is_whole and texts == self.texts)
+        self.texts, short = texts, textwrap.shorten(" ".join(texts), SHORT, placeholder="…")
+        if self._is_whole or len(" ".join(texts)) <= SHORT:
+            say(self, "<br>".join(map(escape, texts)))
+        else:
+            say(self, f'{escape(short)} <a href="more">more</a>')
+
+    def _unfold(self) -> None:
+        self.show_texts(self.texts, True)
 
 
 class DataPage(Rows):
@@ -29,7 +57,7 @@ class DataPage(Rows):
     def __init__(self, study: StudySettings) -> None:
         super().__init__(study)
         self.reading: Reading | None = None
-        self.step_notes: dict[str, list[str]] = {}  # from the import and the screening
+        self.step_notes: dict[str, str] = {}  # from the import and the screening
         self.step_details: list[str] = []
         self.files = button("Add files…", self.add_files.emit)
         self.feed, self.again = (
@@ -38,7 +66,7 @@ class DataPage(Rows):
         )
         self.sites = button("", self.screen.emit)
         self.notes: dict[str, QLabel] = {}
-        self.alerts: dict[str, QLabel] = {}
+        self.alerts: dict[str, Warnings] = {}
         self.add_text("Add your city's files, a GTFS zip too. Layers in the project are proposed below.")
         self.add(self.files)
         self._add_part("ZONES")
@@ -46,17 +74,16 @@ class DataPage(Rows):
         self._add_part("RAIL")
         self.add(self.feed)
         self._add_part("STATIONS")
-        self._add_part("ROADS")
         self._add_part("CANDIDATES", *SITE_FIELDS)
         self.add(self.sites)
-        self.alerts[OTHER] = self.add_text(style=ALERT)
+        self._add_part("ROADS")
+        self.alerts[OTHER] = Warnings()
+        self.add(self.alerts[OTHER])
         self.add_heading("More")
         self.add_fold("How each layer was read", ())
         self.details = self.folds["How each layer was read"].rows.add_text()
         self.add_topics("Zones and trips")
-        self.add_fold(
-            "Sites", [name for name, one in PARAMETERS.items() if _is_site_field(name) and name not in SITE_FIELDS]
-        )
+        self.add_fold("Sites", ("SITE_ID_FIELD", *SITE_FIELDS, "SITE_COUNT_FIELD", "SITE_FEE_FIELD"))
         screening = [one.name for one in ALGORITHMS["candidates"].parameters if topic_of(one.name) == "Screening"]
         self.add_fold("Screening", [*OF_SCREENING, *screening], "candidates")
         self.add_topics("Timetable")
@@ -73,7 +100,8 @@ class DataPage(Rows):
         self.add_editors(name, *more)
         self.editors[name].label.setStyleSheet("font-weight: bold")
         self.editors[name].setContentsMargins(0, 6, 0, 0)
-        self.notes[name], self.alerts[name] = self.add_text(), self.add_text(style=ALERT)
+        self.notes[name], self.alerts[name] = self.add_text(), Warnings()
+        self.add(self.alerts[name])
 
     def refresh(self) -> None:
         super().refresh()
@@ -81,20 +109,20 @@ class DataPage(Rows):
         for name in (*TRIP_ENDS, "TRIP_FACTOR"):
             self.editors[name].setVisible(bool(study.get("ZONES")) and (name == "TRIP_FACTOR" or not study.get("OD")))
         for name in SITE_FIELDS:
-            self.editors[name].setVisible(bool(study.get("CANDIDATES")))
+            self.editors[name].setVisible(bool(study.get("CANDIDATES") and study.get(name)))
         self.sites.setText("Screen these sites" if study.get("CANDIDATES") else "Propose sites at the stations")
         self.again.setEnabled(bool(study.get("FEED")))
         waiting = self._waiting()
         for name, label in self.notes.items():
-            say(label, waiting.get(name) or reading.summaries.get(name, ""))
-        for name, label in self.alerts.items():
+            say(
+                label, waiting.get(name) or f"{reading.summaries.get(name, '')} {self.step_notes.get(name, '')}".strip()
+            )
+        for name, alerts in self.alerts.items():
             elsewhere = [text for part, texts in reading.warnings.items() if part not in self.alerts for text in texts]
-            texts = [
-                *self.step_notes.get(name, []),
-                *reading.warnings.get(name, []),
-                *(elsewhere if name == OTHER else []),
-            ]
-            say(label, "\n".join(map(plain, texts)))
+            alerts.show_texts(
+                [plain(text) for text in (elsewhere if name == OTHER else []) + reading.warnings.get(name, [])],
+                reading.has_failed,
+            )
         parts = [
             "\n".join([*([PARAMETERS[name].label] if name else []), *(f"• {plain(text)}" for text in texts)])
             for name, texts in reading.details.items()
@@ -112,7 +140,3 @@ class DataPage(Rows):
             {} if self.study.get("CANDIDATES") else {"CANDIDATES": "Needed: choose a layer, or have sites proposed."}
         )
         return sites | ({"ZONES": "Reading…"} if self.reading is None else {})
-
-
-def _is_site_field(name: str) -> bool:
-    return getattr(PARAMETERS[name], "of", "") == "CANDIDATES" and topic_of(name) == "Sites"

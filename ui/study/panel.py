@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QProgressBar, QTabWidget, QVBoxLayo
 
 from ...algorithms.provider import ParkRideProvider
 from ...solver.errors import InputError, ParkRideError
+from ...solver.feedback import Feedback
 from ...solver.wording import some
 from ..widgets import ALERT, plain_label, say, side_by_side
 from . import check, exchange, files
@@ -101,8 +102,13 @@ class StudyPanel(QgsDockWidget):
         self._busy.setVisible(running is not None)
         self.progress.setFormat(f"{running.title}: %p %" if running else "")
         self.back.setEnabled(at > DATA)
-        self.forward.setText({QUESTION: "Run", ANSWER: "Run again"}.get(at, "Next"))
-        self.forward.setEnabled(at < QUESTION or running is None)
+        texts = {QUESTION: "Run", ANSWER: "Run again", DATA: "Propose sites" if self._needs_sites else "Next"}
+        self.forward.setText(texts.get(at, "Next"))
+        self.forward.setEnabled(running is None or self.forward.text() == "Next")
+
+    @property
+    def _needs_sites(self) -> bool:
+        return not self.study.get("CANDIDATES") and bool(self.study.get("STATIONS") or self.study.get("RAIL"))
 
     def run(self, algorithm: str) -> None:
         if self.steps.running is not None:
@@ -164,7 +170,9 @@ class StudyPanel(QgsDockWidget):
             say(self.message, plain(str(error)))
 
     def _go_on(self) -> None:
-        if self.tabs.currentIndex() < QUESTION:
+        if self.tabs.currentIndex() == DATA and self._needs_sites:
+            self._screen()
+        elif self.tabs.currentIndex() < QUESTION:
             self.tabs.setCurrentIndex(self.tabs.currentIndex() + 1)
         else:
             self.run(self.study.question)
@@ -202,7 +210,7 @@ class StudyPanel(QgsDockWidget):
                 try:
                     self.steps.check(inputs)
                 except ParkRideError as error:
-                    self.data.reading = check.Reading(warnings={check.OTHER: [str(error)]})
+                    self.data.reading = check.Reading.failed(str(error))
         self.refresh()
 
     def _checked(self, reading: check.Reading) -> None:
@@ -226,17 +234,19 @@ class StudyPanel(QgsDockWidget):
             self.study.set({"candidates.CANDIDATES": None if sites is None else sites.id()})
         self.run("candidates")
 
-    def _ended(self, algorithm: str, problem: str, warnings: list[str]) -> None:
+    def _ended(self, algorithm: str, problem: str, feedback: Feedback) -> None:
         if algorithm == "gtfs" and not problem:
             has_buses = self.study.is_open("ROUTE_TYPES") and self.study.get("ROUTE_TYPES")
-            self.data.step_notes["RAIL"] = ["Most sites are far from rail, so buses were imported too."] * bool(
-                has_buses
-            )
-            self.data.step_details = warnings
+            self.data.step_notes["RAIL"] = "Most sites are far from rail, so buses count too." if has_buses else ""
+            self.data.step_details = feedback.log + feedback.warnings
         elif algorithm == "candidates" and not problem:
-            self.data.step_notes["CANDIDATES"] = [text for text in warnings if text.startswith("No site passes")]
+            problem = " ".join(text for text in feedback.warnings if text.startswith("No site passes"))
+            rejections = [text for text in feedback.log if text.startswith("Sites rejected")]
+            self.data.step_notes["CANDIDATES"] = " ".join(rejections)
+            if problem:
+                self.data.folds["Screening"].button.setChecked(True)
         elif not problem:
-            self.answer.warnings = warnings
+            self.answer.warnings = feedback.warnings
             if algorithm == self.study.question:
                 self.tabs.setCurrentIndex(ANSWER)
         files.show_what_is_used(self.study, self._project)

@@ -123,8 +123,10 @@ def _fields(study: StudySettings, project: QgsProject) -> dict[str, Any]:
         if layer.id() not in samples:
             samples[layer.id()] = _sample(layer)
         fitting = likely_fields(samples[layer.id()], name)
-        if len(fitting) == 1 or (fitting and name in TRIP_ENDS):
-            found[name] = fitting[0]
+        # Of stalls and stalls_2016, the plain one is today's.
+        plainest = [one for one in fitting if all(str(other).startswith(str(one)) for other in fitting)]
+        if choice := plainest or fitting * (name in TRIP_ENDS):
+            found[name] = choice[0]
     return found
 
 

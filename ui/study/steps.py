@@ -35,7 +35,7 @@ class Steps(QObject):
 
     checked = pyqtSignal(object)  # a Reading
     advanced = pyqtSignal(int)
-    ended = pyqtSignal(str, str, list)  # the algorithm's id; what stopped it, or ""; its warnings
+    ended = pyqtSignal(str, str, object)  # the algorithm's id; what stopped it, or ""; its Feedback
 
     def __init__(self, study: StudySettings, provider: ParkRideProvider, project: QgsProject) -> None:
         super().__init__()
@@ -55,7 +55,7 @@ class Steps(QObject):
         execution, cache = self._execution(check.CHECK, inputs)[0], self._provider.kept.cache
 
         def ended(task: Task) -> None:
-            self.checked.emit(task.outcome or check.Reading(warnings={check.OTHER: [task.problem]}))
+            self.checked.emit(task.outcome or check.Reading.failed(task.problem))
 
         self._start("Reading the study's layers", lambda feedback: check.read(execution, cache, feedback), ended)
 
@@ -76,7 +76,7 @@ class Steps(QObject):
             if not task.problem:
                 execution.style_layers(context, task.feedback)
                 self._hand_on(execution.result, task.outcome)
-            self.ended.emit(name, task.problem, task.feedback.warnings)
+            self.ended.emit(name, task.problem, task.feedback)
 
         self.running = algorithm
         self._start(algorithm.title, work, ended).advanced.connect(self.advanced)
@@ -96,7 +96,7 @@ class Steps(QObject):
             running = self.running
             self.stop()
             if running is not None:
-                self.ended.emit(running.id, "It was stopped, because one of its layers was removed.", [])
+                self.ended.emit(running.id, "It was stopped, because one of its layers was removed.", Feedback())
 
     def _execution(self, algorithm: Algorithm, parameters: dict[str, Any]) -> tuple[Execution, QgsProcessingContext]:
         context = QgsProcessingContext()
@@ -131,7 +131,10 @@ class Steps(QObject):
             for output in outputs:
                 if output.style != "problems" or layers[output.name].featureCount():
                     apply_style(self._project.addMapLayer(layers[output.name], False), output.style, legend)
-                    group.take(layers[output.name], output, self._project)
+                    node = group.take(layers[output.name], output, self._project)
+                    if output.style == "problems":  # the warnings point to it; it would clutter the answer
+                        node.setItemVisibilityChecked(False)
+                        node.setExpanded(False)
             if "OUTPUT_CALIBRATION" in result.texts:
                 self._study.set({"CALIBRATION": result.texts["OUTPUT_CALIBRATION"]})
             self._provider.ran.emit(result)

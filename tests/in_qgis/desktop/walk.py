@@ -60,7 +60,7 @@ def run():
     click(panel().forward)
     assert panel().steps.running is not None, panel().message.text()
     settle()
-    assert not panel().message.text()
+    assert not panel().message.text(), panel().message.text()
     return panel().answer.headline.text()
 
 
@@ -92,7 +92,8 @@ def print_layout(name):
 def porto_alegre(seen):
     add_files("porto_alegre", "porto_alegre.gpkg", "trensurb_gtfs.zip", "poa.osm.pbf")
     picture("poa files")
-    click(panel().data.sites)
+    assert panel().forward.text() == "Propose sites"
+    click(panel().forward)
     settle()
     seen["read"] = {name: label.text() for name, label in panel().data.notes.items()}
     picture("poa data")
