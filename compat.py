@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsSymbol,
     QgsSymbolLayer,
+    QgsTask,
     QgsTextFormat,
     QgsUnitTypes,
     QgsWkbTypes,
@@ -72,6 +73,10 @@ def _property(home: Any, name: str) -> Any:
 SYMBOL_SIZE = _property(QgsSymbolLayer, "Size")
 SYMBOL_WIDTH = _property(QgsSymbolLayer, "StrokeWidth")
 SYMBOL_OPACITY = _property(QgsSymbol, "Opacity")
+
+# Before 3.26, QGIS announces the end of every long task.
+QUIET_TASK = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
+QUIET_TASK |= getattr(QgsTask.Flag, "Silent", QgsTask.Flag.CanCancel)
 
 _META_TYPES = {
     "Bool": "Bool",

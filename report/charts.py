@@ -119,8 +119,8 @@ def budget_chart(curve: pd.DataFrame, budget: float, words: Words) -> Html:
             beyond["cost"], beyond["users_added"], "o--", color=GREY, markersize=4, zorder=1, label="With more money"
         )
     axes.axvline(budget, color=INK, linestyle=":", linewidth=1.2, label="The budget")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter("{x:,.0f}")
+    axes.xaxis.set_major_formatter(lambda money, _: f"{money / 1e6:,g} million" if money >= 1e6 else f"{money:,g}")
+    axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.locator_params(axis="x", nbins=5)
     axes.set(xlim=(0, None), ylim=(0, None))
     _legend(axes)

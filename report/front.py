@@ -80,7 +80,7 @@ def main_caveat(result: Result, forecast: Forecast) -> str:
     else:
         caveat = "How the drivers choose is assumed, and was not tested against any count."
     if guesses := guessed(result):
-        caveat += f" The annex marks {counted(len(guesses), 'input')} that nobody gave, and that {'was' if len(guesses) == 1 else 'were'} guessed."
+        caveat += f" {counted(len(guesses), 'input')} had to be guessed, as marked in the annex."
     robustness = result.robustness
     if robustness is not None and robustness.forecast > robustness.range[1] + 0.5:
         caveat += f" The safer figure to promise is {cars(float(np.median(robustness.gains)))} cars."

@@ -28,6 +28,7 @@ NEEDS = {
     "RAIL_TRACK|MAX_WALK|TRANSFER": "RAIL",
     "ROAD_DIRECTION|JOIN_CROSSINGS|THROUGH_ZONES|CONNECTOR_SPEED|MAX_SNAP": "ROADS",
 }
+REPLACED = {"DECAY": "OD", "BEHAVIOUR": "CALIBRATION"}
 SOURCE = (
     "The model follows Fang, He, Chen, Yu and Chen, “Optimal location of a park-and-ride system under capture rate and "
     "capacity constraints”, Journal of Harbin Engineering University 38(2), 2017, 207–214, doi:10.11990/jheu.201610038."
@@ -113,9 +114,9 @@ def _applies(parameter: Parameter, settings: Settings) -> bool:
     for pattern, needed in NEEDS.items():
         if re.fullmatch(pattern, name) and settings.get(needed) in (None, 0):
             return False
-    return not (name.startswith("HC_") and settings["METHOD"] != "concentration") and not (
-        name == "DECAY" and settings["OD"] is not None
-    )
+    if name.startswith("HC_"):
+        return bool(settings["METHOD"] == "concentration")
+    return name not in REPLACED or settings.get(REPLACED[name]) in (None, "")
 
 
 def _shown(parameter: Parameter, value: object) -> str:

@@ -127,7 +127,7 @@ def _plans_table(decision: Decision, cells: list[Cell], words: Words) -> list[Ht
                 draws,
                 number(cell.plan.users),
                 _rate(decision, cell),
-                join(*(tag("span.site", note) for note in notes)),
+                join(*(tag("span.remark", note) for note in notes)),
             ]
         )
     marked = [at for at, cell in enumerate(cells) if cell is decision.recommended]

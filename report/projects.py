@@ -55,8 +55,8 @@ def _projects_table(
     columns: dict[str, Sequence[object]] = {
         "#Order": rows["rank"].tolist(),
         "Site": names[investment.schedule.sites].tolist(),
-        "Stalls": [
-            f"From {now:,.0f} to {now + added:,.0f}" if kind == EXTENSION else f"New lot of {added:,}"
+        "#Stalls": [
+            f"{now:,.0f} → {now + added:,.0f}" if kind == EXTENSION else f"{added:,}, new"
             for kind, now, added in zip(rows["kind"], rows["stalls_now"], rows["stalls_added"])
         ],
         "#Cost": [words.money(cost) for cost in rows["cost"]],

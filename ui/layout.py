@@ -22,7 +22,7 @@ from qgis.core import (
     QgsTextFormat,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QDate, QLocale, QRectF
+from qgis.PyQt.QtCore import QDate, QLocale, QRectF, Qt
 from qgis.PyQt.QtGui import QColor
 
 from .. import __version__, compat
@@ -32,6 +32,7 @@ from ..algorithms.styles import STYLE_PROPERTY
 from ..algorithms.styles.results import FLOWS_SHOWN
 from ..report.palette import BLUE, GREY, INK
 from .explorer.traces import our_groups
+from .study.storage import unused_name
 
 # In mm, on A4 across.
 MAP, LEGEND = QRectF(12, 38, 205, 155), QRectF(220, 36, 65, 130)
@@ -47,10 +48,7 @@ def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayou
     """With the run's layers, over the others that the project shows."""
     layout, manager = QgsPrintLayout(project), project.layoutManager()
     layout.initializeDefaults()
-    names = (
-        group.name() if number == 1 else f"{group.name()} ({number})" for number in range(1, len(manager.layouts()) + 2)
-    )
-    layout.setName(next(name for name in names if manager.layoutByName(name) is None))
+    layout.setName(unused_name(group.name(), [other.name() for other in manager.layouts()]))
     own = _drawn(group.findLayers())
     of_runs = {name for run in (*groups.run_groups(project), *our_groups()) for name in run.findLayerIds()}
     shown = [node for node in project.layerTreeRoot().findLayers() if node.isVisible()]
@@ -140,9 +138,10 @@ def _legend(layout: QgsPrintLayout, picture: QgsLayoutItemMap, layers: list[QgsM
         if not isinstance(layer, QgsVectorLayer) or style in UNEXPLAINED:
             continue
         node, rows = root.addLayer(layer), len(layer.renderer().legendSymbolItems()) if layer.renderer() else 0
-        if rows > MOST_LEGEND_ROWS:
-            QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(MOST_LEGEND_ROWS)))
-            node.setCustomProperty("legend/title-label", f"{layer.name()}: first {MOST_LEGEND_ROWS}")
+        most = 1 if style == "lots" else MOST_LEGEND_ROWS  # the projects explain its other symbols
+        if rows > most:
+            QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(most)))
+            node.setCustomProperty("legend/title-label", "Other lots" if most == 1 else f"{layer.name()}: first {most}")
             legend.model().refreshLayerLegend(node)
     compat.set_legend_text(legend, 8)
     legend.setResizeToContents(False)
@@ -170,5 +169,6 @@ def _format(points: float, colour: str) -> QgsTextFormat:
 def _text(layout: QgsPrintLayout, text: str, box: QRectF, points: float, colour: str) -> None:
     label = QgsLayoutItemLabel(layout)
     label.setText(text.replace("[%", "[ %"))  # or a label would run it as an expression
+    label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     compat.set_label_text(label, _format(points, colour))
     _place(layout, label, box)

@@ -11,6 +11,7 @@ from qgis.core import QgsApplication, QgsMessageLog, QgsTask
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 
+from .. import compat
 from ..algorithms.provider import TITLE
 from ..solver.errors import Cancelled, ParkRideError
 from ..solver.feedback import Feedback
@@ -28,7 +29,7 @@ class Task(QgsTask):
     advanced = pyqtSignal(int)  # percent
 
     def __init__(self, title: str, work: Callable[[Feedback], Any]) -> None:
-        super().__init__(title, QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt)
+        super().__init__(title, compat.QUIET_TASK)
         self.outcome: Any = None
         self.problem = "Cancelled."
         self.feedback = Feedback(lambda done: self.setProgress(100 * done), is_cancelled=self.isCanceled)
@@ -51,7 +52,7 @@ class Task(QgsTask):
             except Exception:  # one that escaped from this thread would close QGIS
                 QgsMessageLog.logMessage(traceback.format_exc(), TITLE)
                 self.problem = "This failed, through a fault of the plugin. QGIS's log messages have the details."
-        return True  # or QGIS would announce a failure that the panel explains better
+        return not self.problem
 
     def finished(self, _: bool) -> None:
         _running.discard(self)

@@ -70,7 +70,9 @@ class Form(QWidget):
     def show_trial(self, trial: Trial, colours: Mapping[str, str]) -> None:
         forecast = trial.forecast
         total = f"{forecast.plan.users:,.0f} cars · {percent(forecast.rate)}"
-        self.total.setText(f"{round(forecast.users_added):+,} on today · {total}" if forecast.today else total)
+        self.total.setText(
+            f"{round(forecast.users_added):+,} cars, to {forecast.plan.users:,.0f}" if forecast.today else total
+        )
         cost = f" It costs {self.words.money(trial.cost)}." if self.words and trial.cost is not None else ""
         self.difference.setText(_comparison(trial) + cost)
         self.sites.fill(forecast, colours)
@@ -93,7 +95,7 @@ def _comparison(trial: Trial) -> str:
     reference, sites = trial.reference.plan, counted(len(trial.sites), "site")
     if trial.forecast.today is not None:
         new = trial.count(trial.sites)
-        sites = f"{counted(new, 'new site')} and {len(trial.sites) - new} of today"
+        sites = f"{counted(new, 'new site')} and {len(trial.sites) - new} of today" if new else f"Today's {sites}"
     if not len(reference.sites):
         return f"{sites} open. No plan was found under these rules."
     name = (

@@ -85,7 +85,7 @@ class PlanGrid(_Table):
 
 
 class SiteList(_Table):
-    """The new sites, then today's lots. A site's stalls can be typed over."""
+    """The new sites, the resized lots, then the others. A site's stalls can be typed over."""
 
     resized = pyqtSignal(int, float)
     refused = pyqtSignal(str)
@@ -106,16 +106,21 @@ class SiteList(_Table):
 
     def fill(self, forecast: Forecast, colours: Mapping[str, str]) -> None:
         plan, labels, is_new = forecast.plan, forecast.labels, forecast.is_new
-        names, (low, high), order = forecast.names, forecast.use_range, np.argsort(~is_new, kind="stable")
+        names, (low, high), today = forecast.names, forecast.use_range, forecast.today
+        before = dict(zip(today.plan.sites, today.capacity)) if today else {}
+        is_resized = np.array(
+            [before.get(site, now) != now for site, now in zip(plan.sites, forecast.capacity)], dtype=bool
+        )
+        order = np.lexsort((~is_resized, ~is_new))
         self._sites = plan.sites[order].tolist()
         self.blockSignals(True)
         self.setRowCount(len(order))
         self.setColumnHidden(LIKELY, not np.isfinite(low).any())
         for row, at in enumerate(order):
-            mark = " (new)" if forecast.today and is_new[at] else ""
+            mark = "New: " if today and is_new[at] else "Resized: " if is_resized[at] else ""
             stalls = f"{forecast.capacity[at]:.0f}" if np.isfinite(forecast.capacity[at]) else ""
             likely = f"{low[at]:,.0f} to {high[at]:,.0f}" if np.isfinite(low[at]) else ""
-            for column, text in enumerate((names[at] + mark, f"{plan.attraction[at]:,.0f}", stalls, likely)):
+            for column, text in enumerate((mark + names[at], f"{plan.attraction[at]:,.0f}", stalls, likely)):
                 item = self.item(row, column) or self._new_item(row, column)
                 item.setText(text)
             self.item(row, 0).setToolTip(f"<p>{escape(names[at])}, id {escape(labels[at])}</p>")

@@ -9,11 +9,9 @@ from qgis.PyQt.QtWidgets import QButtonGroup, QRadioButton
 
 from ...solver.parameters import ALGORITHMS
 from ..widgets import say, side_by_side
-from .guesses import PRICES
 from .page import Rows, button
 from .settings import QUESTIONS, StudySettings
 
-GUESSED = [name for name in PRICES if name != "STALL_COST"]
 IN_SIGHT = {
     "locate": ("P", "CAPACITY", "MIN_SPACING", "STALL_COST", "SCENARIOS"),
     "invest": ("BUDGET", "STALL_COST", "MAX_STALLS", "SCENARIOS"),
@@ -29,19 +27,22 @@ class PricesPage(Rows):
         self.add_editors("CURRENCY", "VALUE_OF_TIME")
         self.editors["CURRENCY"].control.setPlaceholderText("USD, EUR, R$…")
         self.add_text("What an hour of travel is worth to a driver. Half the hourly wage is usual.")
-        self._rest = rest = Rows(study)
+        self.rest = rest = Rows(study)
         self.add(rest)
         rest.add_heading("Other prices")
         rest.add_text("A guess follows the value of time. Type over those that you know; the report marks the others.")
-        rest.add_editors(*GUESSED[:2], "ZONE_FEE_FIELD", *GUESSED[2:])
+        rest.add_editors("CAR_COST", "DESTINATION_FEE", "ZONE_FEE_FIELD")
+        self._by_zone = rest.add_text("The field comes first. The fee above is for zones that have no value in it.")
+        rest.add_editors("SITE_FEE", "FARES")
         rest.add_text("One fare, or pairs of km and fare such as 0:2, 6:4.")
         rest.add_heading("More")
         rest.add_topics("Prices", without=self.editors)
 
     def refresh(self) -> None:
         super().refresh()
-        self._rest.refresh()
-        self._rest.setVisible(isinstance(self.study.get("VALUE_OF_TIME"), (int, float)))  # or they would be in yuan
+        self.rest.refresh()
+        self._by_zone.setVisible(bool(self.study.get("ZONE_FEE_FIELD")))
+        self.rest.setVisible(isinstance(self.study.get("VALUE_OF_TIME"), (int, float)))  # or they would be in yuan
 
 
 class _Choices(Rows):

@@ -29,6 +29,7 @@ from .storage import has_study
 
 DATA, PRICES, DRIVERS, QUESTION, ANSWER = range(5)
 LAST_FOLDER = "parkride/lastFolder"
+MANY_SITES = 50
 SETTLE = 400  # ms without a change, before the layers are read
 
 
@@ -42,6 +43,7 @@ class StudyPanel(QgsDockWidget):
         self.question, self.answer = QuestionPage(study), AnswerPage(study)
         self._pages = (self.data, self.prices, self.drivers, self.question, self.answer)
         self._read: object = None  # what the last check was of
+        self._just_imported: list[str] = []
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.setInterval(SETTLE)
@@ -110,14 +112,14 @@ class StudyPanel(QgsDockWidget):
     def _needs_sites(self) -> bool:
         return not self.study.get("CANDIDATES") and bool(self.study.get("STATIONS") or self.study.get("RAIL"))
 
-    def run(self, algorithm: str) -> None:
+    def run(self, algorithm: str, *superseded: str) -> None:
         if self.steps.running is not None:
             say(self.message, "Wait for the step that is running, or cancel it.")
         elif self._is_ready(algorithm):
             if self.data.reading is None:
                 self._read = None  # the check gives way, and is made again afterwards
             self.progress.setValue(0)
-            self._guarded(self.steps.run, algorithm)
+            self._guarded(self.steps.run, algorithm, superseded)
         self.refresh()
 
     def add_files(self, paths: list[Path]) -> None:
@@ -129,7 +131,7 @@ class StudyPanel(QgsDockWidget):
         propose(self.study, self._project)
         files.show_what_is_used(self.study, self._project)
         if not had_zones:
-            QTimer.singleShot(0, self._show_zones)  # after QGIS has given the project its CRS
+            QTimer.singleShot(0, self._show_city)  # after QGIS has given the project its CRS
         if feeds:
             self.run("gtfs")
         # A shapefile's side files come with it.
@@ -215,8 +217,7 @@ class StudyPanel(QgsDockWidget):
 
     def _checked(self, reading: check.Reading) -> None:
         self.data.reading = reading
-        rail = self._project.mapLayer(self.study.get("RAIL") or "")
-        is_imported = self.study.get("FEED") and rail is not None and "change_share" in rail.fields().names()
+        is_imported = self._just_imported == [self.study.get("RAIL"), self.study.get("STATIONS")]
         if (
             reading.far_share > 0.5
             and is_imported
@@ -224,7 +225,7 @@ class StudyPanel(QgsDockWidget):
             and not self.study.get("ROUTE_TYPES")
         ):
             self.study.propose({"ROUTE_TYPES": "all"})
-            self.run("gtfs")
+            self.run("gtfs", *self._just_imported)
         self.refresh()
 
     def _screen(self) -> None:
@@ -236,6 +237,7 @@ class StudyPanel(QgsDockWidget):
 
     def _ended(self, algorithm: str, problem: str, feedback: Feedback) -> None:
         if algorithm == "gtfs" and not problem:
+            self._just_imported = [self.study.get("RAIL"), self.study.get("STATIONS")]
             has_buses = self.study.is_open("ROUTE_TYPES") and self.study.get("ROUTE_TYPES")
             self.data.step_notes["RAIL"] = "Most sites are far from rail, so buses count too." if has_buses else ""
             self.data.step_details = feedback.log + feedback.warnings
@@ -253,10 +255,12 @@ class StudyPanel(QgsDockWidget):
         say(self.message, plain(problem))
         self._changed()
 
-    def _show_zones(self) -> None:
-        zones = self._project.mapLayer(self.study.get("ZONES") or "")
-        if zones is not None:
-            self._canvas.setReferencedExtent(QgsReferencedRectangle(zones.extent().scaled(1.08), zones.crs()))
+    def _show_city(self) -> None:
+        """Many sites show best where the study is: zones often reach far into the country."""
+        zones, sites = (self._project.mapLayer(self.study.get(name) or "") for name in ("ZONES", "CANDIDATES"))
+        city = sites if sites is not None and sites.featureCount() > MANY_SITES else zones
+        if city is not None:
+            self._canvas.setReferencedExtent(QgsReferencedRectangle(city.extent().scaled(1.08), city.crs()))
             self._canvas.refresh()
 
     def _choose_files(self, kinds: str) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ from . import check
 from .exchange import checked_inputs, is_available
 from .files import add_layers
 from .settings import PARAMETERS, StudySettings
-from .storage import results_folder, unused_stem
+from .storage import results_folder, unused_name, unused_stem
 
 FILE_NAMES = {"gtfs": "timetable", "candidates": "sites"}
 
@@ -43,6 +43,7 @@ class Steps(QObject):
         self._study, self._provider, self._project = study, provider, project
         self._task: Task | None = None
         self._layers: list[str] = []  # that the task reads
+        self._superseded: list[str] = []
 
     @property
     def is_busy(self) -> bool:
@@ -59,7 +60,8 @@ class Steps(QObject):
 
         self._start("Reading the study's layers", lambda feedback: check.read(execution, cache, feedback), ended)
 
-    def run(self, name: str) -> None:
+    def run(self, name: str, superseded: Sequence[str] = ()) -> None:
+        """`superseded` are layers that leave the project if the step ends well."""
         algorithm = ALGORITHMS[name]
         inputs = checked_inputs(self._study, algorithm, self._project)
         self.stop()
@@ -78,7 +80,7 @@ class Steps(QObject):
                 self._hand_on(execution.result, task.outcome)
             self.ended.emit(name, task.problem, task.feedback)
 
-        self.running = algorithm
+        self.running, self._superseded = algorithm, list(superseded)
         self._start(algorithm.title, work, ended).advanced.connect(self.advanced)
 
     def cancel(self) -> None:
@@ -119,6 +121,10 @@ class Steps(QObject):
     def _hand_on(self, result: Result, written: dict[str, Any]) -> None:
         outputs = [output for output in result.algorithm.layer_outputs if output.name in written]
         layers = {output.name: QgsVectorLayer(written[output.name], output.label) for output in outputs}
+        if result.algorithm.id in FILE_NAMES:
+            self._project.removeMapLayers(self._superseded)
+            for layer in layers.values():
+                layer.setName(unused_name(layer.name(), [one.name() for one in self._project.mapLayers().values()]))
         if result.algorithm.id == "gtfs":
             add_layers(layers.values(), self._project)
             self._study.set({name: layer.id() for name, layer in layers.items()})

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import datetime
+import itertools
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -86,8 +88,12 @@ def results_folder(project: QgsProject) -> Path:
     return folder
 
 
+def unused_name(name: str, taken: Iterable[str]) -> str:
+    known = {one.casefold() for one in taken}
+    names = (name if number == 1 else f"{name} ({number})" for number in itertools.count(1))
+    return next(one for one in names if one.casefold() not in known)
+
+
 def unused_stem(folder: Path, name: str) -> Path:
     """A path without a suffix that no file has yet, so that nothing is ever written over."""
-    taken = {path.name.partition(".")[0].casefold() for path in folder.iterdir()}
-    names = (name if number == 1 else f"{name} ({number})" for number in range(1, len(taken) + 2))
-    return folder / next(name for name in names if name.casefold() not in taken)
+    return folder / unused_name(name, (path.name.partition(".")[0] for path in folder.iterdir()))

@@ -20,6 +20,7 @@ TRIED, EQUILIBRIA = 3, 80  # see ProgrammeSearch.best
 WIDER = 10  # projects tried, while there is time and no hope of a proof
 SURE_NODES = 600  # a second or two on a small problem
 FEW_PROGRAMMES = 1e9  # beyond it, a proof has no hope
+REORDERINGS = 3
 REORDERED_PAIRS = 200_000
 BEYOND = 1.3  # of the budget: where the curve ends
 
@@ -75,12 +76,14 @@ def spend(problem: Problem, options: Options, time_limit: float, feedback: Feedb
     exact.feedback = feedback.part(0.7, 0.95)
     sites = _building_order(search, added)
     systems = _one_by_one(exact, today, added, sites)
-    if not is_whole and len(problem.pairs) <= REORDERED_PAIRS:  # the sample only comes close to the order
+    # The sample only comes close to the order, and a project that moves up then adds more.
+    for done in range(0 if is_whole or len(problem.pairs) > REORDERED_PAIRS else REORDERINGS):
         costs = options.costs(added)[sites] / (np.diff([system.users for system in systems]) + 1e-9)
-        if (np.diff(costs) < 0).any():
-            sites = sites[np.argsort(costs, kind="stable")]
-            exact.feedback = feedback.part(0.95, 1)
-            systems = _one_by_one(exact, today, added, sites)
+        if (np.diff(costs) >= 0).all():
+            break
+        sites = sites[np.argsort(costs, kind="stable")]
+        exact.feedback = feedback.part(0.95, 1).part(done / REORDERINGS, (done + 1) / REORDERINGS)
+        systems = _one_by_one(exact, today, added, sites)
     users = systems[-1].users
     if options.money_left(added) > 0.1 * options.budget:
         # More stalls never lose users, so no programme beats this one together with the best of what else adds any.

@@ -26,7 +26,7 @@ def wait_until(condition, seconds=90):
             raise TimeoutError
         QgsApplication.processEvents()
         QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-        time.sleep(0.005)
+        time.sleep(0.02)
 
 
 def pause(seconds):

@@ -47,7 +47,7 @@ def tour(seen):
     seen["pyproj"] = "pyproj" in sys.modules
     dialog.close()
 
-    for name in menu.actions.keys() - {"examplecity", "explorer"}:
+    for name in menu.actions.keys() - {"examplecity", "explorer", "study", "layout"}:
         menu.actions[name].trigger()
         if name == "plan":
             seen["prefilled"] = menu.dialogs[-1].createProcessingParameters()["ROADS"] == parameters["ROADS"]

@@ -44,8 +44,8 @@ def settle():
 
 
 def picture(name):
-    wait_until(lambda: not iface.mapCanvas().isDrawing())
     pause(0.3)
+    wait_until(lambda: not iface.mapCanvas().isDrawing())
     window.grab().save(str(FOLDER / f"{name}.png"))
 
 
@@ -163,6 +163,7 @@ def puget_sound(seen):
     form = panel().question.forms["invest"]
     type_in(form.editors["BUDGET"], "30,000,000")
     type_in(form.editors["SCENARIOS"], PLAN["scenarios"])
+    seen["messages"] = [item.text() for item in iface.messageBar().items()]
     picture("puget question")
     seen["answer"] = run()
     seen["report"] = str(panel().answer.report)

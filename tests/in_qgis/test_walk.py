@@ -1,0 +1,53 @@
+"""The walks of the tutorial, in the real desktop. They leave a picture of each screen in the test's folder."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from profiles import Profile
+
+import parkride
+from parkride.benchmarks.regions import PRICES
+
+
+def walk(city, data, folder):
+    (folder / "walk.json").write_text(json.dumps({"data": str(data), "city": city, "pause": 2, "scenarios": "2"}))
+    return Profile(folder).with_shapely().desktop("walk")
+
+
+def test_from_porto_alegres_raw_files_to_a_report(data, tmp_path):
+    seen, city = walk("porto_alegre", data, tmp_path), data / "porto_alegre"
+    layers = {name: f"{city}/porto_alegre.gpkg|layername={name.lower()}" for name in ("ZONES", "ROADS")}
+    rail = parkride.gtfs(feed=city / "trensurb_gtfs.zip")
+    sites = parkride.candidates(stations=rail.stations, roads=layers["ROADS"]).output
+    ends = {"ZONE_ORIGINS_FIELD": "population", "ZONE_DESTINATIONS_FIELD": "jobs", "TRIP_FACTOR": 0.15}
+    study = {**layers, **rail, **PRICES, **ends, "CANDIDATES": sites}
+    cars = round(parkride.locate(**study, behaviour="commuters", p=2, min_spacing=0).users)
+
+    assert seen["read"]["OD"].startswith(f"{0.15 * 812_935:,.0f} car trips")
+    assert seen["answer"] == seen["again"] == f"Open ESTACAO SAO PEDRO and ESTACAO MERCADO: they draw {cars} cars."
+    report = Path(seen["report"]).read_text(encoding="utf-8")
+    assert "Park-and-ride for Porto Alegre" in report and "R$10\u00a0million" in report
+    assert seen["kept"] and seen["layout"] == f"Run 1: 2 sites, {cars} cars"
+    assert list(seen["reopened"]) == [seen["layout"], "Study data"]
+    assert [name[:5] for name, shown in seen["groups"].items() if shown] == ["Park-", "Run 3", "Study"]
+    assert "none is recommended" in seen["compared"]
+    assert seen["dialog"] == [20, 0.2, 2, 1, "population"]
+
+    command = [sys.executable, "-m", "parkride", "locate", "--settings", tmp_path / "poa.json", "--scenarios", "0"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert re.search(rf"\b{cars} cars", done.stdout + done.stderr)
+
+
+def test_from_puget_sounds_counts_to_a_budgets_projects(data, tmp_path):
+    seen = walk("puget_sound", data, tmp_path)
+    assert "Today's lots: 189, with 41,771 stalls" in seen["read"]["CANDIDATES"]
+    assert "buses count too" in seen["read"]["RAIL"] and seen["calibrated"]
+    assert sum(cost for _, cost in seen["projects"]) == 30e6
+    gain = re.fullmatch(r"Add 3,000 stalls at .+, for \$30.million: ([\d,]+) more cars park and ride.", seen["answer"])
+    assert 1500 < int(gain[1].replace(",", "")) < 3000
+    assert all(
+        name in Path(seen["report"]).read_text(encoding="utf-8").replace("&amp;", "&") for name, _ in seen["projects"]
+    )
