@@ -13,7 +13,7 @@ from .solver.errors import Cancelled, InfeasibleError, InputError, ParkRideError
 from .solver.feedback import Feedback
 from .solver.parameters import ALGORITHMS
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["Cancelled", "Feedback", "InfeasibleError", "InputError", "ParkRideError"]
 __all__ += list(ALGORITHMS)
 
