@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from . import ALGORITHMS
 from .kinds import Choice, Parameter, Source
 
 # The user's own text stands in quotes, and stays as it is.
@@ -26,4 +27,6 @@ def with_labels(message: str, parameters: Iterable[Parameter]) -> str:
         rest = f"{found[3]}“{options[found[4]]}”" if found[4] in options else found[0].removeprefix(found[1])
         return f"“{parameter.label}”{rest}"
 
+    for one in (parameter for algorithm in ALGORITHMS.values() for parameter in algorithm.parameters):
+        message = message.replace(f"{one.name} ({one.label})", one.name) if one.name in by_name else message
     return _QUOTED_OR_NAME.sub(label, message)

@@ -98,7 +98,7 @@ def test_a_cell_of_the_grid_shows_its_plan(desk):
     desk.assert_shows([*BEST, "S19"])
     desk.click_cell(0, 0)
     assert desk.on_map().empty
-    assert "CAPACITY" in desk.form.alert.text()
+    assert "“Capacity of a lot” 500" in desk.form.alert.text()
     desk.click_cell(1, 0)
     desk.assert_shows(["S1", "S5", "S7", "S14", "S16", "S19"])
 
@@ -161,3 +161,19 @@ def test_a_lots_stalls_can_be_typed_over(desk):
     wait_until(lambda: "not a number of stalls" in desk.form.alert.text())
     desk.click(desk.form.reset)
     desk.assert_shows(BEST)
+
+
+def test_a_click_anywhere_on_a_large_circle_takes_it(desk):
+    desk.run("locate", P=6)
+    largest = desk.on_map().sort_values("attraction")["site_id"].iloc[-1]
+    radius = 5 * desk.canvas.mapSettings().outputDpi() / 25.4
+    desk.canvas.zoomByFactor(6)  # so far out that closed sites lie under the circle
+    desk.click_site(largest, off=int(radius) - 2)
+    assert len(desk.on_map()) == 5
+
+
+def test_the_grid_shows_the_recommended_plan_without_scrolling(desk):
+    desk.run("plan", P_VALUES="1-8", CAPACITIES="500-1200:50", MIN_RATE=50, TIME_LIMIT=0)
+    grid = desk.form.grid
+    (star,) = grid.findItems("★", Qt.MatchFlag.MatchStartsWith)
+    assert star.row() > 10 and grid.viewport().rect().contains(grid.visualItemRect(star))

@@ -173,3 +173,17 @@ def test_layers_in_other_forms(tmp_path, form):
     command = [sys.executable, "-m", "parkride", "evaluate", *LATTICE, "--candidates", given, "--json"]
     numbers = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     assert (numbers["SITES"], numbers["USERS"]) == ("东站停车场", pytest.approx(1237.136, abs=0.01))
+
+
+def test_the_calibration_file_of_1_1_still_gives_the_counts(capsys):
+    settings = json.loads((STORED / "calibration_1.1.json").read_text())["settings"]
+    flags = [
+        word for name, value in settings.items() if value for word in (f"--{name.lower().replace('_', '-')}", value)
+    ]
+    folder = STORED / "project_1.1"
+    lots = [feature["properties"] for feature in json.loads((folder / "lots.geojson").read_text())["features"]]
+    flags += ["--zones", folder / "zones.geojson", "--od", folder / "od.csv", "--candidates", folder / "lots.geojson"]
+    flags += ["--site-status-field", "status", "--calibration", STORED / "calibration_1.1.json"]
+    status, out, err = call(capsys, "locate", "--p", 0, *flags, "--json")
+    assert status == 0 and "other prices" not in err
+    assert json.loads(out)["USERS"] == pytest.approx(sum(lot["simulated_count"] or 0 for lot in lots), rel=1e-3)

@@ -1,9 +1,12 @@
+import datetime
+import re
 from html.parser import HTMLParser
 
 import pytest
-from cities import case, case_frames
+from cities import case, case_frames, town
 
 from parkride import api
+from parkride.solver.parameters import ALGORITHMS
 
 NASTY = "<script>alert(1)</script>$x^$\"'&"
 
@@ -86,3 +89,54 @@ def test_full_lots_come_with_what_a_shadow_fee_means():
 
 def test_a_plan_that_draws_nobody_still_has_a_report():
     assert "No trip is cheaper" in report("evaluate", RAIL_SPEED=2).text
+
+
+def named_town(lots=12):
+    study = town(lots)
+    study["CANDIDATES"]["name"] = [f"Place {chr(65 + at)}" for at in range(lots)]
+    return {**study, "BEHAVIOUR": 1, "TIME_LIMIT": 0, "CURRENCY": "USD", "STALL_COST": 10_000}
+
+
+def test_the_first_page_has_what_a_council_asks():
+    settings = {"P": 2, "CAPACITY": 500, "CAPACITY_RULE": "fill", "SCENARIOS": 5, "TITLE": "Lots for <Town>"}
+    result = api.run("locate", {**named_town(), **settings, "REPORT": True})
+    front, (first, second) = Page(result.report.partition("</section>")[0]).text, result.output["name"]
+    for words in (
+        "Lots for <Town>",
+        str(datetime.date.today().year),
+        f"Open {first} and {second}: they draw {result.users:,.0f} cars",
+        f"{result.users_added_low:,.0f} to {result.users_added_high:,.0f}",
+        "USD\u00a010\u00a0million",
+        "Main caveat",
+        "Rail",
+    ):
+        assert words in front
+    assert front.count(first) == 2  # on the map too
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("locate", {"P": 2, "SCENARIOS": 3, "TRIP_FACTOR": 30, "METHOD": 1}),
+        ("plan", {"P_VALUES": "1,2,99", "CAPACITIES": "1,300", "MIN_RATE": 90}),
+        ("invest", {"BUDGET": 2e6, "MAX_STALLS": 100, "BEHAVIOUR": 0}),
+    ],
+)
+def test_no_parameter_code_stands_in_a_report(name, settings):
+    words = set(re.findall(r"\b[A-Z][A-Z_]*\b", report(name, {**named_town(), **settings}).text.replace("Place", "")))
+    assert not words & {parameter.name for parameter in ALGORITHMS[name].parameters} - {"OD"}
+
+
+def test_a_comparison_without_a_target_recommends_nothing_and_tells_plans_apart():
+    settings = {**named_town(), "P_VALUES": "1-3", "CAPACITIES": "0", "DESTINATION_FEE": 0, "SITE_FEE": 9}
+    result = api.run("plan", {**settings, "REPORT": True})
+    text, rates = Page(result.report).text, result.output_plans["rate"]
+    assert "none is recommended" in text and "Recommended" not in text
+    assert rates.max() < 1 and all(f"{rate:.3f}" in text for rate in rates)
+
+
+def test_a_site_that_reject_throws_out_for_being_too_popular_is_named():
+    study = {**named_town(), "P_VALUES": "1"}
+    best = api.run("plan", {**study, "CAPACITIES": "0"}).output.iloc[0]
+    text = report("plan", study, CAPACITIES=str(int(0.8 * best["attraction"]))).text
+    assert f"{best['name']} was ruled out for being too popular" in text

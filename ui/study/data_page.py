@@ -52,7 +52,7 @@ class Warnings(QLabel):
 
 
 class DataPage(Rows):
-    add_files, add_feed, import_again, screen = (pyqtSignal() for _ in range(4))
+    add_files, add_feed, import_again, screen, start_again = (pyqtSignal() for _ in range(5))
 
     def __init__(self, study: StudySettings) -> None:
         super().__init__(study)
@@ -91,6 +91,7 @@ class DataPage(Rows):
         self.folds["Timetable"].button.toggled.connect(self.again.setVisible)
         self.again.hide()
         self.add_topics("Rail", "Roads", "Observed times")
+        self.add(button("Start a new study…", self.start_again.emit))
         for name, text in BLANKS.items():
             editor = self.editors[name]
             if isinstance(editor, LayerEditor):

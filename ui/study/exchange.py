@@ -96,9 +96,8 @@ def _as_file(layer: QgsVectorLayer, folder: Path, name: str) -> str:
 def adopt(study: StudySettings, algorithm: Algorithm, inputs: dict[str, Any], project: QgsProject) -> None:
     """A dialog's run becomes the study, unless the panel has made one, or its layers lived only within a model."""
     layers = [inputs[source.name] for source in algorithm.sources if inputs.get(source.name)]
-    is_ours = bool(study.values) and not study.from_dialog
     if (
-        is_ours
+        study.is_the_users
         or "VALUE_OF_TIME" not in algorithm.argument_names
         or not all(is_available(one, project) for one in layers)
     ):

@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsProject, QgsReferencedRectangle, QgsSettings
 from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QFileDialog, QProgressBar, QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QProgressBar, QTabWidget, QVBoxLayout, QWidget
 
 from ...algorithms.provider import ParkRideProvider
 from ...solver.errors import InputError, ParkRideError
@@ -20,6 +20,7 @@ from . import check, exchange, files
 from .answer_page import AnswerPage
 from .data_page import DataPage
 from .editors import plain
+from .guesses import STARTS
 from .page import button, scrolling
 from .pages import DriversPage, PricesPage, QuestionPage
 from .proposals import propose
@@ -66,6 +67,7 @@ class StudyPanel(QgsDockWidget):
             (self.data.add_files, lambda: self._guarded(self._choose_files, "All files (*)")),
             (self.data.add_feed, lambda: self._guarded(self._choose_files, "GTFS feed (*.zip *.txt)")),
             (self.data.import_again, lambda: self.run("gtfs")),
+            (self.data.start_again, self._start_again),
             (self.data.screen, self._screen),
             (self.drivers.calibrate, lambda: self.run("calibrate")),
             (self.drivers.load, lambda: self._guarded(self._load_calibration)),
@@ -125,12 +127,12 @@ class StudyPanel(QgsDockWidget):
     def add_files(self, paths: list[Path]) -> None:
         feeds, matrices = list(filter(files.is_feed, paths)), list(filter(files.is_matrix, paths))
         opened = {path: files.layers_in(path, self._project) for path in paths if path not in (*feeds, *matrices)}
-        had_zones = bool(self.study.get("ZONES"))
-        files.add_layers([layer for layers in opened.values() for layer in layers], self._project)
+        zones = self.study.get("ZONES")
+        added = files.add_layers([layer for layers in opened.values() for layer in layers], self._project)
+        propose(self.study, self._project, added)
         self.study.set({name: str(found[0]) for name, found in (("FEED", feeds), ("OD", matrices)) if found})
-        propose(self.study, self._project)
         files.show_what_is_used(self.study, self._project)
-        if not had_zones:
+        if self.study.get("ZONES") != zones:
             QTimer.singleShot(0, self._show_city)  # after QGIS has given the project its CRS
         if feeds:
             self.run("gtfs")
@@ -194,6 +196,12 @@ class StudyPanel(QgsDockWidget):
         self.data.step_notes, self.answer.warnings = {}, []
         self.tabs.setCurrentIndex(DATA)
         self._turned()
+
+    def _start_again(self) -> None:
+        question = "Forget this study's settings and its calibration? Its layers and results stay."
+        if QMessageBox.question(self, "Start a new study", question) == QMessageBox.StandardButton.Yes:
+            self.study.restore(STARTS)
+            self._forget()
 
     def _catch_up(self) -> None:
         """Propose what is still open, and read what has changed."""

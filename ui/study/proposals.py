@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -18,6 +18,7 @@ from ...solver.tables import names
 from ...solver.tables.fields import matching_fields
 from .settings import PARAMETERS, TRIP_ENDS, StudySettings
 
+NAMED = 2.0  # the score for a fitting name
 SAMPLE = 2000  # features
 
 
@@ -31,10 +32,10 @@ class Signs(NamedTuple):
 
 # A layer gets the first of these parts that it fits best.
 SIGNS = {
-    "CONGESTION": Signs("congest|拥堵", ""),
     "ZONES": Signs(
-        r"zon[ae]|\btaz|tract|census|hex|grid|bezirk|[lm]soa|小区", "zone(_?id)?|taz|geoid.*|population|jobs"
+        r"zon[ae]|\btaz|tract|census|hex|grid|bezirk|[lm]soa|小区", "zone(_?id)?|taz|geoid.*|population|jobs", "congest"
     ),
+    "CONGESTION": Signs("congest|拥堵", ""),
     "OD": Signs(r"\bod\b|trip|flow|matrix|demand|commut|出行", "", "time|skim"),
     "CANDIDATES": Signs(
         r"candidat|\b(sites?|lots?|parcels?|pnr)\b|park(ing|.*ride)|候选|停车", "stalls|spaces", "rejected|today"
@@ -69,34 +70,54 @@ def layers_for(source: Source, project: QgsProject) -> list[QgsVectorLayer]:
     ]
 
 
-def propose(study: StudySettings, project: QgsProject) -> None:
-    """For whatever the user has left open. A layer that was proposed stays for as long as it is there."""
+def propose(study: StudySettings, project: QgsProject, added: Collection[QgsVectorLayer] = ()) -> None:
+    """For whatever the user has left open. A proposal stays, unless files with other zones have just been added."""
+    if any(_score("ZONES", layer) >= NAMED for layer in _layers("ZONES", project) if layer in added):
+        if study.from_dialog:
+            study.restore({})
+        if study.is_open("ZONES"):
+            study.forget_proposals()
     if study.from_dialog:
         return
-    taken = {study.get(name) for name in SIGNS if not study.is_open(name) or project.mapLayer(study.get(name) or "")}
-    layers = {}
     for name in SIGNS:
-        source = PARAMETERS[name]
-        if isinstance(source, Source) and study.is_open(name) and not project.mapLayer(study.get(name) or ""):
-            others = [layer for layer in layers_for(source, project) if layer.id() not in taken]
-            if (best := _best(name, others)) is not None:
-                layers[name] = best.id()
-                taken.add(best.id())
-    study.propose(layers)
+        if study.is_open(name) and not project.mapLayer(study.get(name) or ""):
+            taken, foreign = {study.get(other) for other in SIGNS}, _other_cities(study, project)
+            free = [
+                layer for layer in _layers(name, project) if layer.id() not in taken and _file(layer) not in foreign
+            ]
+            if best := _best(name, [layer for layer in free if layer in added]) or _best(name, free):
+                study.propose({name: best})
     study.propose(_fields(study, project))
 
 
-def _best(name: str, layers: Iterable[QgsVectorLayer]) -> QgsVectorLayer | None:
+def _layers(name: str, project: QgsProject) -> list[QgsVectorLayer]:
+    source = PARAMETERS[name]
+    return layers_for(source, project) if isinstance(source, Source) else []
+
+
+def _file(layer: QgsVectorLayer) -> str:
+    return str(layer.source().partition("|")[0])
+
+
+def _other_cities(study: StudySettings, project: QgsProject) -> set[str]:
+    """The files that have zones of their own, which the study does not use."""
+    zones = project.mapLayer(study.get("ZONES") or "")
+    files = {_file(layer) for layer in _layers("ZONES", project) if _score("ZONES", layer) >= NAMED}
+    return set() if zones is None else files - {_file(zones)}
+
+
+def _best(name: str, layers: Iterable[QgsVectorLayer]) -> str:
+    """Its id, or "" if none fits."""
     results = (*PLAN_STYLES, "calibration", "problems", "rejected")
     scores = {layer: _score(name, layer) for layer in layers if layer.customProperty(STYLE_PROPERTY) not in results}
     best = max(scores, key=scores.__getitem__, default=None)
-    return best if best is not None and scores[best] > 0 else None
+    return best.id() if best is not None and scores[best] > 0 else ""
 
 
 def _score(name: str, layer: QgsVectorLayer) -> float:
     signs, words = SIGNS[name], re.sub(r"[\W_]+", " ", layer.name()).casefold()
     fields = [field.casefold() for field in layer.fields().names()]
-    score = 2.0 * bool(re.search(signs.name, words)) + any(re.fullmatch(signs.fields, field) for field in fields)
+    score = NAMED * bool(re.search(signs.name, words)) + any(re.fullmatch(signs.fields, field) for field in fields)
     if name == "OD":
         heading = Layer("", pd.DataFrame(columns=fields))
         ends = all(matching_fields(heading, usual) for usual in (names.ORIGIN, names.DESTINATION))
@@ -108,7 +129,7 @@ def _score(name: str, layer: QgsVectorLayer) -> float:
         and not any(re.search(other.name, words) for other in SIGNS.values())
     ):
         score += 0.5 * (layer.featureCount() > 5)
-    return score / 2 if re.search(signs.against, words) else score
+    return score / 4 if re.search(signs.against, words) else score
 
 
 def _fields(study: StudySettings, project: QgsProject) -> dict[str, Any]:

@@ -28,6 +28,7 @@ QUESTIONS = {
 # These mean something else in each algorithm, so each has its own.
 OF_ONE_QUESTION = ("MIN_SPACING", "BUDGET", "CAPACITY")
 OF_SCREENING = ("CANDIDATES", "CONGESTION")
+EXTRAS = ("DRIVE_EXTRA", "ACCESS_EXTRA")
 TRIP_ENDS = ("ZONE_ORIGINS_FIELD", "ZONE_DESTINATIONS_FIELD")
 
 
@@ -82,12 +83,20 @@ class StudySettings(QObject):
     def is_calibrated(self) -> bool:
         return bool(self.get("CALIBRATION")) and not self.calibration_set_aside
 
+    @property
+    def is_the_users(self) -> bool:
+        """Whether they have chosen anything in the panel."""
+        chosen = [key for key, value in self.values.items() if not self.is_open(key) and value != STARTS.get(key)]
+        return bool(chosen) and not self.from_dialog
+
     def is_open(self, key: str) -> bool:
         """Whether the user has left it to us."""
         return key not in self.values or key in self.proposed or key in self.guessed
 
     def set(self, values: Mapping[str, Any]) -> None:
         """The user's own choices. Another layer leaves the last one's fields behind."""
+        if "VALUE_OF_TIME" in values:
+            self._leave_yuan()
         self._put(values)
         self.guessed -= values.keys()
         self.proposed -= values.keys()
@@ -129,6 +138,23 @@ class StudySettings(QObject):
         if "GUESSES" in algorithm.argument_names and self.guessed & inputs.keys():
             inputs["GUESSES"] = ",".join(name for name in inputs if name in self.guessed)
         return inputs
+
+    def forget_proposals(self) -> None:
+        proposed = set(self.proposed)
+        self._put(dict.fromkeys(proposed))
+        self.values = {key: value for key, value in self.values.items() if key not in proposed}
+        self.proposed.clear()
+
+    def _leave_yuan(self) -> None:
+        """A dialog's run may have left the default prices, which must not stay beside another value of time."""
+        is_default = {name: self._is_default(name) for name in ("VALUE_OF_TIME", *PRICES, *EXTRAS)}
+        if is_default.pop("VALUE_OF_TIME") and is_default["CAR_COST"]:
+            self.guessed |= {name for name in PRICES if is_default[name]}
+            self.values |= {name: STARTS[name] for name in EXTRAS if is_default[name]}
+
+    def _is_default(self, name: str) -> bool:
+        parameter = PARAMETERS[name]
+        return name in self.values and self.values[name] in (parameter.default, parameter.shown(parameter.default))
 
     def _put(self, values: Mapping[str, Any]) -> None:
         self.values = self.values or dict(STARTS)
