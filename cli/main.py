@@ -14,6 +14,7 @@ from ..solver.errors import InputError, ParkRideError
 from ..solver.feedback import Feedback
 from ..solver.parameters import ALGORITHMS, EXAMPLE_CITY, LOCATE
 from ..solver.parameters.kinds import Algorithm, ValueOutput
+from ..solver.study.places import NAMES
 from .arguments import build_parser, flag
 from .console import Console
 from .settings_file import read_settings
@@ -84,10 +85,12 @@ def _is_unknown(value: Any) -> bool:
 
 def _print_plainly(algorithm: Algorithm, outputs: Mapping[str, Any], values: Mapping[str, Any]) -> None:
     sites = outputs.get("OUTPUT")
+    named = [] if sites is None else [field for field in sites.columns if str(field).casefold().endswith(NAMES)][:1]
     if "SITES" in outputs and sites is not None and len(sites):
-        print(sites[["rank", "site_id", "attraction", "share", "status"]].round(1).to_string(index=False), end="\n\n")
+        columns = ["rank", "site_id", "attraction", "share", "status", *named]
+        print(sites[columns].round(1).to_string(index=False), end="\n\n")
     elif algorithm.id == "invest" and sites is not None and len(sites):
-        columns = ["rank", "site_id", "kind", "stalls_added", "cost", "users_added"]
+        columns = ["rank", "site_id", "kind", "stalls_added", "cost", "users_added", *named]
         print(sites[columns].round().to_string(index=False, float_format="{:,.0f}".format), end="\n\n")
     for output in algorithm.outputs:
         if not isinstance(output, ValueOutput):

@@ -45,7 +45,7 @@ class Words:
         figure = figure.rstrip("0").rstrip(".") if word and "." in figure else figure
         figure = f"{abs(amount):.2f}" if 0 < abs(amount) < 10 else figure.removesuffix(".0")
         space = "\u00a0" if self.currency[-1:].isalpha() else ""
-        return f"{'−' * (amount < 0)}{self.currency}{space}{figure}{word.replace(' ', chr(160))}"
+        return f"{'−' if amount < 0 else ''}{self.currency}{space}{figure}{word.replace(' ', chr(160))}"
 
     def plain(self, message: str) -> str:
         others = (one for name in ("evaluate", "locate") for one in ALGORITHMS[name].parameters)

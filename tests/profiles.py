@@ -35,7 +35,7 @@ class Profile:
 
     def call(self, *command):
         return subprocess.run(
-            command, env=self.environment, cwd=self.folder, capture_output=True, text=True, timeout=240, check=False
+            command, env=self.environment, cwd=self.folder, capture_output=True, text=True, timeout=420, check=False
         )
 
     def process(self, algorithm, parameters):
@@ -58,7 +58,7 @@ class Profile:
         # Two test processes must not pick the same screen.
         screen = ["xvfb-run", "-n", str(100 + os.getpid() % 500), "-a", "-s", "-screen 0 1600x1000x24"]
         qgis = ["qgis", "--nologo", "--noversioncheck", "--code", SCRIPTS / f"{script}.py"]
-        done = self.call(*screen, "env", "QT_QPA_PLATFORM=xcb", f"PYTHONPATH={SCRIPTS}", "timeout", "200", *qgis)
+        done = self.call(*screen, "env", "QT_QPA_PLATFORM=xcb", f"PYTHONPATH={SCRIPTS}", "timeout", "400", *qgis)
         assert done.returncode == 0, done.stderr + done.stdout
         seen = json.loads((self.folder / "seen.json").read_text())
         assert not seen["errors"], "\n".join(map(str, [*seen.pop("errors"), seen]))

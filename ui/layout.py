@@ -6,6 +6,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsFeatureRequest,
+    QgsGeometry,
     QgsLayerTreeGroup,
     QgsLayerTreeLayer,
     QgsLayoutItem,
@@ -18,7 +19,6 @@ from qgis.core import (
     QgsMapLayerLegendUtils,
     QgsPrintLayout,
     QgsProject,
-    QgsRectangle,
     QgsTextFormat,
     QgsVectorLayer,
 )
@@ -31,11 +31,13 @@ from ..algorithms.provider import TITLE
 from ..algorithms.styles import STYLE_PROPERTY
 from ..algorithms.styles.results import FLOWS_SHOWN
 from ..report.palette import BLUE, GREY, INK
+from ..solver.errors import InputError
 from .explorer.traces import our_groups
 from .study.storage import unused_name
 
 # In mm, on A4 across.
 MAP, LEGEND = QRectF(12, 38, 205, 155), QRectF(220, 36, 65, 130)
+MARGIN = 1000  # metres or feet, around a single site
 MOST_LEGEND_ROWS = 10
 CATCHMENTS = (
     "A circle's area shows its cars. Each zone has the colour of its main site, and the lines are the largest flows."
@@ -49,7 +51,9 @@ def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayou
     layout, manager = QgsPrintLayout(project), project.layoutManager()
     layout.initializeDefaults()
     layout.setName(unused_name(group.name(), [other.name() for other in manager.layouts()]))
-    own = _drawn(group.findLayers())
+    own = [layer for layer in _drawn(group.findLayers()) if layer.featureCount()]
+    if not own:
+        raise InputError("The last run has no sites to put on a map.")
     of_runs = {name for run in (*groups.run_groups(project), *our_groups()) for name in run.findLayerIds()}
     shown = [node for node in project.layerTreeRoot().findLayers() if node.isVisible()]
     layers = own + _drawn([node for node in shown if node.layerId() not in of_runs])
@@ -80,8 +84,8 @@ def _drawn(nodes: list[QgsLayerTreeLayer]) -> list[QgsMapLayer]:
 
 def _true_to_shape(project: QgsProject, layers: list[QgsMapLayer]) -> QgsCoordinateReferenceSystem:
     """Degrees would squash the map, and make its scale bar wrong in one direction. UTM then takes their place."""
-    crs = project.crs() if project.crs().isValid() or not layers else layers[0].crs()
-    if not crs.isGeographic() or not layers:
+    crs = project.crs() if project.crs().isValid() else layers[0].crs()
+    if not crs.isGeographic():
         return crs
     centre = QgsCoordinateTransform(layers[0].crs(), crs, project).transform(layers[0].extent().center())
     return QgsCoordinateReferenceSystem(
@@ -99,32 +103,27 @@ def _map(
 ) -> QgsLayoutItemMap:
     picture = QgsLayoutItemMap(layout)
     _place(layout, picture, MAP)
-    picture.setCrs(_true_to_shape(project, [layer for layer in layers if not layer.extent().isNull()]))
+    picture.setCrs(_true_to_shape(project, own))
     picture.setLayers(layers)
     picture.setKeepLayerSet(True)
     picture.setFrameEnabled(True)
     picture.setFrameStrokeColor(QColor(GREY))
     # The sites, and the zones from which their largest flows come.
-    extent = QgsRectangle()
-    extent.setMinimal()
-    for layer in own[:1] + [layer for layer in own if layer.customProperty(STYLE_PROPERTY) == "flows"]:
-        extent.combineExtentWith(
-            QgsCoordinateTransform(layer.crs(), picture.crs(), project).transformBoundingBox(_extent(layer))
-        )
-    if extent.isEmpty() or not extent.isFinite():
-        extent = project.viewSettings().fullExtent()
-    picture.zoomToExtent(extent.scaled(1.25))
+    shapes = [
+        shape
+        for layer in own[:1] + [layer for layer in own if layer.customProperty(STYLE_PROPERTY) == "flows"]
+        for shape in _main_shapes(layer, picture.crs(), project)
+    ]
+    extent = QgsGeometry.collectGeometry(shapes).boundingBox()
+    picture.zoomToExtent(extent.buffered(max(0.1 * extent.width(), 0.1 * extent.height(), MARGIN)))
     return picture
 
 
-def _extent(layer: QgsMapLayer) -> QgsRectangle:
-    if layer.customProperty(STYLE_PROPERTY) != "flows":
-        return layer.extent()
-    extent = QgsRectangle()
-    extent.setMinimal()
-    for flow in layer.getFeatures(QgsFeatureRequest().addOrderBy("users", False).setLimit(FLOWS_SHOWN)):
-        extent.combineExtentWith(flow.geometry().boundingBox())
-    return extent
+def _main_shapes(layer: QgsMapLayer, crs: QgsCoordinateReferenceSystem, project: QgsProject) -> list[QgsGeometry]:
+    request = QgsFeatureRequest().setDestinationCrs(crs, project.transformContext())
+    if layer.customProperty(STYLE_PROPERTY) == "flows":
+        request = request.addOrderBy("users", False).setLimit(FLOWS_SHOWN)
+    return [QgsGeometry.fromRect(feature.geometry().boundingBox()) for feature in layer.getFeatures(request)]
 
 
 def _legend(layout: QgsPrintLayout, picture: QgsLayoutItemMap, layers: list[QgsMapLayer]) -> None:

@@ -207,7 +207,10 @@ class Menu:
         from ..algorithms.groups import run_groups  # needs the libraries
         from .layout import print_layout
 
-        if runs := run_groups(self._project):
-            self._iface.openLayoutDesigner(print_layout(runs[-1], self._project))
-        else:
+        if not (runs := run_groups(self._project)):
             self._warn("There is no result to lay out. Run a study first.")
+            return
+        try:
+            self._iface.openLayoutDesigner(print_layout(runs[-1], self._project))
+        except ParkRideError as error:
+            self._warn(str(error))

@@ -12,7 +12,7 @@ from .legend import Legend
 from .symbols import categorise, label, largest, line, marker, place, scaled, stored_name
 
 SMALLEST_SITE, LARGEST_SITE = 2.6, 10  # mm
-MOST_LABELLED, NEWS = 20, {"chosen", "required", "open"}
+MOST_LABELLED = 20
 FEW_FLOWS, FLOWS_SHOWN = 400, 60  # of more than a few, only the largest are drawn
 
 
@@ -43,9 +43,9 @@ def sites(layer: QgsVectorLayer, legend: Legend) -> None:
     warning = "if(\"status\" = 'over capacity', ' (over capacity)', if(\"occupancy\" > 99.99, ' (full)', ''))"
     name = _name(layer, legend.name_field)
     text = f"concat({name}, '\\n', format_number(\"attraction\", 0), {warning})"
-    # Among many lots of today, the new ones are the news.
-    has_new = len(legend.colours) > MOST_LABELLED and layer.uniqueValues(layer.fields().indexOf("status")) & NEWS
-    label(layer, f"if(\"status\" = 'existing', NULL, {text})" if has_new else text)
+    # Among many lots, only the largest and those that were chosen are the news.
+    is_news = f"\"rank\" <= {MOST_LABELLED // 2} OR \"status\" IN ('chosen', 'required')"
+    label(layer, f"if({is_news}, {text}, NULL)" if len(legend.colours) > MOST_LABELLED else text)
     layer.setDisplayExpression(name)
 
 

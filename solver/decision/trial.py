@@ -53,7 +53,7 @@ class Trial:
             for site in np.flatnonzero(added > spending.most)
         ]
         is_dear = spending.money_left(np.minimum(added, 1e9)) < 0
-        return [*[f"This is over the budget of {spending.budget:,.0f}."] * is_dear, *over, *found]
+        return [*([f"This is over the budget of {spending.budget:,.0f}."] if is_dear else []), *over, *found]
 
     @property
     def sites(self) -> set[int]:

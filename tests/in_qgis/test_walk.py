@@ -38,7 +38,8 @@ def test_from_porto_alegres_raw_files_to_a_report(data, tmp_path):
 
     command = [sys.executable, "-m", "parkride", "locate", "--settings", tmp_path / "poa.json", "--scenarios", "0"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert re.search(rf"\b{cars} cars", done.stdout + done.stderr)
+    assert round(float(re.search(r"^Users: ([\d.]+)", done.stdout, re.MULTILINE)[1])) == cars
+    assert "ESTACAO MERCADO" in done.stdout
 
 
 def test_from_puget_sounds_counts_to_a_budgets_projects(data, tmp_path):

@@ -18,6 +18,7 @@ from ...solver.decision.sweep import Cell
 from ...solver.wording import counted
 
 STALLS, LIKELY = 2, 3  # columns
+FEW_SITES = 12
 SHORTLISTED, OTHER = "#cfe6f5", "#f3f5f7"
 
 
@@ -115,14 +116,19 @@ class SiteList(_Table):
         self._sites = plan.sites[order].tolist()
         self.blockSignals(True)
         self.setRowCount(len(order))
-        self.setColumnHidden(LIKELY, not np.isfinite(low).any())
+        # A long list has no room for both the ranges and whole names.
+        self.setColumnHidden(LIKELY, not np.isfinite(low).any() or len(order) > FEW_SITES)
+        bold = self.font()
+        bold.setBold(True)
         for row, at in enumerate(order):
-            mark = "New: " if today and is_new[at] else "Resized: " if is_resized[at] else ""
+            mark = " (new)" if today and is_new[at] else ""
             stalls = f"{forecast.capacity[at]:.0f}" if np.isfinite(forecast.capacity[at]) else ""
             likely = f"{low[at]:,.0f} to {high[at]:,.0f}" if np.isfinite(low[at]) else ""
-            for column, text in enumerate((mark + names[at], f"{plan.attraction[at]:,.0f}", stalls, likely)):
+            for column, text in enumerate((names[at] + mark, f"{plan.attraction[at]:,.0f}", stalls, likely)):
                 item = self.item(row, column) or self._new_item(row, column)
                 item.setText(text)
+                item.setFont(bold if mark or is_resized[at] else self.font())
+            self.item(row, 1).setToolTip(likely and f"Likely use: {likely}")
             self.item(row, 0).setToolTip(f"<p>{escape(names[at])}, id {escape(labels[at])}</p>")
             self.item(row, 0).setData(Qt.ItemDataRole.DecorationRole, QColor(colours[labels[at]]))
         self.blockSignals(False)

@@ -251,8 +251,10 @@ class StudyPanel(QgsDockWidget):
             self.data.step_details = feedback.log + feedback.warnings
         elif algorithm == "candidates" and not problem:
             problem = " ".join(text for text in feedback.warnings if text.startswith("No site passes"))
-            rejections = [text for text in feedback.log if text.startswith("Sites rejected")]
-            self.data.step_notes["CANDIDATES"] = " ".join(rejections)
+            has_rejected = any(text.startswith("Sites rejected") for text in feedback.log)
+            self.data.step_notes["CANDIDATES"] = (
+                "The layer of rejected sites says why others failed." if has_rejected else ""
+            )
             if problem:
                 self.data.folds["Screening"].button.setChecked(True)
         elif not problem:

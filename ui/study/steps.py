@@ -124,7 +124,8 @@ class Steps(QObject):
         if result.algorithm.id in FILE_NAMES:
             self._project.removeMapLayers(self._superseded)
             for layer in layers.values():
-                layer.setName(unused_name(layer.name(), [one.name() for one in self._project.mapLayers().values()]))
+                name = f"{layer.name()} from GTFS" if result.algorithm.id == "gtfs" else layer.name()
+                layer.setName(unused_name(name, [one.name() for one in self._project.mapLayers().values()]))
         if result.algorithm.id == "gtfs":
             add_layers(layers.values(), self._project)
             self._study.set({name: layer.id() for name, layer in layers.items()})

@@ -46,6 +46,8 @@ def settle():
 def picture(name):
     pause(0.3)
     wait_until(lambda: not iface.mapCanvas().isDrawing())
+    iface.messageBar().clearWidgets()  # QGIS's own, on fonts and datums
+    pause(0.1)
     window.grab().save(str(FOLDER / f"{name}.png"))
 
 
@@ -163,8 +165,9 @@ def puget_sound(seen):
     form = panel().question.forms["invest"]
     type_in(form.editors["BUDGET"], "30,000,000")
     type_in(form.editors["SCENARIOS"], PLAN["scenarios"])
-    seen["messages"] = [item.text() for item in iface.messageBar().items()]
     picture("puget question")
+    click(form.folds["Search"].button)
+    type_in(form.folds["Search"].rows.editors["TIME_LIMIT"], "0")
     seen["answer"] = run()
     seen["report"] = str(panel().answer.report)
     seen["projects"] = [[row["name"], row["cost"]] for row in project.mapLayersByName("Projects")[0].getFeatures()]
