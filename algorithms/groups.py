@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from pathlib import Path
 
@@ -16,7 +15,8 @@ from ..solver.parameters.kinds import LayerOutput
 
 # Properties of a run's group, which are saved with the project.
 NUMBER, TITLE, REPORT = "parkride/run", "parkride/title", "parkride/report"
-HEADLINE, MORE, DOUBTS = "parkride/headline", "parkride/more", "parkride/doubts"
+HEADLINE, MORE, DOUBTS, WARNINGS = "parkride/headline", "parkride/more", "parkride/doubts", "parkride/warnings"
+INPUTS = "parkride/inputs"  # a digest of the study that the panel ran
 HEIGHT = "parkride/height"
 
 
@@ -37,9 +37,9 @@ def report_of(group: QgsLayerTreeGroup) -> Path | None:
     """Where it was written or, if the results have moved with the project, beside their layers."""
     written = group.customProperty(REPORT, "")
     name = re.split(r"[\\/]", written or "")[-1]
-    sources = [node.layer().source() for node in group.findLayers() if node.layer() is not None and name]
-    beside = [Address.parse(source).path.with_name(name) for source in sources[:1] if Address.is_file(source)]
-    return next((path for path in [Path(written or ""), *beside] if os.path.isfile(path)), None)  # noqa: PTH113
+    layers = [node.layer() for node in group.findLayers() if node.layer() is not None and name]
+    beside = [Address.parse(one.source()).path.with_name(name) for one in layers[:1] if one.providerType() == "ogr"]
+    return next((path for path in [Path(written or ""), *beside] if path.is_file()), None)
 
 
 class RunGroup:
@@ -52,10 +52,12 @@ class RunGroup:
         self._group: QgsLayerTreeGroup | None = None
         if "VALUE_OF_TIME" in result.settings:  # a study, and not the making of its layers
             self._name = answers.in_short(result)
-            doubts = "\n".join(map(Words(result).plain, result.doubts))
+            others = [text for text in result.warnings if text not in result.doubts]
+            doubts, warnings = ("\n".join(map(Words(result).plain, texts)) for texts in (result.doubts, others))
             headline, more = answers.headline(result)
             title = answers.title(result)
-            self._properties = {TITLE: title, HEADLINE: headline, MORE: more, DOUBTS: doubts, REPORT: report}
+            self._properties = {TITLE: title, HEADLINE: headline, MORE: more, REPORT: report}
+            self._properties |= {DOUBTS: doubts, WARNINGS: warnings}
 
     def take(self, layer: QgsMapLayer, output: LayerOutput, project: QgsProject) -> QgsLayerTreeLayer:
         """Put a layer of the project in its place, from wherever QGIS has put it."""

@@ -49,9 +49,11 @@ def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]
     else:
         yield cars(forecast.plan.users), f"cars park and ride, {percent(forecast.rate)} of all car trips"
     if robustness is not None:
-        yield "{} to {}".format(*map(cars, robustness.range)), "is the likely range, 8 times in 10"
+        yield " to ".join(dict.fromkeys(map(cars, robustness.range))), "in 8 of 10 scenarios with other guesses"
     elif forecast.model.spread is not None:
-        ends = (cars(float(end[spoken_of(forecast)].sum())) for end in forecast.use_range)
+        ends = (
+            cars(float(np.minimum(end, forecast.capacity)[spoken_of(forecast)].sum())) for end in forecast.use_range
+        )
         yield " to ".join(ends), f"cars at the {'new ' * adds_to_today(forecast)}lots, if all err the same way"
     else:
         yield "No range", "was worked out, as no scenarios were run"
@@ -65,7 +67,10 @@ def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]
 
 def main_caveat(result: Result, forecast: Forecast) -> str:
     settings, spread = result.settings, forecast.model.spread
-    one_lot = f"One new lot may draw {spread.low:.1g} to {spread.high:.2g} times its forecast." if spread else ""
+    one_lot = ""
+    if spread is not None:
+        times = f"{spread.low:.1g} to {spread.high:.2g} times"
+        one_lot = f"One new lot may draw about {times} its forecast, and a small one may stay empty."
     if settings["CALIBRATION"]:
         caveat = (
             f"The model is fitted to local counts, but no count shows how many drivers a full lot turns away. {one_lot}"

@@ -27,18 +27,26 @@ def appraisal_section(appraisal: Appraisal | None, words: Words) -> Iterator[Htm
             money(units.yearly(appraisal.capital)),
         ),
         ("Cost of running the stalls", money(appraisal.upkeep) if units.stall_upkeep else "not given"),
-        ("Cost for each user added", money(appraisal.cost_per_user or np.nan)),
+        ("A year's cost for each user added", money(appraisal.cost_per_user or np.nan)),
         ("Benefit and fees, over cost", rounded(np.nan if appraisal.ratio is None else appraisal.ratio, 2)),
     ]
+    drove = (
+        f"Car-km and CO2 take it that {units.drove_before:g} % of the users added drove all the way before; the others "
+        "came by transit or from other lots, and some of them drive more than they did. "
+    )
+    drove = "" if appraisal.car_km < 0 else drove
+    flattered = (
+        ""
+        if units.discount_rate and units.stall_upkeep
+        else " Leaving out discounting or the cost of running the stalls flatters the ratio."
+    )
     yield tag("h2", "What it brings in a year")
     yield from tables(["", "#A year"], rows)
     yield tag(
         "p.note",
         f"A year has {units.days:g} days, each with the way home, and the discount rate is {units.discount_rate:g} %. "
-        "The drivers' benefit is after their fees, so a fee counts once. Car-km and CO2 take it that "
-        f"{units.drove_before:g} % of the users added drove all the way before; the others came by transit or from "
-        "other lots, and some of them drive more than they did. Quieter roads and the cost of more trains are not "
-        "counted.",
+        f"The drivers' benefit is after their fees, so a fee counts once. {drove}Quieter roads and "
+        f"the cost of more trains are not counted.{flattered}",
     )
 
 

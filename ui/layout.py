@@ -62,7 +62,9 @@ def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayou
     _scale_bar(layout, picture)
     if any(layer.customProperty(STYLE_PROPERTY) == "catchments" for layer in own):
         _text(layout, CATCHMENTS, QRectF(222, 168, 63, 25), 8, GREY)
-    answer = " ".join(group.customProperty(name) or "" for name in (groups.HEADLINE, groups.MORE))
+    answer = " ".join(group.customProperty(name) or "" for name in (groups.HEADLINE, groups.MORE)).strip()
+    if group.customProperty(groups.DOUBTS):
+        answer += "\nThis result is in doubt. The report's first page says why."
     date = QLocale.c().toString(QDate.currentDate(), "d MMMM yyyy")
     _text(layout, group.customProperty(groups.TITLE, ""), QRectF(12, 9, 273, 9), 17, BLUE)
     _text(layout, answer, QRectF(12, 19, 273, 18), 12 if len(answer) < 220 else 9, INK)

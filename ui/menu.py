@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication, QgsProcessingException, QgsProject, QgsReferencedRectangle
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 from .. import compat, libraries
@@ -58,12 +58,16 @@ class Menu:
         self._add("layout", "Make a print layout of the last result", self._lay_out)
         self._toolbar.addActions([self.actions[name] for name in ("study", EXAMPLE_CITY.id, "explorer")])
 
+        self._after_saving = QTimer(self._menu)  # QGIS is still writing when it says that it has saved
+        self._after_saving.setSingleShot(True)
+        self._after_saving.timeout.connect(self._bring_results_along)
         self._load_study()
         self._links = [
             (provider.ran, self._remember),
             (provider.used, self._adopt),
             (self.study.changed, self._save_study),
             (self._project.writeProject, self._save_study),  # its paths depend on where the project goes
+            (self._project.projectSaved, lambda: self._after_saving.start(0)),
             (self._project.readProject, self._load_study),
             (self._project.cleared, self._forget),
             (iface.projectRead, remove_traces),
@@ -167,6 +171,20 @@ class Menu:
     def _save_study(self, *_: object) -> None:
         storage.save(self.study, self._project)
 
+    def _bring_results_along(self) -> None:
+        if self.study_panel is None:  # nothing has been made, and the libraries may be missing
+            return
+        from .study.moving import bring_results_along
+
+        if self.study_panel.steps.is_busy:  # it is reading those layers
+            self._after_saving.start(1000)
+            return
+        try:
+            if bring_results_along(self._project):
+                self._iface.actionSaveProject().trigger()
+        except ParkRideError as error:
+            self._warn(str(error))
+
     def _load_study(self, *_: object) -> None:
         try:
             storage.load(self.study, self._project)
@@ -175,6 +193,7 @@ class Menu:
 
     def _forget(self) -> None:
         self._result = None
+        self._after_saving.stop()
         self.study.restore({})
         if self.panel is not None:
             self.panel.explore(None)

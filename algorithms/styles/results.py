@@ -92,11 +92,14 @@ def candidates(layer: QgsVectorLayer) -> None:
         "Chosen": marker(INK, 1, outline=INK),
     }
     kind = "if(coalesce(\"reason\", '') = '', 'Chosen', regexp_substr(\"reason\", '^([^:]+)'))"
+    words = {"Fewer users": "Would draw fewer cars", "Spacing": "Too near another site"}
     present = {
         "Chosen" if compat.is_null(reason) or not reason else reason.split(":")[0]
         for reason in layer.uniqueValues(layer.fields().indexOf("reason"))
     }
-    categorise(layer, kind, [(name, symbol, name) for name, symbol in kinds.items() if name in present])
+    categorise(
+        layer, kind, [(name, symbol, words.get(name, name)) for name, symbol in kinds.items() if name in present]
+    )
     layer.setDisplayExpression(f"concat({_name(layer)}, ' ', \"reason\")")
 
 

@@ -42,7 +42,7 @@ class Appraisal:
         logsum, at_lots, at_destinations, km = _totals(forecast) - _totals(forecast.today)
         # Time, fares and fuel are spent twice a day, and parking is paid once.
         benefit = 2 * logsum / forecast.model.logit.theta - (at_destinations - at_lots)
-        car_km = 2 * km * units.drove_before / 100
+        car_km = 2 * min(km, km * units.drove_before / 100)  # those who did not drive before add no less
         by_year = (units.days * np.array([benefit, at_lots, car_km])).tolist()
         return cls(
             units, forecast.users_added, capital, by_year[0], by_year[1], by_year[2], stalls * units.stall_upkeep

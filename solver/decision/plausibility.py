@@ -25,6 +25,16 @@ def is_made_up(study: Study) -> bool:
 
 def implausible(forecast: Forecast) -> list[str]:
     """A sentence for each thing that no real system shows."""
+    found, farther = too_many(forecast), share_driving_farther(forecast)
+    if farther > MOST_DRIVING_FARTHER and not (is_made_up(forecast.model.study) and forecast.today):
+        found.append(
+            f"{100 * farther:.0f} % of the users would drive farther to their lot than to their destination, as when "
+            "the sites are too near the centre, today's lots are left out, or the drive to a lot has no penalty."
+        )
+    return found
+
+
+def too_many(forecast: Forecast) -> list[str]:
     model, plan, found = forecast.model, forecast.plan, []
     huge = plan.attraction > np.fmax(LARGEST_LOT, 1.5 * model.lots.counts[plan.sites])
     if huge.any():
@@ -36,12 +46,6 @@ def implausible(forecast: Forecast) -> list[str]:
         found.append(
             f"{forecast.rate:.0f} % of all car trips would park and ride, where the regions that we know of reach "
             "under 3 %."
-        )
-    farther = share_driving_farther(forecast)
-    if farther > MOST_DRIVING_FARTHER and not (is_made_up(model.study) and forecast.today):
-        found.append(
-            f"{100 * farther:.0f} % of the users would drive farther to their lot than to their destination, as when "
-            "the sites are too near the centre, today's lots are left out, or the drive to a lot has no penalty."
         )
     return found
 

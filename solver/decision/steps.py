@@ -75,15 +75,12 @@ class Decision:
         if closest is None:
             roomiest = [cell for cell in self.cells if cell.p == self.cells[0].p][-1]
             return (
-                f"No feasible plan was found in any cell. {roomiest.note} Run locate with one of these settings to "
-                "see the nearest values that work, and what CAPACITY_RULE fill would give."
+                f"No feasible plan was found. {roomiest.note} Ask where to build (locate) with the same rules, to see "
+                "the nearest values that work."
             )
         first = next((cell for cell in self.cells if self.meets_rate(cell)), None)
         if first is None:
-            return (
-                f"No plan reaches {target}. The closest has {_described(closest)}. "
-                "Try more sites or larger lots, or lower MIN_RATE."
-            )
+            return f"No plan reaches {target}. The closest has {_described(closest)}. {_ways_to_more(closest)}."
         return (
             f"Every plan that reaches {target} overloads the roads around a site. The smallest has "
             f"{_described(first)}, but is too much for the roads at "
@@ -104,6 +101,15 @@ class Decision:
     def choice_is(self) -> str:
         """What the first plan of the shortlist may truly be called."""
         return "recommended" if self.min_rate else "the smallest plan"
+
+
+def _ways_to_more(cell: Cell) -> str:
+    plan, model = cell.plan, cell.model
+    ways = ["more sites"] if plan and len(plan.sites) < len(model.study.sites) else []
+    ways += ["larger lots"] if plan and ((plan.shadow_fee > 0).any() or (not model.fills and cell.capacity)) else []
+    return (
+        f"Try {' or '.join(ways)}, or lower MIN_RATE" if ways else "Every site is open and has room, so lower MIN_RATE"
+    )
 
 
 def _users(cell: Cell) -> float:

@@ -111,12 +111,16 @@ def put_to_the_test(
 def in_words(robustness: Robustness, sites: np.ndarray, labels: np.ndarray) -> list[str]:
     """`sites` are those at which the recommended plan builds."""
     (low, high), (guess, swing) = robustness.range, next(iter(robustness.swings.items()))
-    found = [
-        f"In four fifths of the scenarios the plan adds {low:,.0f} to {high:,.0f} users. A plan made for each "
-        f"scenario would typically add more: this one falls {robustness.loss:.0f} % short of it.",
-        f"The guess that matters most is {GUESSES[guess]}: alone, it moves the gain from {swing[0]:,.0f} to "
-        f"{swing[1]:,.0f}.",
-    ]
+    found = [f"In four fifths of the scenarios the plan adds {low:,.0f} to {high:,.0f} users."]
+    if round(low) == round(high):
+        found = [f"The plan adds {low:,.0f} users in nearly every scenario. A real lot can still be further off."]
+    if round(robustness.loss):
+        found.append(f"It typically falls {robustness.loss:.0f} % short of a plan made for that scenario.")
+    if round(swing[0]) != round(swing[1]):
+        found.append(
+            f"The guess that matters most is {GUESSES[guess]}: alone, it moves the gain from {swing[0]:,.0f} to "
+            f"{swing[1]:,.0f}."
+        )
     if robustness.forecast > high + 0.5:
         found.append(
             f"The forecast of {robustness.forecast:,.0f} lies above that range, because the plan is cut to fit the "

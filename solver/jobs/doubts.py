@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..decision.forecast import Forecast
-from ..decision.plausibility import full_but_not_filling, implausible, is_made_up, strays_from_counts
+from ..decision.plausibility import full_but_not_filling, implausible, is_made_up, strays_from_counts, too_many
+from ..study.demand import idle_zones
 from ..study.study import Study
+from ..wording import listed
 from .job import Job
 
 # Each price, and the field that stands in for it.
@@ -16,10 +20,6 @@ PRICES = {
     "SITE_FEE": "SITE_FEE_FIELD",
     "FARES": "",
 }
-USUAL_CAUSES = (
-    "Check that the trips are those of cars in one morning (TRIP_FACTOR), that DESTINATION_FEE is what drivers really "
-    "pay everywhere, and that lots have a CAPACITY and fill up."
-)
 
 
 def doubts_about(job: Job, forecast: Forecast) -> list[str]:
@@ -27,8 +27,21 @@ def doubts_about(job: Job, forecast: Forecast) -> list[str]:
     causes += strays_from_counts(forecast) + full_but_not_filling(forecast)
     if not signs:
         return causes
-    cause = "The likely cause follows." if causes else USUAL_CAUSES
-    return [f"This result is hard to believe. {' '.join(signs)} {cause}", *causes]
+    cause = "The likely cause follows." if causes else _usual_causes(forecast)
+    return [f"This result is hard to believe. {' '.join(signs)} {cause}".strip(), *causes]
+
+
+def _usual_causes(forecast: Forecast) -> str:
+    """Of too many users."""
+    if not too_many(forecast):
+        return ""
+    checks = [
+        "that the trips are those of cars in one morning (TRIP_FACTOR)",
+        "that DESTINATION_FEE is what drivers really pay everywhere",
+    ]
+    if not (forecast.model.fills and np.isfinite(forecast.capacity).all()):
+        checks.append("that lots have a CAPACITY and fill up")
+    return f"Check {listed(checks)}."
 
 
 def doubtful_settings(job: Job, study: Study) -> list[str]:
@@ -40,6 +53,8 @@ def doubtful_settings(job: Job, study: Study) -> list[str]:
             f"VALUE_OF_TIME was changed, but these prices are still the defaults, which are in yuan: "
             f"{', '.join(left)}. Put every price in one currency."
         )
+    if settings["OD"] is not None:
+        found += idle_zones(study.zones, study.trips)
     if is_made_up(study):
         return found
     sharp = settings["THETA"] * settings["VALUE_OF_TIME"] / 60 > 0.09

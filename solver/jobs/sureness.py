@@ -7,6 +7,7 @@ import numpy as np
 from ..decision.forecast import Forecast
 from ..feedback import Feedback
 from ..investment.robustness import Planner, Robustness, in_words, put_to_the_test
+from ..wording import counted
 from . import assumptions
 from .job import Job
 
@@ -21,6 +22,7 @@ def robustness_of(
         return None
     if count < FEW:
         feedback.warn(f"With SCENARIOS under {FEW}, the range of the gain is little more than chance. Try 30.")
+    feedback.info(f"Planning again in {counted(count, 'scenario')}.")
     found = put_to_the_test(
         forecast, added, planner, assumptions.ranges(job.settings), count, job.settings["SEED"], feedback
     )

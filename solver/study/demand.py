@@ -17,7 +17,7 @@ from ..tables.references import ids_at
 from .attributes import field_or
 from .places import Places
 
-MOST_ZONES = 10_000
+MANY_ZONES, MOST_ZONES = 20, 10_000
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,8 @@ def read_demand(zones: Places, demand: Demand, cache: StageCache, feedback: Feed
         if any(fields):
             feedback.warn("An OD table is given, so ZONE_ORIGINS_FIELD and ZONE_DESTINATIONS_FIELD are not used.")
         trips = cache.stage("trips", _od_trips)(demand.od, zones.ids, feedback)
+        for sentence in idle_zones(zones, trips):
+            feedback.warn(sentence)
     elif all(fields):
         origins = _trip_ends(zones.layer, demand.origins_field, "ZONE_ORIGINS_FIELD", feedback)
         pull = _trip_ends(zones.layer, demand.destinations_field, "ZONE_DESTINATIONS_FIELD", feedback)
@@ -74,6 +76,17 @@ def read_demand(zones: Places, demand: Demand, cache: StageCache, feedback: Feed
         + (f" {within:,.0f} stay within a zone: they count in the total, but never park and ride." if within else "")
     )
     return trips
+
+
+def idle_zones(zones: Places, trips: np.ndarray) -> list[str]:
+    """A sentence if the table leaves out most zones, as one made for other zones with some of the same numbers does."""
+    idle = int((~trips.any(axis=0) & ~trips.any(axis=1)).sum())
+    if len(zones) < MANY_ZONES or 2 * idle <= len(zones):
+        return []
+    return [
+        f"{zones.layer.name}: no trip of the OD table starts or ends in {idle:,} of its {len(zones):,} zones. If the "
+        "table was made for other zones, the result means nothing: give those."
+    ]
 
 
 def departures(zones: Places, demand: Demand, feedback: Feedback) -> np.ndarray:

@@ -95,7 +95,7 @@ def test_layers_are_proposed_read_and_run_with_guesses(ready, city, project):
     assert finish(ready, "locate") == "" and ready.tabs.currentIndex() == ANSWER
     assert users(project) == pytest.approx(parkride.locate(**city, **BY_HAND, p=3, capacity=500).users, rel=1e-4)
     assert ready.answer.report.parent.name == "O'Hare results"
-    assert ready.answer.report.read_text(encoding="utf-8").count("(guess)") == 5
+    assert ready.answer.report.read_text(encoding="utf-8").count("(guess)") == 6
 
 
 def test_every_parameter_has_a_row_and_few_are_in_sight(ready):
@@ -127,8 +127,10 @@ def test_a_guess_follows_the_hour_until_it_is_typed_over(ready):
     [
         ("en_US", "30,000,000", 3e7),
         ("en_US", "30 000", 3e4),
-        ("en_US", "4,5", "4,5"),
-        ("en_US", "0,150", "0,150"),
+        ("en_US", "12,50", 12.5),
+        ("en_US", "15.000", "15.000"),
+        ("en_US", "1,2,3", "1,2,3"),
+        ("en_US", "0,150", 0.15),
         ("en_US", "nan", "nan"),
         ("pt_BR", "4,5", 4.5),
         ("pt_BR", "30.000", 3e4),
@@ -279,3 +281,29 @@ def test_a_dialogs_yuan_do_not_stay_beside_another_value_of_time(city, project):
     assert study.get("CAR_COST") == 1
     study.set({"VALUE_OF_TIME": 20})
     assert [study.get(name) for name in ("CAR_COST", "FARES", "DRIVE_EXTRA", "SITE_FEE")] == [0.2, 3, 0, 1]
+
+
+def test_the_answer_says_when_the_study_has_moved_on_and_shows_a_dialogs_run_too(ready, city):
+    import processing
+
+    finish(ready, "locate")
+    assert "changed" not in ready.answer.note.text()
+    ready.study.set({"SITE_FEE": 0})
+    assert "The study has changed since this run." in ready.answer.note.text()
+    processing.runAndLoadResults(
+        "parkride:locate", {**city, "OUTPUT": "TEMPORARY_OUTPUT", "REPORT": "TEMPORARY_OUTPUT"}
+    )
+    ready.refresh()
+    assert ready.answer.name.text().startswith("Run 2: 7 sites") and ready.answer.report.is_file()
+
+
+def test_chicagos_layers_are_told_from_their_regional_twins(panel, project, data):
+    panel.add_files([data / "chicago" / name for name in ("chicago.gpkg", "od.csv")])
+    proposed = [
+        project.mapLayer(panel.study.get(name)).name() for name in ("ZONES", "OD", "CANDIDATES", "ROADS", "STATIONS")
+    ]
+    assert proposed == ["zones", "od", "candidates", "roads", "stations"]
+    assert panel.study.get("ROAD_TIME_FIELD") == "congested_time"
+    panel.study.set({"ZONES": project.mapLayersByName("zones_regional")[0].id()})
+    read(panel)
+    assert "of its 1,790 zones. If the table was made for other zones" in " ".join(panel.data.alerts["ZONES"].texts)

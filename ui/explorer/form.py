@@ -44,7 +44,7 @@ class Form(QWidget):
         self.optimise, self.progress = QPushButton(OPTIMISE), QProgressBar()
         self.reset, self.save = QPushButton("Undo my changes"), QPushButton("Save as layer")
         self.progress.hide()
-        self.setMinimumWidth(42 * self.fontMetrics().averageCharWidth())
+        self.setMinimumWidth(48 * self.fontMetrics().averageCharWidth())
 
         layout = QVBoxLayout(self)
         for widget in (self.total, self.difference, self.grid_caption):

@@ -18,7 +18,7 @@ from ...solver.results.projects import Investment
 from ...solver.search.expansion.options import Options
 from ...solver.search.plan import evaluate
 from ..task import Task
-from ..widgets import plain_label
+from ..widgets import plain_label, scrolling
 from .form import Form
 from .layers import PlanLayers
 from .site_tool import SiteTool
@@ -40,7 +40,8 @@ class ExplorerPanel(QgsDockWidget):
         waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         waiting.setMargin(16)
         self._pages.addWidget(waiting)
-        self._pages.addWidget(form)
+        self._pages.addWidget(scrolling(form))
+        self._pages.setMinimumWidth(form.minimumWidth() + 20)
         self.setWidget(self._pages)
 
         self._tool.setButton(form.pick)

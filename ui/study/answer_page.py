@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsProject
+from qgis.core import QgsLayerTreeGroup, QgsProject
 from qgis.PyQt.QtCore import QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 
 from ...algorithms import groups
+from ...solver.parameters import ALGORITHMS
 from ..widgets import ALERT, say
-from .editors import plain
 from .page import Rows, button
 from .settings import StudySettings
 
@@ -20,10 +20,10 @@ class AnswerPage(Rows):
 
     def __init__(self, study: StudySettings) -> None:
         super().__init__(study)
-        self.warnings: list[str] = []
         self.can_explore = False
         self.report: Path | None = None
         self.name = self.add_text()
+        self.note = self.add_text(style=f"{ALERT}; font-weight: bold")
         self.headline = self.add_text(style="font-size: 12pt; font-weight: bold")
         self.more = self.add_text(style="")
         self.doubts = self.add_text(style=ALERT)
@@ -41,16 +41,32 @@ class AnswerPage(Rows):
         self.report = None if group is None else groups.report_of(group)
         self.name.setText("Choose a question, and press Run." if group is None else group.name())
         for label, name in ((self.headline, groups.HEADLINE), (self.more, groups.MORE), (self.doubts, groups.DOUBTS)):
-            say(label, "" if group is None else group.customProperty(name, "") or "")
+            say(label, _property(group, name))
         for one in (self.opener, self.folder):
             one.setEnabled(self.report is not None)
         self.layouter.setEnabled(group is not None)
         self.explorer.setEnabled(self.can_explore)
-        self.explorer.setToolTip("" if self.can_explore else "Run the study again first")
-        others = [text for text in map(plain, self.warnings) if text not in self.doubts.text()]
-        self._warnings.setText("\n\n".join(others))
-        self.folds["Warnings"].button.setText(f"Warnings ({len(others)})")
-        self.folds["Warnings"].setVisible(bool(others))
+        digest = _property(group, groups.INPUTS)
+        ran = digest.partition(" ")[0]
+        notes = (
+            ["The study has changed since this run."]
+            if ran in ALGORITHMS and digest != self.study.digest(ALGORITHMS[ran])
+            else []
+        )
+        notes += (
+            ["Run it again to try changes on the map."]
+            if group is not None and not self.can_explore and ran != "calibrate"
+            else []
+        )
+        say(self.note, " ".join(notes))
+        warnings = _property(group, groups.WARNINGS).splitlines()
+        self._warnings.setText("\n\n".join(warnings))
+        self.folds["Warnings"].button.setText(f"Warnings ({len(warnings)})")
+        self.folds["Warnings"].setVisible(bool(warnings))
+
+
+def _property(group: QgsLayerTreeGroup | None, name: str) -> str:
+    return "" if group is None else str(group.customProperty(name) or "")
 
 
 def _open(path: Path | None) -> None:

@@ -22,7 +22,7 @@ from ...solver.parameters import INVEST
 from ...solver.parameters.topics import topic_of
 from ...solver.study.places import EXISTING
 from ...solver.study.study import Study
-from ...solver.wording import counted, listed
+from ...solver.wording import counted, listed, some
 from .settings import TRIP_ENDS, StudySettings
 
 # This algorithm reads the most fields of the sites. The check must do without sites, too.
@@ -105,7 +105,7 @@ def _part_of(message: str) -> tuple[str, str]:
 def _summaries(study: Study, settings: Any, has_sites: bool) -> dict[str, str]:
     source = "" if settings["OD"] is not None else ", estimated from the zones"
     summaries = {
-        "ZONES": f"{counted(len(study.zones), 'zone')}, such as {study.zones.labels[0]}.",
+        "ZONES": f"{counted(len(study.zones), 'zone')}, with ids like {some(study.zones.labels[:1])}.",
         "OD": f"{study.total_trips:,.0f} car trips{source}.",
         "RAIL": "Rides are straight lines.",
         "ROADS": "Drives are straight lines.",
@@ -114,9 +114,9 @@ def _summaries(study: Study, settings: Any, has_sites: bool) -> dict[str, str]:
         today, stalls = study.sites.status == EXISTING, study.sites.own_capacity
         size = f", with {np.nansum(stalls[today]):,.0f} stalls" if np.isfinite(stalls[today]).any() else ""
         lots = f" Today's lots: {int(today.sum()):,}{size}." if today.any() else ""
-        some = listed(study.sites.names[:2])
+        first = listed(study.sites.names[:2])
         summaries["CANDIDATES"] = (
-            f"{counted(len(study.sites), 'site')}{', such as' if len(study.sites) > 2 else ':'} {some}.{lots}"
+            f"{counted(len(study.sites), 'site')}{', such as' if len(study.sites) > 2 else ':'} {first}.{lots}"
         )
     if study.rail is not None:
         rail, timed = study.rail, "" if np.isfinite(study.rail.minutes).any() else " without ride times"

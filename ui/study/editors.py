@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -68,7 +69,7 @@ class TextEditor(Editor):
         self.control, self.unit = QLineEdit(), QLabel()
         self.unit.setTextFormat(Qt.TextFormat.PlainText)
         self.unit.setStyleSheet(QUIET)
-        self.unit.setMinimumWidth(self.unit.fontMetrics().horizontalAdvance("USD/km"))
+        self.unit.setMinimumWidth(self.unit.fontMetrics().horizontalAdvance("money/km"))
         is_amount = isinstance(parameter, (kinds.Number, kinds.Fares))
         super().__init__(parameter, key, study, self.unit if is_amount or parameter.unit else None)
         self.control.textEdited.connect(self._typed)
@@ -83,7 +84,12 @@ class TextEditor(Editor):
         try:
             self.parameter.check(self.value if self.value != "" else None)
         except InputError as error:
-            say(self.fault, "This" + str(error).partition(", but")[2] if self.value is not None else "")
+            hint = (
+                " Leave out any mark between thousands."
+                if re.fullmatch(r"[\d.,' ]+", str(self.value)) and isinstance(self.value, str)
+                else ""
+            )
+            say(self.fault, "This" + str(error).partition(", but")[2] + hint if self.value is not None else "")
         else:
             say(self.fault, "")
 
@@ -117,14 +123,15 @@ def number_text(value: float) -> str:
 
 
 def number_in(text: str) -> float | str:
-    """As the user's locale writes it, or with a decimal point. What is neither stays text, to be refused by name."""
-    digits = "".join(text.split())
-    for locale in (QLocale(), QLocale.c()):
-        locale.setNumberOptions(QLocale.NumberOption.DefaultNumberOptions)
-        number, is_number = locale.toDouble(digits)
-        if is_number and abs(number) < float("inf") and not digits.startswith("0" + locale.groupSeparator()):
-            return float(number)
-    return text
+    """With a decimal point or comma, or with thousands as the locale writes them. What is in doubt stays text."""
+    digits, locale = "".join(text.split()), QLocale()
+    group = re.escape(locale.groupSeparator())
+    if re.fullmatch(rf"-?[1-9]\d{{0,2}}({group}\d{{3}})+({re.escape(locale.decimalPoint())}\d*)?", digits):
+        digits = digits.replace(locale.groupSeparator(), "")
+    elif re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d00", digits):  # thousands, as another locale writes them?
+        return text
+    is_number = re.fullmatch(r"-?(\d{1,18}[.,]?\d{0,18}|[.,]\d{1,18})", digits, re.ASCII)
+    return float(digits.replace(",", ".")) if is_number else text
 
 
 class _ComboBox(QComboBox):

@@ -14,16 +14,24 @@ STARTS: dict[str, Any] = {
     "SITE_WALK": 2,
     "FREE_SPEED": 45,
     "DETOUR": 1.3,
+    "DISCOUNT_RATE": 4,
     "P": 3,
     "SCENARIOS": 20,
     "locate.CAPACITY": 500,
     "locate.MIN_SPACING": 0,
     "plan.MIN_SPACING": 0,
     "P_VALUES": "1-5",
-    "CAPACITIES": "250-1000:250",
+    "CAPACITIES": "250,500,750,1000",
 }
 # In hours of travel time: what the fit of the built-in commuters took, at 20 dollars an hour, and a surface stall.
-PRICES = {"CAR_COST": 0.01, "DESTINATION_FEE": 0.6, "SITE_FEE": 0.1, "FARES": 0.15, "STALL_COST": 500}
+PRICES = {
+    "CAR_COST": 0.01,
+    "DESTINATION_FEE": 0.6,
+    "SITE_FEE": 0.1,
+    "FARES": 0.15,
+    "STALL_COST": 500,
+    "STALL_UPKEEP": 25,
+}
 # Car trips in the morning for each of what a zone's field counts.
 TRIPS_FOR_EACH = {r"pop.*|人口.*": 0.15, r"(homes|households).*": 0.4, r"workers.*": 0.7}
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFrame, QLabel, QPushButton, QScrollArea, QToolButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QLabel, QPushButton, QToolButton, QVBoxLayout, QWidget
 
 from ...solver.parameters import ALGORITHMS
 from ...solver.parameters.topics import topic_of
-from ..widgets import QUIET, plain_label
+from ..widgets import QUIET, plain_label, scrolling
 from .editors import Editor, editor_for
 from .settings import PARAMETERS, StudySettings, key_of
 
@@ -101,13 +101,9 @@ def button(text: str, act: Callable[..., object], *arguments: object) -> QPushBu
     return made
 
 
-def scrolling(rows: QWidget) -> QScrollArea:
-    area, holder = QScrollArea(), QWidget()
+def as_page(rows: Rows) -> QWidget:
+    holder = QWidget()
     layout = QVBoxLayout(holder)
     layout.addWidget(rows)
     layout.addStretch()
-    area.setWidget(holder)
-    area.setWidgetResizable(True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    return area
+    return scrolling(holder)

@@ -42,7 +42,7 @@ class PricesPage(Rows):
         super().refresh()
         self.rest.refresh()
         self._by_zone.setVisible(bool(self.study.get("ZONE_FEE_FIELD")))
-        self.rest.setVisible(isinstance(self.study.get("VALUE_OF_TIME"), (int, float)))  # or they would be in yuan
+        self.rest.setVisible(self.study.has_hour)  # or they would be in yuan
 
 
 class _Choices(Rows):
@@ -73,7 +73,7 @@ class DriversPage(_Choices):
         self.add(side_by_side(self.fit, button("Load a calibration…", self.load.emit)))
         self.note = self.add_text()
         self.choices["custom"] = self.add_choice(
-            "By your own numbers", "Set under “How drivers choose”. They start as the article's, in yuan."
+            "By your own numbers", "Set under “How drivers choose”. They start as those of a Chinese city, in yuan."
         )
         self._group = QButtonGroup(self)
         for name, choice in self.choices.items():

@@ -8,25 +8,25 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsReferencedRectangle, QgsSettings
 from qgis.gui import QgsDockWidget, QgsMapCanvas
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QProgressBar, QTabWidget, QVBoxLayout, QWidget
 
 from ...algorithms.provider import ParkRideProvider
 from ...solver.errors import InputError, ParkRideError
 from ...solver.feedback import Feedback
 from ...solver.wording import some
-from ..widgets import ALERT, plain_label, say, side_by_side
+from ..widgets import ALERT, QUIET, plain_label, say, side_by_side
 from . import check, exchange, files
 from .answer_page import AnswerPage
 from .data_page import DataPage
 from .editors import plain
 from .guesses import STARTS
-from .page import button, scrolling
+from .page import as_page, button
 from .pages import DriversPage, PricesPage, QuestionPage
 from .proposals import propose
 from .settings import StudySettings
 from .steps import Steps
-from .storage import has_study
+from .storage import has_study, unused_stem
 
 DATA, PRICES, DRIVERS, QUESTION, ANSWER = range(5)
 LAST_FOLDER = "parkride/lastFolder"
@@ -62,7 +62,7 @@ class StudyPanel(QgsDockWidget):
             (self.opened, self._changed),
             (self.tabs.currentChanged, self._turned),
             (self.steps.checked, self._checked),
-            (self.steps.advanced, self.progress.setValue),
+            (self.steps.advanced, self._advanced),
             (self.steps.ended, self._ended),
             (self.data.add_files, lambda: self._guarded(self._choose_files, "All files (*)")),
             (self.data.add_feed, lambda: self._guarded(self._choose_files, "GTFS feed (*.zip *.txt)")),
@@ -79,7 +79,8 @@ class StudyPanel(QgsDockWidget):
     def _build(self) -> None:
         self.tabs, self.progress, self.message = QTabWidget(), QProgressBar(), plain_label(style=ALERT)
         for page, title in zip(self._pages, ("Data", "Prices", "Drivers", "Question", "Answer")):
-            self.tabs.addTab(scrolling(page), title)
+            self.tabs.addTab(as_page(page), title)
+        self.news = plain_label(style=QUIET)
         self.back = button("Back", lambda: self.tabs.setCurrentIndex(self.tabs.currentIndex() - 1))
         self.forward, self.cancel = button("Next", self._go_on), button("Cancel", self.steps.cancel)
         self.forward.setStyleSheet("font-weight: bold")
@@ -88,7 +89,7 @@ class StudyPanel(QgsDockWidget):
         body.setMinimumWidth(58 * self.fontMetrics().averageCharWidth())
         layout = QVBoxLayout(body)
         layout.setContentsMargins(4, 4, 4, 4)
-        for widget in (self.tabs, self.message, self._busy, self._idle):
+        for widget in (self.tabs, self.message, self.news, self._busy, self._idle):
             layout.addWidget(widget, int(widget is self.tabs))
         self.message.hide()
         self.setWidget(body)
@@ -104,6 +105,7 @@ class StudyPanel(QgsDockWidget):
         at, running = self.tabs.currentIndex(), self.steps.running
         self._pages[at].refresh()
         self._busy.setVisible(running is not None)
+        self.news.setVisible(running is not None)
         self.progress.setFormat(f"{running.title}: %p %" if running else "")
         self.back.setEnabled(at > DATA)
         texts = {QUESTION: "Run", ANSWER: "Run again", DATA: "Propose sites" if self._needs_sites else "Next"}
@@ -120,7 +122,7 @@ class StudyPanel(QgsDockWidget):
         elif self._is_ready(algorithm):
             if self.data.reading is None:
                 self._read = None  # the check gives way, and is made again afterwards
-            self.progress.setValue(0)
+            self._advanced(0, "")
             self._guarded(self.steps.run, algorithm, superseded)
         self.refresh()
 
@@ -153,9 +155,9 @@ class StudyPanel(QgsDockWidget):
                 (study.get("ZONES") and check.has_trips(study), DATA, "The study needs zones and their trips."),
                 (study.get("CANDIDATES"), DATA, "The study needs sites. Choose a layer, or have them proposed."),
                 (
-                    study.get("VALUE_OF_TIME") is not None,
+                    study.has_hour,
                     PRICES,
-                    "Type a value of time. The other prices follow from it.",
+                    "Type a value of time above 0. The other prices follow from it.",
                 ),
             ]
         )
@@ -193,7 +195,8 @@ class StudyPanel(QgsDockWidget):
     def _forget(self) -> None:
         self.steps.stop()
         self._read = self.data.reading = None
-        self.data.step_notes, self.answer.warnings = {}, []
+        self.data.step_notes, self.data.step_details, self._just_imported = {}, [], []
+        self.question.exported.clear()
         self.tabs.setCurrentIndex(DATA)
         self._turned()
 
@@ -222,6 +225,12 @@ class StudyPanel(QgsDockWidget):
                 except ParkRideError as error:
                     self.data.reading = check.Reading.failed(str(error))
         self.refresh()
+
+    def _advanced(self, percent: int, news: str) -> None:
+        self.progress.setValue(percent)
+        self.news.setText(
+            self.fontMetrics().elidedText(plain(news), Qt.TextElideMode.ElideRight, self.tabs.width() - 12)
+        )
 
     def _checked(self, reading: check.Reading) -> None:
         self.data.reading = reading
@@ -257,10 +266,8 @@ class StudyPanel(QgsDockWidget):
             )
             if problem:
                 self.data.folds["Screening"].button.setChecked(True)
-        elif not problem:
-            self.answer.warnings = feedback.warnings
-            if algorithm == self.study.question:
-                self.tabs.setCurrentIndex(ANSWER)
+        elif not problem and algorithm == self.study.question:
+            self.tabs.setCurrentIndex(ANSWER)
         files.show_what_is_used(self.study, self._project)
         say(self.message, plain(problem))
         self._changed()
@@ -292,5 +299,12 @@ class StudyPanel(QgsDockWidget):
         start = str(Path(self._project.homePath(), "study.json"))
         path = QFileDialog.getSaveFileName(self, "Export the settings", start, "Settings file (*.json)")[0]
         if path:
-            exchange.export_settings(self.study, self._project, Path(path))
-            self.question.exported.setText(f'Run it with: parkride {self.study.question} --settings "{path}"')
+            file = (
+                Path(path)
+                if Path(path).suffix
+                else unused_stem(Path(path).parent, Path(path).name).with_suffix(".json")
+            )
+            exchange.export_settings(self.study, self._project, file)
+            self.question.exported.setText(
+                f'Saved. In its folder, run: parkride {self.study.question} --settings "{file.name}"'
+            )

@@ -16,6 +16,7 @@ from ...solver.parameters.kinds import Field, Source
 from ...solver.study.hints import likely_fields
 from ...solver.tables import names
 from ...solver.tables.fields import matching_fields
+from .exchange import is_available
 from .settings import PARAMETERS, TRIP_ENDS, StudySettings
 
 NAMED = 2.0  # the score for a fitting name
@@ -72,7 +73,7 @@ def layers_for(source: Source, project: QgsProject) -> list[QgsVectorLayer]:
 
 def propose(study: StudySettings, project: QgsProject, added: Collection[QgsVectorLayer] = ()) -> None:
     """For whatever the user has left open. A proposal stays, unless files with other zones have just been added."""
-    if any(_score("ZONES", layer) >= NAMED for layer in _layers("ZONES", project) if layer in added):
+    if any(_score("ZONES", layer) >= 0.9 * NAMED for layer in _layers("ZONES", project) if layer in added):
         if study.from_dialog:
             study.restore({})
         if study.is_open("ZONES"):
@@ -80,7 +81,9 @@ def propose(study: StudySettings, project: QgsProject, added: Collection[QgsVect
     if study.from_dialog:
         return
     for name in SIGNS:
-        if study.is_open(name) and not project.mapLayer(study.get(name) or ""):
+        # One that was removed is not replaced behind the user's back.
+        is_free = not study.get(name) or (added and not is_available(study.get(name), project))
+        if study.is_open(name) and is_free:
             taken, foreign = {study.get(other) for other in SIGNS}, _other_cities(study, project)
             free = [
                 layer for layer in _layers(name, project) if layer.id() not in taken and _file(layer) not in foreign
@@ -102,7 +105,7 @@ def _file(layer: QgsVectorLayer) -> str:
 def _other_cities(study: StudySettings, project: QgsProject) -> set[str]:
     """The files that have zones of their own, which the study does not use."""
     zones = project.mapLayer(study.get("ZONES") or "")
-    files = {_file(layer) for layer in _layers("ZONES", project) if _score("ZONES", layer) >= NAMED}
+    files = {_file(layer) for layer in _layers("ZONES", project) if _score("ZONES", layer) >= 0.9 * NAMED}
     return set() if zones is None else files - {_file(zones)}
 
 
@@ -129,6 +132,7 @@ def _score(name: str, layer: QgsVectorLayer) -> float:
         and not any(re.search(other.name, words) for other in SIGNS.values())
     ):
         score += 0.5 * (layer.featureCount() > 5)
+    score *= 1 - 0.001 * len(words)  # of equals, zones come before zones_regional
     return score / 4 if re.search(signs.against, words) else score
 
 
@@ -146,7 +150,10 @@ def _fields(study: StudySettings, project: QgsProject) -> dict[str, Any]:
         fitting = likely_fields(samples[layer.id()], name)
         # Of stalls and stalls_2016, the plain one is today's.
         plainest = [one for one in fitting if all(str(other).startswith(str(one)) for other in fitting)]
-        if choice := plainest or fitting * (name in TRIP_ENDS):
+        at_peak = [
+            one for one in fitting if name == "ROAD_TIME_FIELD" and re.search("(?i)congest|peak|loaded", str(one))
+        ]
+        if choice := plainest or at_peak or fitting * (name in TRIP_ENDS):
             found[name] = choice[0]
     return found
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import json
+import zlib
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...solver.parameters import ALGORITHMS
-from ...solver.parameters.kinds import Algorithm, Field, Parameter
+from ...solver.parameters.kinds import Algorithm, Field, Parameter, Source
 from .guesses import PRICES, STARTS, price_guesses, trip_factor_guess
 
 # Where algorithms word a parameter differently, the first one's words are the panel's.
@@ -80,6 +83,11 @@ class StudySettings(QObject):
         return start if start is not None or key == "VALUE_OF_TIME" else PARAMETERS[name_in(key)].default
 
     @property
+    def has_hour(self) -> bool:
+        hour = self.get("VALUE_OF_TIME")
+        return isinstance(hour, (int, float)) and hour > 0
+
+    @property
     def is_calibrated(self) -> bool:
         return bool(self.get("CALIBRATION")) and not self.calibration_set_aside
 
@@ -128,7 +136,7 @@ class StudySettings(QObject):
         inputs = {}
         for parameter in algorithm.parameters:
             value = self.values.get(key_of(parameter.name, algorithm.id))
-            has_no_layer = isinstance(parameter, Field) and not self.get(key_of(parameter.of, algorithm.id))
+            has_no_layer = isinstance(parameter, Field) and not self.values.get(key_of(parameter.of, algorithm.id))
             if value not in (None, "") and not has_no_layer and not (parameter.name in TRIP_ENDS and self.get("OD")):
                 inputs[parameter.name] = value
         if not self.is_calibrated:
@@ -138,6 +146,14 @@ class StudySettings(QObject):
         if "GUESSES" in algorithm.argument_names and self.guessed & inputs.keys():
             inputs["GUESSES"] = ",".join(name for name in inputs if name in self.guessed)
         return inputs
+
+    def digest(self, algorithm: Algorithm) -> str:
+        """Tells whether a run was of the study as it is now. Paths are left out, since a project may move."""
+        inputs = {
+            name: Path(value).name if isinstance(PARAMETERS[name], Source) else value
+            for name, value in self.inputs(algorithm).items()
+        }
+        return f"{algorithm.id} {zlib.crc32(json.dumps(inputs, sort_keys=True).encode())}"
 
     def forget_proposals(self) -> None:
         proposed = set(self.proposed)
@@ -168,7 +184,7 @@ class StudySettings(QObject):
     def _guess(self) -> None:
         hour, origins = self.get("VALUE_OF_TIME"), None if self.get("OD") else self.get(TRIP_ENDS[0])
         guesses = trip_factor_guess(origins or "")
-        if isinstance(hour, (int, float)) and hour > 0 and not self.from_dialog:
+        if self.has_hour and not self.from_dialog:
             guesses |= price_guesses(hour)
         for key in filter(self.is_open, (*PRICES, "TRIP_FACTOR")):
             if key in guesses:

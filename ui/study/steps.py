@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...algorithms.execution import Execution
-from ...algorithms.groups import RunGroup, next_number
+from ...algorithms.groups import INPUTS, RunGroup, next_number, run_groups
 from ...algorithms.provider import ParkRideProvider
 from ...algorithms.styles import apply_style
 from ...algorithms.styles.legend import Legend
@@ -34,7 +34,7 @@ class Steps(QObject):
     """One step at a time. A step takes the place of a check."""
 
     checked = pyqtSignal(object)  # a Reading
-    advanced = pyqtSignal(int)
+    advanced = pyqtSignal(int, str)  # percent, and the log's last line
     ended = pyqtSignal(str, str, object)  # the algorithm's id; what stopped it, or ""; its Feedback
 
     def __init__(self, study: StudySettings, provider: ParkRideProvider, project: QgsProject) -> None:
@@ -67,7 +67,7 @@ class Steps(QObject):
         self.stop()
         stem = unused_stem(results_folder(self._project), FILE_NAMES.get(name, f"run {next_number(self._project)}"))
         parameters = inputs | _destinations(algorithm, stem)
-        execution, context = self._execution(algorithm, parameters)
+        (execution, context), digest = self._execution(algorithm, parameters), self._study.digest(algorithm)
 
         def work(feedback: Feedback) -> dict[str, Any]:
             own = QgsProcessingContext()  # the layers that it opens belong to this thread
@@ -77,11 +77,12 @@ class Steps(QObject):
         def ended(task: Task) -> None:
             if not task.problem:
                 execution.style_layers(context, task.feedback)
-                self._hand_on(execution.result, task.outcome)
+                self._hand_on(execution.result, task.outcome, digest)
             self.ended.emit(name, task.problem, task.feedback)
 
         self.running, self._superseded = algorithm, list(superseded)
-        self._start(algorithm.title, work, ended).advanced.connect(self.advanced)
+        task = self._start(algorithm.title, work, ended)
+        task.advanced.connect(lambda percent: self.advanced.emit(percent, "".join(task.feedback.log[-1:])))
 
     def cancel(self) -> None:
         if self._task is not None:
@@ -118,7 +119,7 @@ class Steps(QObject):
         task.start()
         return task
 
-    def _hand_on(self, result: Result, written: dict[str, Any]) -> None:
+    def _hand_on(self, result: Result, written: dict[str, Any], digest: str) -> None:
         outputs = [output for output in result.algorithm.layer_outputs if output.name in written]
         layers = {output.name: QgsVectorLayer(written[output.name], output.label) for output in outputs}
         if result.algorithm.id in FILE_NAMES:
@@ -142,6 +143,7 @@ class Steps(QObject):
                     if output.style == "problems":  # the warnings point to it; it would clutter the answer
                         node.setItemVisibilityChecked(False)
                         node.setExpanded(False)
+            run_groups(self._project)[-1].setCustomProperty(INPUTS, digest)
             if "OUTPUT_CALIBRATION" in result.texts:
                 self._study.set({"CALIBRATION": result.texts["OUTPUT_CALIBRATION"]})
             self._provider.ran.emit(result)

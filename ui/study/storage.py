@@ -70,14 +70,18 @@ def has_study(project: QgsProject) -> bool:
     return bool(project.readEntry(SCOPE, ENTRY)[0])
 
 
+def unsaved_results() -> Path:
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    return Path(documents, "Park and Ride studies")
+
+
 def results_folder(project: QgsProject) -> Path:
     """Beside the project or, until that is saved, among the user's documents."""
     saved = Path(project.absoluteFilePath())
     if saved.is_file():
         folder = saved.with_name(f"{saved.stem} results")
     else:
-        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-        folder = Path(documents, "Park and Ride studies", datetime.date.today().isoformat())
+        folder = unsaved_results() / datetime.date.today().isoformat()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

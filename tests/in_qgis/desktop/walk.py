@@ -1,6 +1,7 @@
 """From two real cities' raw files to their reports, by clicking and typing. It leaves a picture of each screen."""
 
 import json
+import shutil
 import time
 from pathlib import Path
 
@@ -71,12 +72,19 @@ def groups():
 
 
 def reopen(name):
-    assert project.write(str(FOLDER / name))
+    """Saved for the first time, and then moved with its results."""
+    first, moved = FOLDER / "saved", FOLDER / "moved"
+    first.mkdir()
+    assert project.write(str(first / name))
+    pause(2)
     iface.newProject(False)
     pause(1)
+    shutil.rmtree(FOLDER / "Documents")
+    first.rename(moved)
     assert not plugin().menu.study.values
-    iface.addProject(str(FOLDER / name))
+    iface.addProject(str(moved / name))
     settle()
+    assert all(layer.isValid() for layer in project.mapLayers().values())
 
 
 def print_layout(name):
@@ -111,7 +119,6 @@ def porto_alegre(seen):
     type_in(form.editors["TITLE"], "Park-and-ride for Porto Alegre")
     picture("poa question")
     seen["answer"] = run()
-    seen["report"] = str(panel().answer.report)
     picture("poa answer")
     seen["layout"] = print_layout("poa layout")
     click(panel().answer.explorer)
@@ -123,6 +130,8 @@ def porto_alegre(seen):
     seen["reopened"] = groups()
     pause(PLAN["pause"])
     click(window.findChild(QToolBar, "ParkRideToolbar").widgetForAction(plugin().menu.actions["study"]))
+    panel().tabs.setCurrentIndex(4)
+    seen["report"], seen["note"] = str(panel().answer.report), panel().answer.note.text()
     panel().tabs.setCurrentIndex(3)
     files_to_choose.append([FOLDER / "poa.json"])
     click(panel().question.exporter)
