@@ -7,6 +7,7 @@ import copy
 import numpy as np
 from scipy import sparse
 
+from ..products import product
 from .curve import CaptureCurve, in_blocks
 from .pairs import BLOCK
 from .weights import WeightMatrix
@@ -50,7 +51,7 @@ class Additions:
             others, own = [], []
             for weights in in_blocks(self._matrix.weights(candidates)):
                 per_weight = curve.share_per_weight(weights)
-                others.append(demand @ per_weight.T)
+                others.append(product(demand, per_weight.T))
                 own.append((weights * per_weight) @ curve.trips)
             return np.concatenate(others, axis=1), np.concatenate(own)
         before, after = curve.share_per_weight(0.0), curve.take(self._pair).share_per_weight(self._sparse.data)

@@ -9,6 +9,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import expit
 
 from ..feedback import Feedback
+from ..products import product
 from .factored import is_worth_factoring, loads_of, scaled_weights
 from .pairs import Pairs
 
@@ -37,7 +38,7 @@ def single_site_users(pairs: Pairs, feedback: Feedback) -> tuple[np.ndarray, np.
     for power, coefficient in enumerate(_COEFFICIENTS, 1):
         feedback.check()
         term *= odds
-        by_origin = scaled_weights(access, 1 / power)[1] * (term @ scaled_weights(ride, 1 / power)[1])
+        by_origin = scaled_weights(access, 1 / power)[1] * product(term, scaled_weights(ride, 1 / power)[1])
         alone += coefficient * by_origin.sum(axis=0)
     return loose.users, alone
 

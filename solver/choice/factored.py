@@ -17,6 +17,7 @@ import numpy as np
 from scipy.special import expit
 
 from ..feedback import Feedback
+from ..products import product
 from .loading import relative_weights
 from .origins import OriginLoading
 from .pairs import Pairs
@@ -72,7 +73,7 @@ class FactoredLoading:
         pairs, nesting = self._pairs, self._pairs.logit.nesting
         best_access, access, factor = self._access_weights(shadow_price)
         ride = self._ride * factor
-        grid = access @ ride.T
+        grid = product(access, ride.T)
         total, inclusive = grid.ravel().take(self._cell), self._utility + best_access.take(self._row)
         faint = np.flatnonzero(total < LEAST_SUM)
         total[faint], faint = np.inf, faint[inclusive[faint] > -np.inf]
@@ -83,7 +84,7 @@ class FactoredLoading:
         users = pairs.trips * (odds / (1 + odds))
         grid.fill(0)
         grid.ravel()[self._cell] = users / total
-        drawn = grid @ ride
+        drawn = product(grid, ride)
         drawn *= access
         flows[self._origins if len(drawn) < len(flows) else slice(None)] += drawn
         logsum = float(pairs.trips @ np.maximum(np.log1p(odds), inclusive))

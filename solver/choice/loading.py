@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import expit
 
 from ..feedback import Feedback
+from ..products import product
 from .pairs import Pairs
 
 # Up to this many pairs x open sites are kept from one call to the next; more are computed again.
@@ -85,13 +86,13 @@ class _Block:
         if np.abs(shadow_price - self._anchor).max() > SAFE_EXPONENT * self._nesting:
             self._anchor_at(shadow_price)
         self._shadow_price, self._factor = shadow_price, np.exp((self._anchor - shadow_price) / self._nesting)
-        self._total = self._factor @ self._weights
+        self._total = product(self._factor, self._weights)
         self._inclusive = self._best + self._nesting * np.log(self._total)  # the utility of P&R as a whole
         self._share = expit(self._inclusive)
         self._users_per_weight = self._trips * self._share / self._total
 
     def attraction(self) -> np.ndarray:
-        return self._factor * (self._weights @ self._users_per_weight)
+        return self._factor * product(self._weights, self._users_per_weight)
 
     def logsum(self) -> float:
         # ln(1 + e^inclusive), from the share that is at hand
@@ -100,7 +101,9 @@ class _Block:
     def curvature(self, among: np.ndarray) -> np.ndarray:
         weights = self._weights[among] * self._factor[among, None]
         substitution = self._users_per_weight * (1 / self._nesting - 1 + self._share) / self._total
-        return np.diag(weights @ self._users_per_weight / self._nesting) - (weights * substitution) @ weights.T
+        return np.diag(product(weights, self._users_per_weight) / self._nesting) - product(
+            weights * substitution, weights.T
+        )
 
 
 def relative_weights(utilities: np.ndarray, nesting: float) -> tuple[np.ndarray, np.ndarray]:

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..products import product
+
 
 class OriginLoading:
     """As `Loading`. `flows` is [origins, sites], and `shares` is each origin's P&R share."""
@@ -23,7 +25,7 @@ class OriginLoading:
     def _at(self, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The factors on the sites' weights, and each origin's sum of weights and odds of P&R."""
         factor = np.exp(np.clip((self._prices - prices) / self._nesting, -150, 150))
-        total = self._flows @ factor + 1e-300
+        total = product(self._flows, factor) + 1e-300
         return factor, total, self._odds * (total / self._users) ** self._nesting
 
     def flows(self, prices: np.ndarray) -> np.ndarray:
@@ -33,13 +35,15 @@ class OriginLoading:
 
     def respond(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
         factor, total, odds = self._at(prices)
-        return float(self._trips @ np.log1p(odds)), factor * ((self._trips * odds / (1 + odds) / total) @ self._flows)
+        return float(self._trips @ np.log1p(odds)), factor * product(
+            self._trips * odds / (1 + odds) / total, self._flows
+        )
 
     def curvature(self, prices: np.ndarray, among: np.ndarray) -> np.ndarray:
         factor, total, odds = self._at(prices)
         shares, within = odds / (1 + odds), self._flows.take(among, axis=1)
         within *= factor[among]
         users = self._trips * shares
-        own = (users / total) @ within / self._nesting
+        own = product(users / total, within) / self._nesting
         within *= (np.sqrt(users * (1 / self._nesting - 1 + shares)) / total)[:, None]
-        return np.diag(own) - within.T @ within  # a symmetric product takes half the time
+        return np.diag(own) - product(within.T, within)

@@ -33,9 +33,9 @@ ARROWS = {
 }
 # Data flows down this list; a part may import only from those before it.
 FLOW = [
-    "errors", "wording", "feedback", "layer", "cache", "linear_program", "parameters", "tables", "geometry", "gtfs",
-    "crowding", "study", "screening", "choice", "routing", "costs", "search", "decision", "calibration", "investment",
-    "results", "jobs",
+    "errors", "wording", "feedback", "layer", "cache", "linear_program", "products", "parameters", "tables",
+    "geometry", "gtfs", "crowding", "study", "screening", "choice", "routing", "costs", "search", "decision",
+    "calibration", "investment", "results", "jobs",
 ]  # fmt: skip
 
 

@@ -16,6 +16,7 @@ from ...choice.factored import LEAST_EXPONENT, is_worth_factoring
 from ...choice.pairs import BLOCK, Pairs
 from ...choice.weights import MIN_NESTING, WeightMatrix
 from ...feedback import Feedback
+from ...products import product
 from .lagrangian import lagrangian_values
 from .tangents import Bound, TangentPoints, Tangents, first_points
 
@@ -103,7 +104,7 @@ def _plain_tangents(
     grid = np.zeros((len(access), len(ride)))
     with np.errstate(over="ignore", invalid="ignore"):  # what overflows is near
         grid[pairs.origin, pairs.destination] = slope * np.exp(scale)
-        plain = access * (grid @ ride)
+        plain = access * product(grid, ride)
         near = ~(
             plain
             <= HARDLY * np.bincount(pairs.origin, slope * (points + curve.base + curve.outside), len(access))[:, None]

@@ -14,6 +14,7 @@ from ...choice.factored import loads_of
 from ...choice.origins import OriginLoading
 from ...choice.pairs import BLOCK
 from ...choice.weights import WeightMatrix
+from ...products import product
 from .equilibria import Equilibria, System
 
 WEIGHTS = 4_000_000
@@ -48,7 +49,7 @@ class Estimates:
         nesting, trips = self._matrix.nesting, self._matrix.pairs.trips
         factor = np.where(system.stalls > 0, np.exp(-system.shadow_price / nesting), 0.0)
         values = self._stall_values(system)
-        base, freed = np.array([factor, factor * values]) @ self._weights
+        base, freed = product(np.array([factor, factor * values]), self._weights)
         curve = CaptureCurve(trips, nesting, base)
         before = curve.share_per_weight(0.0)
         self._used[sites] = self._gain[sites] = 0.0

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...choice.curve import CaptureCurve
 from ...choice.weights import WeightMatrix
+from ...products import product
 from ..constraints import Constraints
 from ..rules import SUM_NOISE
 
@@ -28,7 +29,7 @@ def feasibility_cut(
     over = attraction > stalls[sites]
     members, attraction, limit = members[over], attraction[over, None], stalls[sites[over], None]
     per_weight = curve.share_per_weight(weights)
-    loads = (members * curve.trips) @ per_weight.T
+    loads = product(members * curve.trips, per_weight.T)
     # Several new sites relieve a lot by no more than the sum of what each would alone.
     by_the_rest = np.sort(attraction - loads, axis=1)[:, len(candidates) - count + 1 :].sum(axis=1, keepdims=True)
     able = (loads - by_the_rest <= limit + SUM_NOISE * attraction).all(axis=0)

@@ -1,0 +1,30 @@
+"""Large matrix products, through SciPy's BLAS.
+
+Some builds of QGIS, such as Debian 12's, load GSL's plain CBLAS before NumPy. NumPy's `@` then calls that, and is
+eight times slower than outside QGIS. SciPy calls the Fortran routines, which GSL does not have.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import get_blas_funcs
+
+
+def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """`left @ right`, of two dense matrices or a matrix and a vector."""
+    if not (left.size and right.size):
+        return np.asarray(left @ right)
+    if left.ndim == 1:
+        left, right = right.T, left
+    # The transpose of a C array is a Fortran array, so nothing is copied.
+    turned, is_turned = _in_fortran_order(left.T)
+    if right.ndim == 1:
+        return np.asarray(get_blas_funcs("gemv", (left, right))(1.0, turned, right, trans=not is_turned))
+    first, first_is_turned = _in_fortran_order(right.T)
+    gemm = get_blas_funcs("gemm", (left, right))
+    return np.asarray(gemm(1.0, first, turned, trans_a=first_is_turned, trans_b=is_turned).T)
+
+
+def _in_fortran_order(matrix: np.ndarray) -> tuple[np.ndarray, bool]:
+    """It or its transpose, and whether it is the transpose."""
+    return (matrix, False) if matrix.flags.f_contiguous else (matrix.T, True)
