@@ -29,7 +29,7 @@ from .. import __version__, compat
 from ..algorithms import groups
 from ..algorithms.provider import TITLE
 from ..algorithms.styles import STYLE_PROPERTY
-from ..algorithms.styles.results import FLOWS_SHOWN
+from ..algorithms.styles.legend import FLOWS_SHOWN
 from ..report.palette import BLUE, GREY, INK
 from ..solver.errors import InputError
 from .explorer.traces import our_groups

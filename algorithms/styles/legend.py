@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ...report.palette import site_colours
 from ...solver.decision.forecast import Forecast
 from ...solver.study.places import name_field
+
+FEW_FLOWS, FLOWS_SHOWN = 400, 60  # of more than a few, only the largest are drawn
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,7 @@ class Legend:
     colours: Mapping[str, str] = field(default_factory=dict)  # by the id of each open site, in order of rank
     names: Mapping[str, str] = field(default_factory=dict)
     name_field: str = ""  # among the sites' own fields
+    has_many_flows: bool = False
 
     @staticmethod
     def of(forecast: Forecast | None, earlier: Legend | None = None) -> Legend:
@@ -22,4 +27,5 @@ class Legend:
             return Legend()
         own = name_field(forecast.model.study.sites.layer)
         colours = site_colours(forecast, earlier.colours if earlier else None)
-        return Legend(colours, dict(zip(forecast.labels, forecast.names)), "" if own is None else str(own))
+        names, flows = dict(zip(forecast.labels, forecast.names)), np.count_nonzero(forecast.zone_users)
+        return Legend(colours, names, "" if own is None else str(own), bool(flows > FEW_FLOWS))

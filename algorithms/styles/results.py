@@ -8,12 +8,11 @@ from qgis.core import QgsExpression, QgsProperty, QgsSingleSymbolRenderer, QgsSy
 from ... import compat
 from ...report.palette import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, SKY, VERMILION
 from ...solver.results.projects import EXTENSION, NEW, TODAY
-from .legend import Legend
+from .legend import FLOWS_SHOWN, Legend
 from .symbols import categorise, label, largest, line, marker, place, scaled, stored_name
 
 SMALLEST_SITE, LARGEST_SITE = 2.6, 10  # mm
 MOST_LABELLED = 20
-FEW_FLOWS, FLOWS_SHOWN = 400, 60  # of more than a few, only the largest are drawn
 
 
 def _by_area(field: str, most: float, smallest: float, biggest: float) -> str:
@@ -65,11 +64,11 @@ def catchments(layer: QgsVectorLayer, legend: Legend) -> None:
 
 def flows(layer: QgsVectorLayer, legend: Legend) -> None:
     """Widths are in proportion to the users. Of many flows only the largest are drawn, and lightly."""
-    users = sorted(layer.uniqueValues(layer.fields().indexOf("users"))) if layer.featureCount() > FEW_FLOWS else []
+    users = sorted(layer.uniqueValues(layer.fields().indexOf("users"))) if legend.has_many_flows else []
     share, (width, opacity) = f'"users" / {largest(layer, "users")!r}', (0.5, 60) if users else (1.7, 85)
-    categories = []
-    for site, colour in legend.colours.items():
-        symbol = scaled(line(colour, 0.8), compat.SYMBOL_WIDTH, f"0.1 + {width} * {share}")
+    present, categories = layer.uniqueValues(layer.fields().indexOf("site_id")), []
+    for site in filter(present.__contains__, legend.colours):
+        symbol = scaled(line(legend.colours[site], 0.8), compat.SYMBOL_WIDTH, f"0.1 + {width} * {share}")
         symbol.setDataDefinedProperty(
             compat.SYMBOL_OPACITY, QgsProperty.fromExpression(f"min({opacity}, 900 * {share})")
         )

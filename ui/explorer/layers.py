@@ -11,8 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from ...algorithms.features import attribute_values, feature_batches, memory_layer
 from ...algorithms.projection import Projector
 from ...algorithms.styles import PLAN_STYLES, STYLE_PROPERTY, apply_style
-from ...algorithms.styles.legend import Legend
-from ...algorithms.styles.results import FEW_FLOWS
+from ...algorithms.styles.legend import FLOWS_SHOWN, Legend
 from ...solver.decision.forecast import Forecast
 from ...solver.feedback import Feedback
 from ...solver.geometry.frame import Frame
@@ -54,7 +53,7 @@ class PlanLayers:
         self._fill("sites", self._placed(sites_layer(replace(forecast, lost_users=None))))
         if self.layer("closed") is None:
             self._fill("closed", self.candidates)
-        self._fill("flows", self._placed(flows_layer(forecast, FEW_FLOWS + 1)))
+        self._fill("flows", self._placed(flows_layer(forecast, FLOWS_SHOWN if self.legend.has_many_flows else None)))
         catchments = self.layer("catchments")
         if catchments is None or catchments.featureCount() != len(forecast.zone_users):
             self._fill("catchments", self._placed(zones_layer(forecast)))

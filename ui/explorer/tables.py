@@ -94,6 +94,7 @@ class SiteList(_Table):
     def __init__(self) -> None:
         super().__init__()
         self._sites: list[int] = []
+        self._rows: list[tuple[object, ...]] = []  # how each looks, since restyling hundreds is slow
         self.setEditTriggers(QAbstractItemView.EditTrigger.AllEditTriggers)
         self.setToolTip("Click a site's stalls to change them. Blank means no limit.")
         self.itemChanged.connect(self._edited)
@@ -118,20 +119,27 @@ class SiteList(_Table):
         self.setRowCount(len(order))
         # A long list has no room for both the ranges and whole names.
         self.setColumnHidden(LIKELY, not np.isfinite(low).any() or len(order) > FEW_SITES)
-        bold = self.font()
-        bold.setBold(True)
+        self._rows = (self._rows + [()] * len(order))[: len(order)]
+        cars, capacity = plan.attraction, forecast.capacity
         for row, at in enumerate(order):
             mark = " (new)" if today and is_new[at] else ""
-            stalls = f"{forecast.capacity[at]:.0f}" if np.isfinite(forecast.capacity[at]) else ""
+            stalls = f"{capacity[at]:.0f}" if np.isfinite(capacity[at]) else ""
             likely = f"{low[at]:,.0f} to {high[at]:,.0f}" if np.isfinite(low[at]) else ""
-            for column, text in enumerate((names[at] + mark, f"{plan.attraction[at]:,.0f}", stalls, likely)):
-                item = self.item(row, column) or self._new_item(row, column)
-                item.setText(text)
-                item.setFont(bold if mark or is_resized[at] else self.font())
+            for column, text in enumerate((names[at] + mark, f"{cars[at]:,.0f}", stalls, likely)):
+                (self.item(row, column) or self._new_item(row, column)).setText(text)
             self.item(row, 1).setToolTip(likely and f"Likely use: {likely}")
-            self.item(row, 0).setToolTip(f"<p>{escape(names[at])}, id {escape(labels[at])}</p>")
-            self.item(row, 0).setData(Qt.ItemDataRole.DecorationRole, QColor(colours[labels[at]]))
+            look = (names[at], labels[at], colours[labels[at]], bool(mark or is_resized[at]))
+            if look != self._rows[row]:
+                self._rows[row] = look
+                self._mark(self.item(row, 0), *look)
         self.blockSignals(False)
+
+    def _mark(self, item: QTableWidgetItem, name: str, label: str, colour: str, is_changed: bool) -> None:
+        font = self.font()
+        font.setBold(is_changed)
+        item.setFont(font)
+        item.setToolTip(f"<p>{escape(name)}, id {escape(label)}</p>")
+        item.setData(Qt.ItemDataRole.DecorationRole, QColor(colour))
 
     def _new_item(self, row: int, column: int) -> QTableWidgetItem:
         item = QTableWidgetItem()

@@ -20,7 +20,6 @@ TRIED, EQUILIBRIA = 3, 80  # see ProgrammeSearch.best
 WIDER = 10  # projects tried, while there is time and no hope of a proof
 SURE_NODES = 600  # a second or two on a small problem
 FEW_PROGRAMMES = 1e9  # beyond it, a proof has no hope
-REORDERINGS = 3
 REORDERED_PAIRS = 200_000
 BEYOND = 1.3  # of the budget: where the curve ends
 
@@ -76,14 +75,9 @@ def spend(problem: Problem, options: Options, time_limit: float, feedback: Feedb
     exact.feedback = feedback.part(0.7, 0.95)
     sites = _building_order(search, added)
     systems = _one_by_one(exact, today, added, sites)
-    # The sample only comes close to the order, and a project that moves up then adds more.
-    for done in range(0 if is_whole or len(problem.pairs) > REORDERED_PAIRS else REORDERINGS):
-        costs = options.costs(added)[sites] / (np.diff([system.users for system in systems]) + 1e-9)
-        if (np.diff(costs) >= 0).all():
-            break
-        sites = sites[np.argsort(costs, kind="stable")]
-        exact.feedback = feedback.part(0.95, 1).part(done / REORDERINGS, (done + 1) / REORDERINGS)
-        systems = _one_by_one(exact, today, added, sites)
+    if not is_whole and len(problem.pairs) <= REORDERED_PAIRS:  # the sample only comes close to the order
+        exact.feedback = feedback.part(0.95, 1)
+        sites, systems = _reordered(exact, options.costs(added), added, sites, systems)
     users = systems[-1].users
     if options.money_left(added) > 0.1 * options.budget:
         # More stalls never lose users, so no programme beats this one together with the best of what else adds any.
@@ -101,6 +95,22 @@ def _one_by_one(equilibria: Equilibria, today: System, added: np.ndarray, sites:
         stalls = systems[-1].stalls + np.where(np.arange(len(added)) == site, added, 0)
         systems.append(equilibria.at(stalls, systems[-1]))
     return systems
+
+
+def _reordered(
+    equilibria: Equilibria, costs: np.ndarray, added: np.ndarray, sites: np.ndarray, systems: list[System]
+) -> tuple[np.ndarray, list[System]]:
+    """By cost for each user, if that gains users sooner. It may not: a project can add more after its neighbour."""
+
+    def area_under_curve(order: tuple[np.ndarray, list[System]]) -> float:
+        users = np.array([system.users for system in order[1]])
+        return float(costs[order[0]] @ (users[:-1] + users[1:]))
+
+    per_user = costs[sites] / (np.diff([system.users for system in systems]) + 1e-9)
+    if (np.diff(per_user) >= 0).all():
+        return sites, systems
+    other = sites[np.argsort(per_user, kind="stable")]
+    return max((sites, systems), (other, _one_by_one(equilibria, systems[0], added, other)), key=area_under_curve)
 
 
 def quick_programme(problem: Problem, options: Options, feedback: Feedback) -> np.ndarray:
