@@ -82,6 +82,7 @@ class RunGroup:
             earlier.setItemVisibilityChecked(False)
             earlier.setExpanded(False)
         group = project.layerTreeRoot().insertGroup(0, f"Run {number}: {self._name}")
+        group.setExpanded(False)  # QGIS 3.22 can only open it once it has a layer
         for name, value in {NUMBER: number, **self._properties}.items():
             group.setCustomProperty(name, value)
         return group

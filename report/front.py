@@ -51,9 +51,7 @@ def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]
     if robustness is not None:
         yield " to ".join(dict.fromkeys(map(cars, robustness.range))), "in 8 of 10 scenarios with other guesses"
     elif forecast.model.spread is not None:
-        ends = (
-            cars(float(np.minimum(end, forecast.capacity)[spoken_of(forecast)].sum())) for end in forecast.use_range
-        )
+        ends = (f"{np.minimum(end, forecast.capacity)[spoken_of(forecast)].sum():,.0f}" for end in forecast.use_range)
         yield " to ".join(ends), f"cars at the {'new ' * adds_to_today(forecast)}lots, if all err the same way"
     else:
         yield "No range", "was worked out, as no scenarios were run"

@@ -29,7 +29,7 @@ def test_from_porto_alegres_raw_files_to_a_report(data, tmp_path):
     assert seen["read"]["OD"].startswith(f"{0.15 * 812_935:,.0f} car trips")
     assert seen["answer"] == seen["again"] == f"Open ESTACAO SAO PEDRO and ESTACAO MERCADO: they draw {cars} cars."
     report = Path(seen["report"]).read_text(encoding="utf-8")
-    assert "Park-and-ride for Porto Alegre" in report and "R$10\u00a0million" in report
+    assert "Lots for Porto Alegre" in report and "R$10\u00a0million" in report
     assert seen["note"] == "Run it again to try changes on the map."
     assert seen["kept"] and seen["layout"] == f"Run 1: 2 sites, {cars} cars"
     assert list(seen["reopened"]) == [seen["layout"], "Study data"]

@@ -9,7 +9,7 @@ from driver import FOLDER, files_to_choose, iface, pause, play, plugin, project,
 from qgis.core import QgsLayoutExporter
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QScrollArea, QToolBar
+from qgis.PyQt.QtWidgets import QDockWidget, QScrollArea, QToolBar
 
 PLAN = json.loads((FOLDER / "walk.json").read_text())
 DATA, window = Path(PLAN["data"]), iface.mainWindow()
@@ -116,7 +116,7 @@ def porto_alegre(seen):
     click(panel().forward)
     form = panel().question.forms["locate"]
     type_in(form.editors["P"], "2")
-    type_in(form.editors["TITLE"], "Park-and-ride for Porto Alegre")
+    type_in(form.editors["TITLE"], "Lots for Porto Alegre")
     picture("poa question")
     seen["answer"] = run()
     picture("poa answer")
@@ -188,6 +188,7 @@ def puget_sound(seen):
 
 def walk(seen):
     window.resize(1400, 900)
+    window.findChild(QDockWidget, "Browser").hide()
     start = time.monotonic()
     {"porto_alegre": porto_alegre, "puget_sound": puget_sound}[PLAN["city"]](seen)
     seen["seconds"] = time.monotonic() - start
