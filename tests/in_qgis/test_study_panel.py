@@ -234,7 +234,13 @@ def test_the_project_of_1_1_opens_whole_wherever_it_is_moved(panel, project, tmp
     storage.load(panel.study, project)
     study = panel.study
     assert (study.question, study.get("CURRENCY"), study.get("OD")) == ("invest", "EUR", str(folder / "od.csv"))
-    assert study.is_calibrated and study.guessed == {"CAR_COST", "DESTINATION_FEE", "FARES", "STALL_COST"}
+    assert study.is_calibrated and study.guessed == {
+        "CAR_COST",
+        "DESTINATION_FEE",
+        "FARES",
+        "STALL_COST",
+        "STALL_UPKEEP",
+    }
     assert set(study.values) - set(PARAMETERS) >= {"invest.BUDGET"}
     assert finish(panel, "invest") == ""
     lots = rows(project.mapLayersByName("Lots, before and after")[0]).merge(

@@ -6,30 +6,27 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsReferencedRectangle, QgsSettings
+from qgis.core import QgsProject, QgsReferencedRectangle
 from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QProgressBar, QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QProgressBar, QTabWidget, QVBoxLayout, QWidget
 
 from ...algorithms.provider import ParkRideProvider
-from ...solver.errors import InputError, ParkRideError
+from ...solver.errors import ParkRideError
 from ...solver.feedback import Feedback
-from ...solver.wording import some
 from ..widgets import ALERT, QUIET, plain_label, say, side_by_side
-from . import check, exchange, files
+from . import check, dialogs, exchange
 from .answer_page import AnswerPage
 from .data_page import DataPage
 from .editors import plain
 from .guesses import STARTS
 from .page import as_page, button
 from .pages import DriversPage, PricesPage, QuestionPage
-from .proposals import propose
-from .settings import StudySettings
+from .preparation import Preparation
+from .settings import QUESTIONS, StudySettings
 from .steps import Steps
-from .storage import has_study, unused_stem
 
 DATA, PRICES, DRIVERS, QUESTION, ANSWER = range(5)
-LAST_FOLDER = "parkride/lastFolder"
 MANY_SITES = 50
 SETTLE = 400  # ms without a change, before the layers are read
 
@@ -43,8 +40,7 @@ class StudyPanel(QgsDockWidget):
         self.data, self.prices, self.drivers = DataPage(study), PricesPage(study), DriversPage(study)
         self.question, self.answer = QuestionPage(study), AnswerPage(study)
         self._pages = (self.data, self.prices, self.drivers, self.question, self.answer)
-        self._read: object = None  # what the last check was of
-        self._just_imported: list[str] = []
+        self._preparation = Preparation(self.data, self.steps, self._project, self.run)
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.setInterval(SETTLE)
@@ -64,11 +60,11 @@ class StudyPanel(QgsDockWidget):
             (self.steps.checked, self._checked),
             (self.steps.advanced, self._advanced),
             (self.steps.ended, self._ended),
-            (self.data.add_files, lambda: self._guarded(self._choose_files, "All files (*)")),
-            (self.data.add_feed, lambda: self._guarded(self._choose_files, "GTFS feed (*.zip *.txt)")),
+            (self.data.add_files, lambda: self._choose_files("All files (*)")),
+            (self.data.add_feed, lambda: self._choose_files("GTFS feed (*.zip *.txt)")),
             (self.data.import_again, lambda: self.run("gtfs")),
             (self.data.start_again, self._start_again),
-            (self.data.screen, self._screen),
+            (self.data.screen, self._preparation.screen),
             (self.drivers.calibrate, lambda: self.run("calibrate")),
             (self.drivers.load, lambda: self._guarded(self._load_calibration)),
             (self.question.export, lambda: self._guarded(self._export)),
@@ -108,60 +104,36 @@ class StudyPanel(QgsDockWidget):
         self.news.setVisible(running is not None)
         self.progress.setFormat(f"{running.title}: %p %" if running else "")
         self.back.setEnabled(at > DATA)
-        texts = {QUESTION: "Run", ANSWER: "Run again", DATA: "Propose sites" if self._needs_sites else "Next"}
+        texts = {
+            QUESTION: "Run",
+            ANSWER: "Run again",
+            DATA: "Propose sites" if self._preparation.needs_sites else "Next",
+        }
         self.forward.setText(texts.get(at, "Next"))
         self.forward.setEnabled(running is None or self.forward.text() == "Next")
-
-    @property
-    def _needs_sites(self) -> bool:
-        return not self.study.get("CANDIDATES") and bool(self.study.get("STATIONS") or self.study.get("RAIL"))
 
     def run(self, algorithm: str, *superseded: str) -> None:
         if self.steps.running is not None:
             say(self.message, "Wait for the step that is running, or cancel it.")
-        elif self._is_ready(algorithm):
-            if self.data.reading is None:
-                self._read = None  # the check gives way, and is made again afterwards
+        elif algorithm not in QUESTIONS or self._is_ready():
             self._advanced(0, "")
             self._guarded(self.steps.run, algorithm, superseded)
         self.refresh()
 
     def add_files(self, paths: list[Path]) -> None:
-        feeds, matrices = list(filter(files.is_feed, paths)), list(filter(files.is_matrix, paths))
-        opened = {path: files.layers_in(path, self._project) for path in paths if path not in (*feeds, *matrices)}
         zones = self.study.get("ZONES")
-        added = files.add_layers([layer for layers in opened.values() for layer in layers], self._project)
-        propose(self.study, self._project, added)
-        self.study.set({name: str(found[0]) for name, found in (("FEED", feeds), ("OD", matrices)) if found})
-        files.show_what_is_used(self.study, self._project)
+        self._guarded(self._preparation.add_files, paths)
         if self.study.get("ZONES") != zones:
             QTimer.singleShot(0, self._show_city)  # after QGIS has given the project its CRS
-        if feeds:
-            self.run("gtfs")
-        # A shapefile's side files come with it.
-        stems = {path.with_suffix("") for path, layers in opened.items() if layers}
-        if unread := [path.name for path, layers in opened.items() if not layers and path.with_suffix("") not in stems]:
-            raise InputError(f"No layer, table or timetable was found in {some(unread)}.")
-        if others := [path.name for path in (*feeds[1:], *matrices[1:])]:
-            raise InputError(f"A study takes one timetable and one matrix of trips, so {some(others)} is not used.")
 
-    def _is_ready(self, algorithm: str) -> bool:
-        """If not, turn to the page where something is missing."""
+    def _is_ready(self) -> bool:
+        """For a question. If not, turn to the page where something is missing."""
         study = self.study
-        needs = (
-            []
-            if algorithm in ("gtfs", "candidates")
-            else [
-                (study.get("ZONES") and check.has_trips(study), DATA, "The study needs zones and their trips."),
-                (study.get("CANDIDATES"), DATA, "The study needs sites. Choose a layer, or have them proposed."),
-                (
-                    study.has_hour,
-                    PRICES,
-                    "Type a value of time above 0. The other prices follow from it.",
-                ),
-            ]
-        )
-        for has, page, message in needs:
+        for has, page, message in (
+            (study.get("ZONES") and check.has_trips(study), DATA, "The study needs zones and their trips."),
+            (study.get("CANDIDATES"), DATA, "The study needs sites. Choose a layer, or have them proposed."),
+            (study.has_hour, PRICES, "Type a value of time above 0. The other prices follow from it."),
+        ):
             if not has:
                 self.tabs.setCurrentIndex(page)
                 say(self.message, message)
@@ -176,8 +148,8 @@ class StudyPanel(QgsDockWidget):
             say(self.message, plain(str(error)))
 
     def _go_on(self) -> None:
-        if self.tabs.currentIndex() == DATA and self._needs_sites:
-            self._screen()
+        if self.tabs.currentIndex() == DATA and self._preparation.needs_sites:
+            self._preparation.screen()
         elif self.tabs.currentIndex() < QUESTION:
             self.tabs.setCurrentIndex(self.tabs.currentIndex() + 1)
         else:
@@ -194,81 +166,34 @@ class StudyPanel(QgsDockWidget):
 
     def _forget(self) -> None:
         self.steps.stop()
-        self._read = self.data.reading = None
-        self.data.step_notes, self.data.step_details, self._just_imported = {}, [], []
+        self._preparation.forget()
         self.question.exported.clear()
         self.tabs.setCurrentIndex(DATA)
         self._turned()
 
     def _start_again(self) -> None:
-        question = "Forget this study's settings and its calibration? Its layers and results stay."
-        if QMessageBox.question(self, "Start a new study", question) == QMessageBox.StandardButton.Yes:
+        if dialogs.may_start_again(self):
             self.study.restore(STARTS)
             self._forget()
 
     def _catch_up(self) -> None:
-        """Propose what is still open, and read what has changed."""
-        if self.steps.running is not None or not self.isVisible():
-            return
-        if self.study.values or not has_study(self._project):  # one that we could not read is not ours to replace
-            propose(self.study, self._project)
-        files.show_what_is_used(self.study, self._project)
-        inputs = check.data_inputs(self.study)
-        layers = [self._project.mapLayer(value) for value in inputs.values() if isinstance(value, str)]
-        state = inputs, [(one.id(), one.featureCount(), one.subsetString()) for one in layers if one is not None]
-        if state != self._read:
-            self._read, self.data.reading = state, None
-            self.steps.stop()
-            if "ZONES" in inputs and check.has_trips(self.study):
-                try:
-                    self.steps.check(inputs)
-                except ParkRideError as error:
-                    self.data.reading = check.Reading.failed(str(error))
-        self.refresh()
+        if self.steps.running is None and self.isVisible():
+            self._preparation.catch_up()
+            self.refresh()
 
     def _advanced(self, percent: int, news: str) -> None:
         self.progress.setValue(percent)
-        self.news.setText(
-            self.fontMetrics().elidedText(plain(news), Qt.TextElideMode.ElideRight, self.tabs.width() - 12)
-        )
+        room = self.tabs.width() - 12
+        self.news.setText(self.fontMetrics().elidedText(plain(news), Qt.TextElideMode.ElideRight, room))
 
     def _checked(self, reading: check.Reading) -> None:
-        self.data.reading = reading
-        is_imported = self._just_imported == [self.study.get("RAIL"), self.study.get("STATIONS")]
-        if (
-            reading.far_share > 0.5
-            and is_imported
-            and self.study.is_open("ROUTE_TYPES")
-            and not self.study.get("ROUTE_TYPES")
-        ):
-            self.study.propose({"ROUTE_TYPES": "all"})
-            self.run("gtfs", *self._just_imported)
+        self._preparation.checked(reading)
         self.refresh()
 
-    def _screen(self) -> None:
-        """Sites that were screened are screened again from those that they came from."""
-        sites = self._project.mapLayer(self.study.get("CANDIDATES") or "")
-        if sites is None or "trips_near" not in sites.fields().names():
-            self.study.set({"candidates.CANDIDATES": None if sites is None else sites.id()})
-        self.run("candidates")
-
     def _ended(self, algorithm: str, problem: str, feedback: Feedback) -> None:
-        if algorithm == "gtfs" and not problem:
-            self._just_imported = [self.study.get("RAIL"), self.study.get("STATIONS")]
-            has_buses = self.study.is_open("ROUTE_TYPES") and self.study.get("ROUTE_TYPES")
-            self.data.step_notes["RAIL"] = "Most sites are far from rail, so buses count too." if has_buses else ""
-            self.data.step_details = feedback.log + feedback.warnings
-        elif algorithm == "candidates" and not problem:
-            problem = " ".join(text for text in feedback.warnings if text.startswith("No site passes"))
-            has_rejected = any(text.startswith("Sites rejected") for text in feedback.log)
-            self.data.step_notes["CANDIDATES"] = (
-                "The layer of rejected sites says why others failed." if has_rejected else ""
-            )
-            if problem:
-                self.data.folds["Screening"].button.setChecked(True)
-        elif not problem and algorithm == self.study.question:
+        problem = problem or self._preparation.ended(algorithm, feedback)
+        if not problem and algorithm == self.study.question:
             self.tabs.setCurrentIndex(ANSWER)
-        files.show_what_is_used(self.study, self._project)
         say(self.message, plain(problem))
         self._changed()
 
@@ -281,30 +206,15 @@ class StudyPanel(QgsDockWidget):
             self._canvas.refresh()
 
     def _choose_files(self, kinds: str) -> None:
-        paths = QFileDialog.getOpenFileNames(self, "Add files", QgsSettings().value(LAST_FOLDER, ""), kinds)[0]
-        if paths:
-            QgsSettings().setValue(LAST_FOLDER, str(Path(paths[0]).parent))
-            self.add_files([Path(path) for path in paths])
+        if paths := dialogs.data_files(self, kinds):
+            self.add_files(paths)
 
     def _load_calibration(self) -> None:
-        path = QFileDialog.getOpenFileName(
-            self, "Load a calibration", self._project.homePath(), "Calibration file (*.json)"
-        )[0]
-        if path:
-            self.study.set({"CALIBRATION": exchange.calibration_text(Path(path))})
+        if path := dialogs.calibration_file(self):
+            self.study.set({"CALIBRATION": exchange.calibration_text(path)})
 
     def _export(self) -> None:
-        if not self._is_ready(self.study.question):
-            return
-        start = str(Path(self._project.homePath(), "study.json"))
-        path = QFileDialog.getSaveFileName(self, "Export the settings", start, "Settings file (*.json)")[0]
-        if path:
-            file = (
-                Path(path)
-                if Path(path).suffix
-                else unused_stem(Path(path).parent, Path(path).name).with_suffix(".json")
-            )
-            exchange.export_settings(self.study, self._project, file)
-            self.question.exported.setText(
-                f'Saved. In its folder, run: parkride {self.study.question} --settings "{file.name}"'
-            )
+        if self._is_ready() and (path := dialogs.settings_file(self)):
+            exchange.export_settings(self.study, self._project, path)
+            command = f'parkride {self.study.question} --settings "{path.name}"'
+            self.question.exported.setText(f"Saved. In its folder, run: {command}")

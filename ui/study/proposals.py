@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 import pandas as pd
-from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsFeatureRequest, QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ... import compat
 from ...algorithms.styles import PLAN_STYLES, STYLE_PROPERTY
@@ -88,6 +88,7 @@ def propose(study: StudySettings, project: QgsProject, added: Collection[QgsVect
             free = [
                 layer for layer in _layers(name, project) if layer.id() not in taken and _file(layer) not in foreign
             ]
+            free = [layer for layer in free if _is_near(layer, project.mapLayer(study.get("ZONES") or ""), project)]
             if best := _best(name, [layer for layer in free if layer in added]) or _best(name, free):
                 study.propose({name: best})
     study.propose(_fields(study, project))
@@ -100,6 +101,16 @@ def _layers(name: str, project: QgsProject) -> list[QgsVectorLayer]:
 
 def _file(layer: QgsVectorLayer) -> str:
     return str(layer.source().partition("|")[0])
+
+
+def _is_near(layer: QgsVectorLayer, zones: QgsVectorLayer | None, project: QgsProject) -> bool:
+    if zones is None or not layer.isSpatial():
+        return True
+    try:
+        extent = QgsCoordinateTransform(layer.crs(), zones.crs(), project).transformBoundingBox(layer.extent())
+    except QgsCsException:
+        return False
+    return bool(extent.intersects(zones.extent().scaled(2)))
 
 
 def _other_cities(study: StudySettings, project: QgsProject) -> set[str]:

@@ -110,7 +110,7 @@ class StudySettings(QObject):
         self.proposed -= values.keys()
         self.from_dialog = False
         self.calibration_set_aside &= "CALIBRATION" not in values
-        self._guess()
+        self._guess(anew="VALUE_OF_TIME" in values)
 
     def propose(self, values: Mapping[str, Any]) -> None:
         values = {key: value for key, value in values.items() if self.is_open(key) and value != self.get(key)}
@@ -181,11 +181,13 @@ class StudySettings(QObject):
                 self.proposed.discard(name)
         self.values.update(values)
 
-    def _guess(self) -> None:
+    def _guess(self, anew: bool = False) -> None:
         hour, origins = self.get("VALUE_OF_TIME"), None if self.get("OD") else self.get(TRIP_ENDS[0])
         guesses = trip_factor_guess(origins or "")
         if self.has_hour and not self.from_dialog:
-            guesses |= price_guesses(hour)
+            guesses |= price_guesses(hour) | {
+                key: self.values[key] for key in PRICES if key in self.values and not anew
+            }
         for key in filter(self.is_open, (*PRICES, "TRIP_FACTOR")):
             if key in guesses:
                 self.values[key] = guesses[key]

@@ -1,0 +1,105 @@
+"""Keeping the study's data ready: files added, layers proposed and read, a timetable imported, sites screened."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+from qgis.core import QgsProject
+
+from ...solver.errors import InputError, ParkRideError
+from ...solver.feedback import Feedback
+from ...solver.wording import some
+from . import check, files
+from .data_page import DataPage
+from .proposals import propose
+from .steps import Steps
+from .storage import has_study
+
+
+class Preparation:
+    """`run` starts an algorithm by its id, followed by any layers that its result supersedes."""
+
+    def __init__(self, page: DataPage, steps: Steps, project: QgsProject, run: Callable[..., None]) -> None:
+        self._page, self._study, self._steps, self._project, self._run = page, page.study, steps, project, run
+        self._read: object = None  # what the last check was of
+        self._just_imported: list[str] = []
+
+    @property
+    def needs_sites(self) -> bool:
+        """Whether there are none, and some could be proposed."""
+        return not self._study.get("CANDIDATES") and bool(self._study.get("STATIONS") or self._study.get("RAIL"))
+
+    def forget(self) -> None:
+        self._read = self._page.reading = None
+        self._page.step_notes, self._page.step_details, self._just_imported = {}, [], []
+
+    def add_files(self, paths: list[Path]) -> None:
+        feeds, matrices = list(filter(files.is_feed, paths)), list(filter(files.is_matrix, paths))
+        opened = {path: files.layers_in(path, self._project) for path in paths if path not in (*feeds, *matrices)}
+        added = files.add_layers([layer for layers in opened.values() for layer in layers], self._project)
+        propose(self._study, self._project, added)
+        self._study.set({name: str(found[0]) for name, found in (("FEED", feeds), ("OD", matrices)) if found})
+        files.show_what_is_used(self._study, self._project)
+        if feeds:
+            self._run("gtfs")
+        # A shapefile's side files come with it.
+        stems = {path.with_suffix("") for path, layers in opened.items() if layers}
+        if unread := [path.name for path, layers in opened.items() if not layers and path.with_suffix("") not in stems]:
+            raise InputError(f"No layer, table or timetable was found in {some(unread)}.")
+        if others := [path.name for path in (*feeds[1:], *matrices[1:])]:
+            raise InputError(f"A study takes one timetable and one matrix of trips, so {some(others)} is not used.")
+
+    def catch_up(self) -> None:
+        """Propose what is still open, and read what has changed."""
+        study, project = self._study, self._project
+        if study.values or not has_study(project):  # one that we could not read is not ours to replace
+            propose(study, project)
+        files.show_what_is_used(study, project)
+        inputs = check.data_inputs(study)
+        layers = [project.mapLayer(value) for value in inputs.values() if isinstance(value, str)]
+        state = inputs, [(one.id(), one.featureCount(), one.subsetString()) for one in layers if one is not None]
+        was_cut_short = self._page.reading is None and not self._steps.is_busy
+        if state == self._read and not was_cut_short:
+            return
+        self._read, self._page.reading = state, None
+        self._steps.stop()
+        if "ZONES" in inputs and check.has_trips(study):
+            try:
+                self._steps.check(inputs)
+            except ParkRideError as error:
+                self._page.reading = check.Reading.failed(str(error))
+
+    def checked(self, reading: check.Reading) -> None:
+        """Where rail alone would leave most sites without service, they must be served by buses."""
+        study, self._page.reading = self._study, reading
+        is_imported = self._just_imported == [study.get("RAIL"), study.get("STATIONS")]
+        if reading.far_share > 0.5 and is_imported and "ROUTE_TYPES" not in study.values:
+            study.propose({"ROUTE_TYPES": "all"})
+            self._run("gtfs", *self._just_imported)
+
+    def screen(self) -> None:
+        """Sites that were screened are screened again from those that they came from."""
+        sites = self._project.mapLayer(self._study.get("CANDIDATES") or "")
+        if sites is None or "trips_near" not in sites.fields().names():
+            self._study.set({"candidates.CANDIDATES": None if sites is None else sites.id()})
+        self._run("candidates")
+
+    def ended(self, algorithm: str, feedback: Feedback) -> str:
+        """Note what a step has made. Returns why the study cannot go on with that, or ""."""
+        study, page, problem = self._study, self._page, ""
+        if algorithm == "gtfs":
+            self._just_imported = [study.get("RAIL"), study.get("STATIONS")]
+            has_buses = "ROUTE_TYPES" in study.proposed
+            page.step_notes["RAIL"] = "Most sites are far from rail, so buses count too." if has_buses else ""
+            page.step_details = feedback.log + feedback.warnings
+        elif algorithm == "candidates":
+            problem = " ".join(text for text in feedback.warnings if text.startswith("No site passes"))
+            has_rejected = any(text.startswith("Sites rejected") for text in feedback.log)
+            page.step_notes["CANDIDATES"] = (
+                "The layer of rejected sites says why others failed." if has_rejected else ""
+            )
+            if problem:
+                page.folds["Screening"].button.setChecked(True)
+        files.show_what_is_used(study, self._project)
+        return problem
