@@ -6,6 +6,7 @@ import numpy as np
 
 from ..solver.calibration.commuters import CommuterFit
 from ..solver.decision.forecast import Forecast
+from ..solver.investment.robustness import Robustness
 from ..solver.jobs.job import Result
 from ..solver.results.projects import Investment
 from ..solver.wording import cars, counted, listed
@@ -28,9 +29,18 @@ def headline(result: Result) -> tuple[str, str]:
     """The answer of locate, evaluate, plan, invest or calibrate, and what else must be said with it."""
     if result.algorithm.id == "plan":
         return _plans_answer(result)
+    more = (
+        ""
+        if result.robustness is None
+        else f"In 8 of 10 scenarios with other guesses: {likely(result.robustness)} cars."
+    )
     if result.algorithm.id == "invest":
-        return projects_answer(result), ""
-    return calibration_answer(result) if result.forecast is None else sites_answer(result, result.forecast), ""
+        return projects_answer(result), more
+    return calibration_answer(result) if result.forecast is None else sites_answer(result, result.forecast), more
+
+
+def likely(robustness: Robustness) -> str:
+    return " to ".join(dict.fromkeys(map(cars, robustness.range)))
 
 
 def _plans_answer(result: Result) -> tuple[str, str]:

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..solver.calibration.file import read_calibration
 from ..solver.decision.forecast import Forecast
 from ..solver.decision.plausibility import is_made_up
 from ..solver.jobs.job import Result
 from ..solver.wording import cars, counted, percent
-from .answers import adds_to_today, spoken_of
+from .answers import adds_to_today, likely, spoken_of
 from .map import HEIGHT, WIDTH, plan_map
 from .markup import Html, figures, tag
 from .words import Words
@@ -49,7 +50,7 @@ def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]
     else:
         yield cars(forecast.plan.users), f"cars park and ride, {percent(forecast.rate)} of all car trips"
     if robustness is not None:
-        yield " to ".join(dict.fromkeys(map(cars, robustness.range))), "in 8 of 10 scenarios with other guesses"
+        yield likely(robustness), "in 8 of 10 scenarios with other guesses"
     elif forecast.model.spread is not None:
         ends = (f"{np.minimum(end, forecast.capacity)[spoken_of(forecast)].sum():,.0f}" for end in forecast.use_range)
         yield " to ".join(ends), f"cars at the {'new ' * adds_to_today(forecast)}lots, if all err the same way"
@@ -70,9 +71,8 @@ def main_caveat(result: Result, forecast: Forecast) -> str:
         times = f"{spread.low:.1g} to {spread.high:.2g} times"
         one_lot = f"One new lot may draw about {times} its forecast, and a small one may stay empty."
     if settings["CALIBRATION"]:
-        caveat = (
-            f"The model is fitted to local counts, but no count shows how many drivers a full lot turns away. {one_lot}"
-        )
+        note = read_calibration(settings["CALIBRATION"]).note
+        caveat = f"The model is calibrated, but no count shows how many drivers a full lot turns away. {note} {one_lot}"
     elif settings["BEHAVIOUR"] == "commuters":
         caveat = (
             "No local count was used: drivers are taken to choose as US commuters do, so the total may be off by a "

@@ -48,7 +48,7 @@ def page(result: Result, sections: list[Html]) -> str:
         *sections[:1],
         *(() if has_front else (tag("p.alert", words.plain(doubt)) for doubt in result.doubts)),
         *sections[1:],
-        tag("h2.annex", "Annex: assumptions"),
+        tag("h2", "Annex: assumptions"),
         *_assumptions(result),
         tag("h2", "Annex: warnings about the inputs"),
         tag("ul.note", *others) if others else tag("p", "None."),
@@ -67,8 +67,7 @@ def _with_headings_attached(blocks: list[Html]) -> Iterator[Html]:
     for block in blocks:
         waiting.append(block)
         if not block.startswith(("<h2", "<h3", '<p class="lead"')):
-            starts_page = any('class="annex"' in one for one in waiting[:1])
-            yield tag("div.together" + ".annex" * starts_page, *waiting) if len(waiting) > 1 else block
+            yield tag("div.together", *waiting) if len(waiting) > 1 else block
             waiting = []
     yield from waiting
 

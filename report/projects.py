@@ -27,10 +27,12 @@ def sections(result: Result) -> Iterator[Html]:
     yield front_page(result, forecast, projects_answer(result), investment.places)
     yield tag("h2", "The projects, in the order in which to build them")
     yield from _projects_table(investment, robustness, names, words)
+    chosen = "“Chosen” is the share of the scenarios that build there, or nearby. " if robustness else ""
     yield tag(
         "p.note",
         "“Users added” is what the whole system gains, given the earlier projects. It is less than the cars in the new "
-        f"stalls, since some of those come from other lots. The budget is {words.money(investment.options.budget)}.",
+        f"stalls, since some of those come from other lots; and a project can add more once its neighbour is built. "
+        f"{chosen}The budget is {words.money(investment.options.budget)}.",
     )
     yield tag("h2", "Users against money")
     yield budget_chart(investment.curve(), investment.options.budget, words)
@@ -53,7 +55,7 @@ def _projects_table(
 ) -> list[Html]:
     rows = investment.projects(robustness)
     columns: dict[str, Sequence[object]] = {
-        "#Order": rows["rank"].tolist(),
+        "#No.": rows["rank"].tolist(),
         "Site": names[investment.schedule.sites].tolist(),
         "#Stalls": [
             f"{now:,.0f} → {now + added:,.0f}" if kind == EXTENSION else f"{added:,}, new"
@@ -64,10 +66,8 @@ def _projects_table(
         "#Cost for each": [words.money(cost) for cost in rows["cost_per_user"]],
     }
     if rows["low"].notna().any():
-        columns["#Likely use of the lot"] = [
-            f"{low:,.0f} to {high:,.0f}" for low, high in zip(rows["low"], rows["high"])
-        ]
+        columns["#Likely use"] = [f"{low:,.0f} to {high:,.0f}" for low, high in zip(rows["low"], rows["high"])]
     if robustness is not None:
-        columns["#Chosen in scenarios"] = [number(share, 0, " %") for share in rows["chosen_pct"]]
-        columns["#It or a neighbour"] = [number(share, 0, " %") for share in rows["nearby_pct"]]
+        shares = zip(rows["chosen_pct"], rows["nearby_pct"])
+        columns["#Chosen (or nearby)"] = [f"{own:.0f} % ({nearby:.0f})" for own, nearby in shares]
     return tables(list(columns), zip(*columns.values()))

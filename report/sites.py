@@ -59,7 +59,7 @@ def details(result: Result, forecast: Forecast, stalls: Sequence[str] = ()) -> I
     effect = (
         "The drives to the lots are longer than those that they replace, so the plan adds"
         if km < 0
-        else "With the drives to the lots taken off, the plan saves"
+        else "If all its users drove all the way before, the plan saves"
     )
     yield tag("h2", "Driving added" if km < 0 else "Driving saved")
     yield tag(

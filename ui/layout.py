@@ -28,7 +28,7 @@ from qgis.PyQt.QtGui import QColor
 from .. import __version__, compat
 from ..algorithms import groups
 from ..algorithms.provider import TITLE
-from ..algorithms.styles import STYLE_PROPERTY
+from ..algorithms.styles import PLAN_STYLES, STYLE_PROPERTY
 from ..algorithms.styles.legend import FLOWS_SHOWN
 from ..report.palette import BLUE, GREY, INK
 from ..solver.errors import InputError
@@ -56,7 +56,8 @@ def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayou
         raise InputError("The last run has no sites to put on a map.")
     of_runs = {name for run in (*groups.run_groups(project), *our_groups()) for name in run.findLayerIds()}
     shown = [node for node in project.layerTreeRoot().findLayers() if node.isVisible()]
-    layers = own + _drawn([node for node in shown if node.layerId() not in of_runs])
+    others = _drawn([node for node in shown if node.layerId() not in of_runs])
+    layers = own + [layer for layer in others if layer.customProperty(STYLE_PROPERTY) not in PLAN_STYLES]
     picture = _map(layout, layers, own, project)
     _legend(layout, picture, layers)
     _scale_bar(layout, picture)
@@ -142,7 +143,7 @@ def _legend(layout: QgsPrintLayout, picture: QgsLayoutItemMap, layers: list[QgsM
         most = 1 if style == "lots" else MOST_LEGEND_ROWS  # the projects explain its other symbols
         if rows > most:
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(most)))
-            node.setCustomProperty("legend/title-label", "Other lots" if most == 1 else f"{layer.name()}: first {most}")
+            node.setCustomProperty("legend/title-label", "Other lots" if most == 1 else f"The first {most}")
             legend.model().refreshLayerLegend(node)
     compat.set_legend_text(legend, 8)
     legend.setResizeToContents(False)

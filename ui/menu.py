@@ -172,11 +172,11 @@ class Menu:
         storage.save(self.study, self._project)
 
     def _bring_results_along(self) -> None:
-        if self.study_panel is None:  # nothing has been made, and the libraries may be missing
+        if self.study_panel is None and self.panel is None:  # nothing was made, and the libraries may be missing
             return
         from .study.moving import bring_results_along
 
-        if self.study_panel.steps.is_busy:  # it is reading those layers
+        if self.study_panel is not None and self.study_panel.steps.is_busy:  # it is reading those layers
             self._after_saving.start(1000)
             return
         try:

@@ -16,7 +16,7 @@ MOST_LABELLED = 20
 
 
 def _by_area(field: str, most: float, smallest: float, biggest: float) -> str:
-    return f'max({smallest}, {biggest} * sqrt("{field}" / {most!r}))'
+    return f'max({smallest}, {biggest} * sqrt(coalesce("{field}", 0) / {most!r}))'
 
 
 def _name(layer: QgsVectorLayer, field: str = "name") -> str:
@@ -134,9 +134,11 @@ def calibration(layer: QgsVectorLayer) -> None:
         "Modelled too high": (ORANGE, "triangle"),
         "Within 20 %": (GREY, "circle"),
         "Modelled too low": (BLUE, "square"),
+        "Not counted": (PALE, "circle"),
     }
     kind = (
-        'CASE WHEN abs("residual") <= 0.2 * "observed" THEN \'Within 20 %\' '
+        "CASE WHEN \"observed\" IS NULL THEN 'Not counted' "
+        'WHEN abs("residual") <= 0.2 * "observed" THEN \'Within 20 %\' '
         "WHEN \"residual\" > 0 THEN 'Modelled too low' ELSE 'Modelled too high' END"
     )
     symbols = {
@@ -159,7 +161,11 @@ def projects(layer: QgsVectorLayer, legend: Legend) -> None:
     kinds = {NEW: marker(VERMILION, 5, "diamond", INK, 0.4), EXTENSION: marker(BLUE, 4, "square", INK, 0.4)}
     _by_kind(layer, kinds, "stalls_added", 3.6, 7)
     name = _name(layer, legend.name_field)
-    label(layer, f"concat(\"rank\", '. ', {name}, '\\n+', \"{stored_name(layer, 'stalls_added')}\", ' stalls')")
+    label(
+        layer,
+        f"concat(\"rank\", '. ', {name}, '\\n+', \"{stored_name(layer, 'stalls_added')}\", ' stalls')",
+        always=True,
+    )
     layer.setDisplayExpression(name)
 
 

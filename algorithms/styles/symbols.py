@@ -77,7 +77,7 @@ def categorise(
     layer.setRenderer(renderer)
 
 
-def label(layer: QgsVectorLayer, expression: str, size: float = 9, bold: bool = True) -> None:
+def label(layer: QgsVectorLayer, expression: str, size: float = 9, bold: bool = True, always: bool = False) -> None:
     halo = QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.9)
@@ -93,6 +93,7 @@ def label(layer: QgsVectorLayer, expression: str, size: float = 9, bold: bool = 
     settings.fieldName, settings.isExpression = expression, True
     settings.placement, settings.offsetType, settings.dist = compat.LABEL_AROUND_POINT, compat.LABEL_FROM_SYMBOL, 0.3
     settings.priority = 9 if bold else 3
+    settings.displayAll = always
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

@@ -153,6 +153,10 @@ def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback)
     lots = anchored_lots(region.lots, counts, stalls[counts.sites], degrees, behaviour, feedback)
     spread = prior.spread.updated(held_out.counts, held_out.forecasts) if held_out and prior.spread else prior.spread
     note = f"Fitted to {counted(int(counts.known.sum()), 'counted lot')}, starting from values for US commuters."
+    if held_out is not None:
+        does = "no better than" if held_out.rmse > held_out.mean_rmse else "against"
+        note += f" It misses a lot that it has not seen by about {held_out.rmse:,.0f} cars,"
+        note += f" {does} {held_out.mean_rmse:,.0f} for the mean count."
     intervals = [value / minute for value in fit.interval("sensitivity_per_minute")]
     intervals += [value * minute for value in fit.interval("constant_minutes")]
     file = Calibration(note, behaviour, spread, city_settings(job), lots)

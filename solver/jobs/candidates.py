@@ -13,7 +13,8 @@ from ..layer import Layer
 from ..parameters.kinds import Settings
 from ..results.attributes import with_own_attributes
 from ..screening.criteria import Criteria, Land, Surroundings, check_measured, failures, loosening, measure, trips_near
-from ..screening.proposals import along_lines, at_stations
+from ..screening.proposals import along_lines, apart_from, at_stations
+from ..screening.today import with_lots
 from ..study.demand import departures
 from ..study.osm_rail import in_service, open_stations
 from ..study.places import Places, site_places, zone_places
@@ -34,7 +35,8 @@ def run(job: Job, feedback: Feedback) -> Result:
     mention_unused_fields(job, feedback)
     placed = [source.name for source in job.algorithm.sources if source.geometry]
     warn_of_shifts({name: settings[name] for name in placed if settings[name] is not None}, job.centre, feedback)
-    sites = _sites(settings, feedback)
+    lots = None if settings["LOTS"] is None else site_places(settings["LOTS"], settings["LOTS_ID_FIELD"], feedback)
+    sites = _sites(settings, lots, feedback)
     land = Land(
         settings["SITE_AREA_FIELD"], settings["STALL_AREA"], settings["SITE_PRICE_FIELD"], settings["LAND_PRICE"]
     )
@@ -61,10 +63,13 @@ def run(job: Job, feedback: Feedback) -> Result:
         else:
             feedback.warn(f"No site passes. {summary} {loosening(measures, criteria)}")
     values = {"KEPT": len(kept), "REJECTED": len(rejected)}
+    if lots is not None and len(kept):
+        own, ours, shapes = with_lots(lots, sites.layer.take(passes), measures[passes])
+        kept = Layer("kept", with_own_attributes(own, ours), shapes)
     return job.result({"OUTPUT": kept, "OUTPUT_REJECTED": rejected}, values, feedback)
 
 
-def _sites(settings: Settings, feedback: Feedback) -> Places:
+def _sites(settings: Settings, lots: Places | None, feedback: Feedback) -> Places:
     if settings["CANDIDATES"] is not None:
         return site_places(settings["CANDIDATES"], settings["SITE_ID_FIELD"], feedback)
     if settings["STATIONS"] is not None:
@@ -75,6 +80,8 @@ def _sites(settings: Settings, feedback: Feedback) -> Places:
         raise InputError(
             "There is nothing to screen. Give your own sites (CANDIDATES), or STATIONS or RAIL to propose some."
         )
+    if lots is not None:
+        layer = apart_from(layer, lots.xy, settings["INTERVAL"], feedback)
     return Places(Ids(f"P{number + 1}" for number in range(len(layer))), standing_points(layer.shapes), layer)
 
 

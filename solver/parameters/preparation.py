@@ -158,6 +158,14 @@ CANDIDATES = Algorithm(
         layers.SITE_ID_FIELD,
         *layers.DEMAND_FIELDS,
         TRIP_FACTOR,
+        Source(
+            "LOTS",
+            "Today's lots",
+            "They join the sites that pass, unscreened and with the status 'existing'. Proposed sites then keep "
+            "INTERVAL from them and from each other.",
+            geometry=layers.PLACES,
+        ),
+        Field("LOTS_ID_FIELD", "Today's lots: id", f"As in their calibration. {layers.FOUND}", of="LOTS"),
     ),
     (
         LayerOutput(

@@ -45,6 +45,19 @@ def along_lines(rail: Layer, interval: float) -> Layer:
     return Layer(rail.name, pd.DataFrame(index=range(len(points))), points)
 
 
+def apart_from(proposed: Layer, lots: np.ndarray, interval: float, feedback: Feedback) -> Layer:
+    """Those that are at least `interval` from these positions, and from each other."""
+    xy = standing_points(proposed.shapes)
+    far = np.flatnonzero(cKDTree(lots).query(xy)[0] >= interval)
+    if not len(far):
+        raise InputError(f"Every proposed site is within INTERVAL ({interval:g} m) of one of today's lots. Lower it.")
+    kept = far[_spread(xy[far], interval)]
+    feedback.info(
+        f"{len(kept):,} of {counted(len(xy), 'proposed site')} are {interval:g} m from the lots and each other."
+    )
+    return proposed.take(kept)
+
+
 def _spread(xy: np.ndarray, distance: float) -> np.ndarray:
     """Which points stay if each, in turn, removes the later ones near it."""
     keep = np.ones(len(xy), dtype=bool)

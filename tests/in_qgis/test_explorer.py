@@ -120,7 +120,8 @@ def test_keep_these_and_optimise_the_rest(desk):
     desk.assert_shows([*kept, added])
 
 
-def test_the_plan_is_saved_as_a_layer_that_outlives_the_panel(desk, project):
+def test_the_plan_is_saved_as_a_layer_that_outlives_the_panel(desk, project, tmp_path):
+    project.write(str(tmp_path / "city.qgs"))
     result = desk.run("locate", P=6)
     project.addMapLayer(result["OUTPUT"])
     desk.click_site("S8")
@@ -130,7 +131,8 @@ def test_the_plan_is_saved_as_a_layer_that_outlives_the_panel(desk, project):
     desk.click_site("S1")
     desk.panel.close()
     (saved,) = (layer for layer in project.mapLayers().values() if layer.name().startswith("Plan with 5 sites"))
-    assert saved.fields().names() == result["OUTPUT"].fields().names()
+    assert saved.fields().names() == ["fid", *result["OUTPUT"].fields().names()]
+    assert saved.source() == str(tmp_path / "city results" / "plan.gpkg")
     assert set(rows(saved)["site_id"]) == set(BEST) - {"S8"}
     assert len(project.mapLayers()) == 2
     assert node.isVisible()

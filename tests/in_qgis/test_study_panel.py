@@ -5,9 +5,17 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import geopandas as gpd
 import pytest
+import shapely
 from cities import FEED
-from qgis.core import QgsFeatureRequest, QgsLayoutItemLabel, QgsLayoutItemMap, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsLayoutItemLabel,
+    QgsLayoutItemMap,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QLocale, Qt
 from qgis.PyQt.QtTest import QTest
@@ -26,6 +34,7 @@ from parkride.ui.study.editors import Editor, number_in
 from parkride.ui.study.page import Fold
 from parkride.ui.study.panel import ANSWER, DATA, StudyPanel
 from parkride.ui.study.panel import PRICES as PRICES_PAGE
+from parkride.ui.study.placing import load_calibration
 from parkride.ui.study.settings import PARAMETERS, QUESTIONS, StudySettings, key_of
 
 STORED = Path(__file__).resolve().parents[1] / "project" / "stored"
@@ -313,3 +322,29 @@ def test_chicagos_layers_are_told_from_their_regional_twins(panel, project, data
     panel.study.set({"ZONES": project.mapLayersByName("zones_regional")[0].id()})
     read(panel)
     assert "of its 1,790 zones. If the table was made for other zones" in " ".join(panel.data.alerts["ZONES"].texts)
+
+
+def test_a_city_with_only_todays_lots_gets_new_sites_beside_them(panel, project, city, tmp_path):
+    project.read(str(shutil.copytree(STORED / "project_1.1", tmp_path / "city") / "study.qgs"))
+    storage.load(panel.study, project)
+    lots = project.mapLayer(panel.study.get("CANDIDATES"))
+    lots.setSubsetString("status = 'existing'")
+    panel.study.set({"STATIONS": project.addMapLayer(QgsVectorLayer(city["STATIONS"], "stations")).id(), "P": 1})
+    read(panel)
+    assert panel.data.sites.text() in finish(panel, "locate")
+    panel.data.screen.emit()
+    assert finish(panel) == finish(panel, "locate") == ""
+    sites = rows(project.mapLayersByName("Park-and-ride sites")[0]).set_index("site_id")
+    assert sites["capacity"][sites["status"] == "existing"].to_dict() == dict(rows(lots)[["site", "stalls"]].to_numpy())
+    assert (sites["status"] == "chosen").sum() == 1 and "calibration" not in panel.answer._warnings.text().lower()
+
+
+def test_another_citys_calibration_and_crs_are_not_taken(panel, project, tmp_path):
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:4551"))
+    gpd.GeoDataFrame({"zone": [1]}, geometry=[shapely.box(-51.3, -30.1, -51.1, -30)], crs=4326).to_file(
+        tmp_path / "zones.gpkg"
+    )
+    panel.add_files([tmp_path / "zones.gpkg"])
+    wait_until(lambda: project.crs().authid() == "EPSG:4326", 5)
+    with pytest.raises(parkride.InputError, match="another city"):
+        load_calibration(panel.study, project, STORED / "calibration_1.1.json")

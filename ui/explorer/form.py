@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
-    QHBoxLayout,
     QProgressBar,
     QPushButton,
     QSpinBox,
@@ -21,7 +20,7 @@ from ...report.palette import VERMILION
 from ...report.words import Words
 from ...solver.decision.trial import Trial
 from ...solver.wording import counted, percent
-from ..widgets import plain_label, say
+from ..widgets import plain_label, say, side_by_side
 from .tables import PlanGrid, SiteList
 
 OPTIMISE = "Keep these and optimise the rest"
@@ -56,16 +55,14 @@ class Form(QWidget):
         layout.addWidget(self.pick)
         layout.addWidget(self.alert)
         layout.addWidget(self.sites, 2)
-        for row in (
-            (plain_label("Number of new sites"), self.p),
-            (self.keep_closed,),
-            (self.optimise, self.progress),
-            (self.reset, self.save),
-        ):
-            line = QHBoxLayout()
-            for widget in row:
-                line.addWidget(widget)
-            layout.addLayout(line)
+        self.searching = QWidget()  # of no use where every site is a lot today
+        rows = QVBoxLayout(self.searching)
+        rows.setContentsMargins(0, 0, 0, 0)
+        rows.addWidget(side_by_side(plain_label("Number of new sites"), self.p))
+        rows.addWidget(self.keep_closed)
+        rows.addWidget(side_by_side(self.optimise, self.progress))
+        layout.addWidget(self.searching)
+        layout.addWidget(side_by_side(self.reset, self.save))
 
     def show_trial(self, trial: Trial, colours: Mapping[str, str]) -> None:
         forecast = trial.forecast
@@ -73,7 +70,7 @@ class Form(QWidget):
         self.total.setText(
             f"{round(forecast.users_added):+,} cars, to {forecast.plan.users:,.0f}" if forecast.today else total
         )
-        cost = f" It costs {self.words.money(trial.cost)}." if self.words and trial.cost is not None else ""
+        cost = f" This plan costs {self.words.money(trial.cost)}." if self.words and trial.cost is not None else ""
         self.difference.setText(_comparison(trial) + cost)
         self.sites.fill(forecast, colours)
         self.reset.setEnabled(trial.is_changed)

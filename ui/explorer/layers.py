@@ -19,6 +19,7 @@ from ...solver.layer import Layer
 from ...solver.results.catchments import flows_layer, zone_figures, zones_layer
 from ...solver.results.sites import sites_layer
 from ...solver.wording import counted
+from ..study.storage import results_folder, saved_copy
 from .traces import HIDDEN, OURS, our_groups, remove_traces
 
 GROUP = "Park-and-ride explorer"
@@ -66,9 +67,10 @@ class PlanLayers:
     def save(self, forecast: Forecast) -> QgsVectorLayer:
         """Add the plan to the project as a layer of its own, with the fields that locate gives."""
         name = f"Plan with {counted(len(forecast.plan.sites), 'site')}, {forecast.plan.users:,.0f} cars"
-        layer = memory_layer(name, self._placed(sites_layer(forecast.with_losses(Feedback()))), "point", self.crs)
-        apply_style(layer, "sites", self.legend)
+        sites = memory_layer(name, self._placed(sites_layer(forecast.with_losses(Feedback()))), "point", self.crs)
         project = QgsProject.instance()
+        layer = QgsVectorLayer(saved_copy(sites, results_folder(project), "plan"), name)
+        apply_style(layer, "sites", self.legend)
         project.addMapLayer(layer, False)
         project.layerTreeRoot().insertLayer(0, layer)
         return layer

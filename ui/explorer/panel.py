@@ -12,6 +12,7 @@ from ...solver.decision.forecast import Forecast
 from ...solver.decision.steps import Decision
 from ...solver.decision.sweep import Cell
 from ...solver.decision.trial import Trial
+from ...solver.errors import ParkRideError
 from ...solver.feedback import Feedback
 from ...solver.jobs.job import Result
 from ...solver.results.projects import Investment
@@ -93,6 +94,7 @@ class ExplorerPanel(QgsDockWidget):
 
     def _start_from(self, reference: Forecast, p: int, spending: Options | None = None) -> None:
         trial = Trial.of(reference, spending)
+        self.form.searching.setVisible(len(reference.model.rules.existing) < reference.model.problem.site_count)
         self.form.p.setRange(1, reference.model.problem.site_count)
         self.form.p.setValue(p or trial.count(trial.sites))
         self._show(trial)
@@ -132,7 +134,10 @@ class ExplorerPanel(QgsDockWidget):
 
     def _save(self) -> None:
         if self.trial is not None and self.layers is not None:
-            self.layers.save(self.trial.forecast)
+            try:
+                self.layers.save(self.trial.forecast)
+            except ParkRideError as error:
+                self.form.say(str(error))
 
     def _use_tool(self, wanted: bool) -> None:
         if wanted:

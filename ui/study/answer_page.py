@@ -11,6 +11,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from ...algorithms import groups
 from ...solver.parameters import ALGORITHMS
 from ..widgets import ALERT, say
+from .exchange import digest
 from .page import Rows, button
 from .settings import StudySettings
 
@@ -46,23 +47,21 @@ class AnswerPage(Rows):
             one.setEnabled(self.report is not None)
         self.layouter.setEnabled(group is not None)
         self.explorer.setEnabled(self.can_explore)
-        digest = _property(group, groups.INPUTS)
-        ran = digest.partition(" ")[0]
-        notes = (
-            ["The study has changed since this run."]
-            if ran in ALGORITHMS and digest != self.study.digest(ALGORITHMS[ran])
-            else []
-        )
-        notes += (
-            ["Run it again to try changes on the map."]
-            if group is not None and not self.can_explore and ran != "calibrate"
-            else []
-        )
-        say(self.note, " ".join(notes))
+        say(self.note, "" if group is None else self._note(_property(group, groups.INPUTS)))
         warnings = _property(group, groups.WARNINGS).splitlines()
         self._warnings.setText("\n\n".join(warnings))
         self.folds["Warnings"].button.setText(f"Warnings ({len(warnings)})")
         self.folds["Warnings"].setVisible(bool(warnings))
+
+    def _note(self, of_inputs: str) -> str:
+        ran, notes = of_inputs.partition(" ")[0], []
+        if ran in ALGORITHMS and of_inputs != digest(self.study, ALGORITHMS[ran], QgsProject.instance()):
+            notes.append("The study has changed since this run.")
+        elif not ran and not self.study.from_dialog:
+            notes.append("This run is a dialog's, and not of this study.")
+        if not self.can_explore and ran != "calibrate":
+            notes.append("Run it again to try changes on the map.")
+        return " ".join(notes)
 
 
 def _property(group: QgsLayerTreeGroup | None, name: str) -> str:

@@ -41,6 +41,7 @@ class Reading:
     details: dict[str, list[str]] = field(default_factory=dict)
     warnings: dict[str, list[str]] = field(default_factory=dict)
     has_failed: bool = False  # one of the warnings would stop a run
+    are_all_lots: bool = False  # every site is one of today's
     far_share: float = 0.0  # of the sites, from every station
 
     @staticmethod
@@ -77,6 +78,7 @@ def read(execution: Execution, cache: StageCache, feedback: Feedback) -> Reading
         reading.has_failed = True
     else:
         reading.summaries = _summaries(study, job.settings, has_sites)
+        reading.are_all_lots = bool((study.sites.status == EXISTING).all())
         if has_sites and study.stations is not None:
             metres = cKDTree(standing_points(study.stations.shapes)).query(study.sites.xy)[0]
             far = int((metres > job.settings["MAX_WALK"]).sum())

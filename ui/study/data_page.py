@@ -22,8 +22,9 @@ BLANKS = {
     "ROADS": "(straight drives)",
     "STATIONS": "(board anywhere)",
 }
+BESIDE_LOTS = "Propose new sites beside these lots"
 SHORT = 85  # letters
-# In sight while they have a value, since each changes the answer.
+# In sight once either has a value: lots of today need both.
 SITE_FIELDS = ("SITE_STATUS_FIELD", "SITE_CAPACITY_FIELD")
 
 
@@ -110,8 +111,9 @@ class DataPage(Rows):
         for name in (*TRIP_ENDS, "TRIP_FACTOR"):
             self.editors[name].setVisible(bool(study.get("ZONES")) and (name == "TRIP_FACTOR" or not study.get("OD")))
         for name in SITE_FIELDS:
-            self.editors[name].setVisible(bool(study.get("CANDIDATES") and study.get(name)))
-        self.sites.setText("Screen these sites" if study.get("CANDIDATES") else "Propose sites at the stations")
+            self.editors[name].setVisible(bool(study.get("CANDIDATES")) and any(map(study.get, SITE_FIELDS)))
+        with_sites = BESIDE_LOTS if reading.are_all_lots else "Screen these sites"
+        self.sites.setText(with_sites if study.get("CANDIDATES") else "Propose sites at the stations")
         self.again.setEnabled(bool(study.get("FEED")))
         waiting = self._waiting()
         for name, label in self.notes.items():

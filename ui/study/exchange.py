@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import json
+import zlib
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 
 from ...solver.errors import InputError
 from ...solver.parameters import ALGORITHMS
 from ...solver.parameters.kinds import Algorithm, Choice, Fares, Parameter
 from .settings import OF_ONE_QUESTION, StudySettings, key_of, name_in
-from .storage import results_folder, unused_stem
+from .storage import results_folder, saved_copy, unused_stem
 
 
 def is_available(reference: str, project: QgsProject) -> bool:
@@ -85,12 +86,7 @@ def _as_file(layer: QgsVectorLayer, folder: Path, name: str) -> str:
     as_saved = not layer.isModified() and layer.fields().names() == layer.dataProvider().fields().names()
     if is_file and as_saved and layer.crs() == layer.dataProvider().crs() and not layer.source().startswith("/vsi"):
         return str(layer.source())
-    path, options = unused_stem(folder, name).with_suffix(".gpkg"), QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName = "GPKG"
-    failed, why, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), layer.transformContext(), options)
-    if failed:
-        raise InputError(f"The layer '{layer.name()}' cannot be saved beside the settings: {why}")
-    return str(path)
+    return saved_copy(layer, folder, name)
 
 
 def adopt(study: StudySettings, algorithm: Algorithm, inputs: dict[str, Any], project: QgsProject) -> None:
@@ -108,12 +104,19 @@ def adopt(study: StudySettings, algorithm: Algorithm, inputs: dict[str, Any], pr
         values[key_of(parameter.name, algorithm.id)] = parameter.shown(value) if isinstance(parameter, Fares) else value
     calibration = values.get("CALIBRATION") or ""
     if calibration and not calibration.lstrip().startswith("{"):
-        values["CALIBRATION"] = calibration_text(Path(calibration))
+        from ...solver.calibration.file import read_calibration  # needs the libraries
+
+        values["CALIBRATION"] = read_calibration(calibration).text()
     values.pop("GUESSES")
     study.restore(values, question=algorithm.id, from_dialog=True)
 
 
-def calibration_text(path: Path) -> str:
-    from ...solver.calibration.file import read_calibration  # needs the libraries
-
-    return read_calibration(str(path)).text()
+def digest(study: StudySettings, algorithm: Algorithm, project: QgsProject) -> str:
+    """Tells whether a run was of the study as it is now. Paths are left out, since a project may move."""
+    inputs = study.inputs(algorithm)
+    for name in inputs.keys() & {source.name for source in algorithm.sources}:
+        layer = project.mapLayer(inputs[name])
+        inputs[name] = (
+            Path(inputs[name]).name if layer is None else [layer.id(), layer.featureCount(), layer.subsetString()]
+        )
+    return f"{algorithm.id} {zlib.crc32(json.dumps(inputs, sort_keys=True).encode())}"

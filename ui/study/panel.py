@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsReferencedRectangle
+from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QProgressBar, QTabWidget, QVBoxLayout, QWidget
@@ -17,17 +17,17 @@ from ...solver.feedback import Feedback
 from ..widgets import ALERT, QUIET, plain_label, say, side_by_side
 from . import check, dialogs, exchange
 from .answer_page import AnswerPage
-from .data_page import DataPage
+from .data_page import BESIDE_LOTS, DataPage
 from .editors import plain
 from .guesses import STARTS
 from .page import as_page, button
 from .pages import DriversPage, PricesPage, QuestionPage
+from .placing import load_calibration, show_city
 from .preparation import Preparation
 from .settings import QUESTIONS, StudySettings
 from .steps import Steps
 
 DATA, PRICES, DRIVERS, QUESTION, ANSWER = range(5)
-MANY_SITES = 50
 SETTLE = 400  # ms without a change, before the layers are read
 
 
@@ -50,6 +50,7 @@ class StudyPanel(QgsDockWidget):
             (self._project.layersAdded, self._changed),
             (self._project.layersRemoved, self._changed),
             (self._project.layersWillBeRemoved["QStringList"], self.steps.let_go_of),
+            (self._project.layerTreeRoot().nameChanged, self._changed),
             (self._project.cleared, self._forget),
         ]
         for signal, slot in (
@@ -115,7 +116,7 @@ class StudyPanel(QgsDockWidget):
     def run(self, algorithm: str, *superseded: str) -> None:
         if self.steps.running is not None:
             say(self.message, "Wait for the step that is running, or cancel it.")
-        elif algorithm not in QUESTIONS or self._is_ready():
+        elif algorithm not in QUESTIONS or self._is_ready(algorithm):
             self._advanced(0, "")
             self._guarded(self.steps.run, algorithm, superseded)
         self.refresh()
@@ -124,14 +125,18 @@ class StudyPanel(QgsDockWidget):
         zones = self.study.get("ZONES")
         self._guarded(self._preparation.add_files, paths)
         if self.study.get("ZONES") != zones:
-            QTimer.singleShot(0, self._show_city)  # after QGIS has given the project its CRS
+            QTimer.singleShot(
+                0, lambda: show_city(self.study, self._project, self._canvas)
+            )  # after QGIS has given the project its CRS
 
-    def _is_ready(self) -> bool:
+    def _is_ready(self, algorithm: str) -> bool:
         """For a question. If not, turn to the page where something is missing."""
         study = self.study
+        has_a_choice = algorithm not in ("locate", "plan") or not self._preparation.has_only_lots
         for has, page, message in (
             (study.get("ZONES") and check.has_trips(study), DATA, "The study needs zones and their trips."),
             (study.get("CANDIDATES"), DATA, "The study needs sites. Choose a layer, or have them proposed."),
+            (has_a_choice, DATA, f"Every site is a lot today. Press “{BESIDE_LOTS}”, or spend a budget on extensions."),
             (study.has_hour, PRICES, "Type a value of time above 0. The other prices follow from it."),
         ):
             if not has:
@@ -197,24 +202,16 @@ class StudyPanel(QgsDockWidget):
         say(self.message, plain(problem))
         self._changed()
 
-    def _show_city(self) -> None:
-        """Many sites show best where the study is: zones often reach far into the country."""
-        zones, sites = (self._project.mapLayer(self.study.get(name) or "") for name in ("ZONES", "CANDIDATES"))
-        city = sites if sites is not None and sites.featureCount() > MANY_SITES else zones
-        if city is not None:
-            self._canvas.setReferencedExtent(QgsReferencedRectangle(city.extent().scaled(1.08), city.crs()))
-            self._canvas.refresh()
-
     def _choose_files(self, kinds: str) -> None:
         if paths := dialogs.data_files(self, kinds):
             self.add_files(paths)
 
     def _load_calibration(self) -> None:
         if path := dialogs.calibration_file(self):
-            self.study.set({"CALIBRATION": exchange.calibration_text(path)})
+            load_calibration(self.study, self._project, path)
 
     def _export(self) -> None:
-        if self._is_ready() and (path := dialogs.settings_file(self)):
+        if self._is_ready(self.study.question) and (path := dialogs.settings_file(self)):
             exchange.export_settings(self.study, self._project, path)
             command = f'parkride {self.study.question} --settings "{path.name}"'
             self.question.exported.setText(f"Saved. In its folder, run: {command}")

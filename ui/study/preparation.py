@@ -22,13 +22,18 @@ class Preparation:
 
     def __init__(self, page: DataPage, steps: Steps, project: QgsProject, run: Callable[..., None]) -> None:
         self._page, self._study, self._steps, self._project, self._run = page, page.study, steps, project, run
-        self._read: object = None  # what the last check was of
+        self._read: tuple[object, object] | None = None  # the last check's settings, and the state of its layers
         self._just_imported: list[str] = []
 
     @property
     def needs_sites(self) -> bool:
         """Whether there are none, and some could be proposed."""
         return not self._study.get("CANDIDATES") and bool(self._study.get("STATIONS") or self._study.get("RAIL"))
+
+    @property
+    def has_only_lots(self) -> bool:
+        is_current = self._read is not None and self._read[0] == check.data_inputs(self._study)
+        return is_current and self._page.reading is not None and self._page.reading.are_all_lots
 
     def forget(self) -> None:
         self._read = self._page.reading = None
@@ -81,8 +86,12 @@ class Preparation:
     def screen(self) -> None:
         """Sites that were screened are screened again from those that they came from."""
         sites = self._project.mapLayer(self._study.get("CANDIDATES") or "")
-        if sites is None or "trips_near" not in sites.fields().names():
-            self._study.set({"candidates.CANDIDATES": None if sites is None else sites.id()})
+        if sites is not None and self.has_only_lots:
+            self._study.set(
+                {"candidates.CANDIDATES": None, "LOTS": sites.id(), "LOTS_ID_FIELD": self._study.get("SITE_ID_FIELD")}
+            )
+        elif sites is None or not {"site_id", "rail_m"} <= set(sites.fields().names()):
+            self._study.set({"candidates.CANDIDATES": None if sites is None else sites.id(), "LOTS": None})
         self._run("candidates")
 
     def ended(self, algorithm: str, feedback: Feedback) -> str:

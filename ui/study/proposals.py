@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 import pandas as pd
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsFeatureRequest, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ... import compat
 from ...algorithms.styles import PLAN_STYLES, STYLE_PROPERTY
@@ -17,6 +17,7 @@ from ...solver.study.hints import likely_fields
 from ...solver.tables import names
 from ...solver.tables.fields import matching_fields
 from .exchange import is_available
+from .placing import NEAR, in_degrees
 from .settings import PARAMETERS, TRIP_ENDS, StudySettings
 
 NAMED = 2.0  # the score for a fitting name
@@ -104,13 +105,8 @@ def _file(layer: QgsVectorLayer) -> str:
 
 
 def _is_near(layer: QgsVectorLayer, zones: QgsVectorLayer | None, project: QgsProject) -> bool:
-    if zones is None or not layer.isSpatial():
-        return True
-    try:
-        extent = QgsCoordinateTransform(layer.crs(), zones.crs(), project).transformBoundingBox(layer.extent())
-    except QgsCsException:
-        return False
-    return bool(extent.intersects(zones.extent().scaled(2)))
+    here, there = in_degrees(zones, project), in_degrees(layer, project)
+    return here is None or there is None or bool(here.buffered(NEAR).intersects(there))
 
 
 def _other_cities(study: StudySettings, project: QgsProject) -> set[str]:
@@ -159,8 +155,8 @@ def _fields(study: StudySettings, project: QgsProject) -> dict[str, Any]:
         if layer.id() not in samples:
             samples[layer.id()] = _sample(layer)
         fitting = likely_fields(samples[layer.id()], name)
-        # Of stalls and stalls_2016, the plain one is today's.
-        plainest = [one for one in fitting if all(str(other).startswith(str(one)) for other in fitting)]
+        # Of stalls, stalls_2016 and other_stalls, the plain one is meant.
+        plainest = [one for one in fitting if all(str(one) in str(other) for other in fitting)]
         at_peak = [
             one for one in fitting if name == "ROAD_TIME_FIELD" and re.search("(?i)congest|peak|loaded", str(one))
         ]

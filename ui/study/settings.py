@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import json
-import zlib
 from collections.abc import Collection, Mapping
-from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...solver.parameters import ALGORITHMS
-from ...solver.parameters.kinds import Algorithm, Field, Parameter, Source
+from ...solver.parameters.kinds import Algorithm, Field, Parameter
 from .guesses import PRICES, STARTS, price_guesses, trip_factor_guess
 
 # Where algorithms word a parameter differently, the first one's words are the panel's.
@@ -146,14 +143,6 @@ class StudySettings(QObject):
         if "GUESSES" in algorithm.argument_names and self.guessed & inputs.keys():
             inputs["GUESSES"] = ",".join(name for name in inputs if name in self.guessed)
         return inputs
-
-    def digest(self, algorithm: Algorithm) -> str:
-        """Tells whether a run was of the study as it is now. Paths are left out, since a project may move."""
-        inputs = {
-            name: Path(value).name if isinstance(PARAMETERS[name], Source) else value
-            for name, value in self.inputs(algorithm).items()
-        }
-        return f"{algorithm.id} {zlib.crc32(json.dumps(inputs, sort_keys=True).encode())}"
 
     def forget_proposals(self) -> None:
         proposed = set(self.proposed)

@@ -22,7 +22,7 @@ from ...solver.parameters.kinds import Algorithm, Field, LayerOutput, TextOutput
 from ..example import in_geopackage
 from ..task import Task
 from . import check
-from .exchange import checked_inputs, is_available
+from .exchange import checked_inputs, digest, is_available
 from .files import add_layers
 from .settings import PARAMETERS, StudySettings
 from .storage import results_folder, unused_name, unused_stem
@@ -67,7 +67,8 @@ class Steps(QObject):
         self.stop()
         stem = unused_stem(results_folder(self._project), FILE_NAMES.get(name, f"run {next_number(self._project)}"))
         parameters = inputs | _destinations(algorithm, stem)
-        (execution, context), digest = self._execution(algorithm, parameters), self._study.digest(algorithm)
+        execution, context = self._execution(algorithm, parameters)
+        of_inputs = digest(self._study, algorithm, self._project)
 
         def work(feedback: Feedback) -> dict[str, Any]:
             own = QgsProcessingContext()  # the layers that it opens belong to this thread
@@ -77,7 +78,7 @@ class Steps(QObject):
         def ended(task: Task) -> None:
             if not task.problem:
                 execution.style_layers(context, task.feedback)
-                self._hand_on(execution.result, task.outcome, digest)
+                self._hand_on(execution.result, task.outcome, of_inputs)
             self.ended.emit(name, task.problem, task.feedback)
 
         self.running, self._superseded = algorithm, list(superseded)
@@ -119,7 +120,7 @@ class Steps(QObject):
         task.start()
         return task
 
-    def _hand_on(self, result: Result, written: dict[str, Any], digest: str) -> None:
+    def _hand_on(self, result: Result, written: dict[str, Any], of_inputs: str) -> None:
         outputs = [output for output in result.algorithm.layer_outputs if output.name in written]
         layers = {output.name: QgsVectorLayer(written[output.name], output.label) for output in outputs}
         if result.algorithm.id in FILE_NAMES:
@@ -143,7 +144,7 @@ class Steps(QObject):
                     if output.style == "problems":  # the warnings point to it; it would clutter the answer
                         node.setItemVisibilityChecked(False)
                         node.setExpanded(False)
-            run_groups(self._project)[-1].setCustomProperty(INPUTS, digest)
+            run_groups(self._project)[-1].setCustomProperty(INPUTS, of_inputs)
             if "OUTPUT_CALIBRATION" in result.texts:
                 self._study.set({"CALIBRATION": result.texts["OUTPUT_CALIBRATION"]})
             self._provider.ran.emit(result)
@@ -153,8 +154,10 @@ class Steps(QObject):
         names, fields = layer.fields().names(), {}
         for name, parameter in PARAMETERS.items():
             was = self._study.get(name) if isinstance(parameter, Field) and parameter.of == "CANDIDATES" else None
-            if was and result.settings["CANDIDATES"] is not None:
+            if was and (result.settings["CANDIDATES"] is not None or result.settings["LOTS"] is not None):
                 fields[name] = f"{was}_2" if f"{was}_2" in names else was
+        if result.settings["LOTS"] is not None:
+            fields |= {"SITE_ID_FIELD": "site_id", "SITE_STATUS_FIELD": "status"}
         self._study.set({"CANDIDATES": layer.id()})
         self._study.set(fields)
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import datetime
 import itertools
 import json
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorFileWriter, QgsVectorLayer
 from qgis.PyQt.QtCore import QStandardPaths
 
 from ...solver.errors import InputError
@@ -17,6 +18,7 @@ from ...solver.parameters.kinds import Source
 from .settings import PARAMETERS, QUESTIONS, StudySettings, name_in
 
 SCOPE, ENTRY, VERSION = "parkride", "study", 1
+UNSAVED = "folder"  # the entry that names an unsaved project's folder
 
 
 def save(study: StudySettings, project: QgsProject) -> None:
@@ -81,7 +83,11 @@ def results_folder(project: QgsProject) -> Path:
     if saved.is_file():
         folder = saved.with_name(f"{saved.stem} results")
     else:
-        folder = unsaved_results() / datetime.date.today().isoformat()
+        name = project.readEntry(SCOPE, UNSAVED)[0]
+        if not re.fullmatch(r"[\d ()-]+", name):
+            name = unused_name(datetime.date.today().isoformat(), (path.name for path in unsaved_results().glob("*")))
+            project.writeEntry(SCOPE, UNSAVED, name)
+        folder = unsaved_results() / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -101,3 +107,13 @@ def unused_name(name: str, taken: Iterable[str]) -> str:
 def unused_stem(folder: Path, name: str) -> Path:
     """A path without a suffix that no file has yet, so that nothing is ever written over."""
     return folder / unused_name(name, (path.name.partition(".")[0] for path in folder.iterdir()))
+
+
+def saved_copy(layer: QgsVectorLayer, folder: Path, name: str) -> str:
+    """The path of a new GeoPackage that holds the layer."""
+    path, options = unused_stem(folder, name).with_suffix(".gpkg"), QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = "GPKG"
+    failed, why, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), layer.transformContext(), options)
+    if failed:
+        raise InputError(f"The layer '{layer.name()}' cannot be saved in '{folder}': {why}")
+    return str(path)

@@ -1,0 +1,56 @@
+"""Where on the Earth the study is: for the map, and for telling another city's calibration."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsPointXY,
+    QgsProject,
+    QgsRectangle,
+    QgsReferencedRectangle,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsMapCanvas
+
+from ...solver.calibration.file import read_calibration
+from ...solver.errors import InputError
+from .settings import StudySettings
+
+MANY_SITES = 50
+NEAR, CRS_REACH = 2, 10  # degrees
+
+
+def in_degrees(layer: QgsVectorLayer | None, project: QgsProject) -> QgsRectangle | None:
+    """Its extent, if that is known."""
+    if layer is None or not layer.crs().isValid():
+        return None
+    try:
+        to_degrees = QgsCoordinateTransform(layer.crs(), QgsCoordinateReferenceSystem("EPSG:4326"), project)
+        return to_degrees.transformBoundingBox(layer.extent())
+    except QgsCsException:
+        return None
+
+
+def show_city(study: StudySettings, project: QgsProject, canvas: QgsMapCanvas) -> None:
+    """Many sites show best where the study is: zones often reach far into the country."""
+    zones, sites = (project.mapLayer(study.get(name) or "") for name in ("ZONES", "CANDIDATES"))
+    city = sites if sites is not None and sites.featureCount() > MANY_SITES else zones
+    if city is None:
+        return
+    place, meant_for = in_degrees(city, project), project.crs().bounds()
+    if place is not None and not meant_for.isEmpty() and not meant_for.buffered(CRS_REACH).intersects(place):
+        project.setCrs(city.crs())  # another continent's CRS can turn the map upside down
+    canvas.setReferencedExtent(QgsReferencedRectangle(city.extent().scaled(1.08), city.crs()))
+    canvas.refresh()
+
+
+def load_calibration(study: StudySettings, project: QgsProject, path: Path) -> None:
+    calibration, place = read_calibration(str(path)), in_degrees(project.mapLayer(study.get("ZONES") or ""), project)
+    lots = [QgsPointXY(lot.longitude, lot.latitude) for lot in calibration.lots.values()]
+    if place is not None and lots and not any(place.buffered(NEAR).contains(lot) for lot in lots):
+        raise InputError(f"'{path.name}' is a calibration to the lots of another city. Calibrate to this one's.")
+    study.set({"CALIBRATION": calibration.text()})
