@@ -29,11 +29,9 @@ def headline(result: Result) -> tuple[str, str]:
     """The answer of locate, evaluate, plan, invest or calibrate, and what else must be said with it."""
     if result.algorithm.id == "plan":
         return _plans_answer(result)
-    more = (
-        ""
-        if result.robustness is None
-        else f"In 8 of 10 scenarios with other guesses: {likely(result.robustness)} cars."
-    )
+    robustness, more = result.robustness, ""
+    if robustness is not None:
+        more = f"In 8 of 10 scenarios with other guesses: {likely(robustness)} cars. {safer_figure(robustness)}".strip()
     if result.algorithm.id == "invest":
         return projects_answer(result), more
     return calibration_answer(result) if result.forecast is None else sites_answer(result, result.forecast), more
@@ -41,6 +39,11 @@ def headline(result: Result) -> tuple[str, str]:
 
 def likely(robustness: Robustness) -> str:
     return " to ".join(dict.fromkeys(map(cars, robustness.range)))
+
+
+def safer_figure(robustness: Robustness | None) -> str:
+    gain = None if robustness is None else robustness.safer_gain
+    return "" if gain is None else f"The safer figure to promise is {cars(gain)} cars."
 
 
 def _plans_answer(result: Result) -> tuple[str, str]:

@@ -13,7 +13,8 @@ from ..solver.crowding import PARIS
 from ..solver.jobs.job import Result
 from .answers import calibration_answer
 from .charts import counts_chart, crowding_chart
-from .markup import Html, figures, number, tables, tag
+from .markup import Html, figures, number, tag
+from .tables import tables
 
 FITTED = {
     "sensitivity_per_minute": "Sensitivity to a minute",

@@ -12,7 +12,7 @@ from ..solver.decision.forecast import Forecast
 from ..solver.decision.plausibility import is_made_up
 from ..solver.jobs.job import Result
 from ..solver.wording import cars, counted, percent
-from .answers import adds_to_today, likely, spoken_of
+from .answers import adds_to_today, likely, safer_figure, spoken_of
 from .map import HEIGHT, WIDTH, plan_map
 from .markup import Html, figures, tag
 from .words import Words
@@ -65,7 +65,7 @@ def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]
 
 
 def main_caveat(result: Result, forecast: Forecast) -> str:
-    settings, spread = result.settings, forecast.model.spread
+    settings, study, spread = result.settings, forecast.model.study, forecast.model.spread
     one_lot = ""
     if spread is not None:
         times = f"{spread.low:.1g} to {spread.high:.2g} times"
@@ -78,16 +78,15 @@ def main_caveat(result: Result, forecast: Forecast) -> str:
             "No local count was used: drivers are taken to choose as US commuters do, so the total may be off by a "
             f"factor of two or more, beyond any range above. {one_lot}"
         )
-    elif is_made_up(forecast.model.study):
+    elif is_made_up(study):
         caveat = "The city is made up, and its drivers choose by assumed values."
     else:
         caveat = "How the drivers choose is assumed, and was not tested against any count."
+    if spread is not None and not is_made_up(study) and study.roads is None and study.access_times is None:
+        caveat += " Drives are straight lines, even across water."
     if guesses := guessed(result):
         caveat += f" {counted(len(guesses), 'input')} had to be guessed, as marked in the annex."
-    robustness = result.robustness
-    if robustness is not None and robustness.forecast > robustness.range[1] + 0.5:
-        caveat += f" The safer figure to promise is {cars(float(np.median(robustness.gains)))} cars."
-    return caveat
+    return f"{caveat} {safer_figure(result.robustness)}".strip()
 
 
 def guessed(result: Result) -> list[str]:

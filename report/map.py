@@ -24,7 +24,7 @@ from .markup import Html, tag
 from .palette import INK, PALE, VERMILION, site_colours
 
 WIDTH, HEIGHT = 9.5, 7.4  # inches
-MOST_FLOWS, MOST_NUMBERS, MOST_ROADS = 200, 40, 40_000
+MOST_FLOWS, MOST_NUMBERS, MOST_NAMES, MOST_ROADS = 200, 40, 15, 40_000
 FEW_ZONES = 150  # with more, the colours show the catchments better than lines would
 ROAD, BUS = "#8d97a3", "#6f93b5"
 
@@ -63,7 +63,7 @@ def plan_map(forecast: Forecast, numbered: np.ndarray) -> Html:
     _flows(axes, forecast, numbered)
     radii = _sites(axes, forecast, colours, numbered)
     places = (study.sites.xy[forecast.plan.sites[numbered]] - view[0]) / (view[1] - view[0])
-    labels = map_labels(forecast.names[numbered], places * [WIDTH, HEIGHT], radii, (WIDTH, HEIGHT))
+    labels = map_labels(forecast.names[numbered[:MOST_NAMES]], places * [WIDTH, HEIGHT], radii, (WIDTH, HEIGHT))
     return tag(
         "figure",
         tag("div.map", picture(figure, "Map of the sites and their catchments", "png"), *labels),

@@ -8,8 +8,11 @@ import numpy as np
 
 from ..solver.decision.appraisal import Appraisal
 from ..solver.investment.robustness import GUESSES, Robustness, in_words
-from .markup import Html, tables, tag
+from .markup import Html, tag
+from .tables import tables
 from .words import Words, rounded
+
+CHOSEN_MEANS = "“Chosen” is the share of the scenarios that build there, or nearby. "
 
 
 def appraisal_section(appraisal: Appraisal | None, words: Words) -> Iterator[Html]:
@@ -40,14 +43,21 @@ def appraisal_section(appraisal: Appraisal | None, words: Words) -> Iterator[Htm
         if units.discount_rate and units.stall_upkeep
         else " Leaving out discounting or the cost of running the stalls flatters the ratio."
     )
+    each = ""
+    if appraisal.users >= 1:
+        each = f" It comes to {money(appraisal.benefit / appraisal.users / units.days, 2)} a day for each user added."
     yield tag("h2", "What it brings in a year")
     yield from tables(["", "#A year"], rows)
     yield tag(
         "p.note",
         f"A year has {units.days:g} days, each with the way home, and the discount rate is {units.discount_rate:g} %. "
-        f"The drivers' benefit is after their fees, so a fee counts once. {drove}Quieter roads and "
+        f"The drivers' benefit is after their fees, so a fee counts once.{each} {drove}Quieter roads and "
         f"the cost of more trains are not counted.{flattered}",
     )
+
+
+def chosen_cells(robustness: Robustness, sites: np.ndarray) -> list[str]:
+    return [f"{own:.0f} % ({near:.0f})" for own, near in zip(robustness.chosen[sites], robustness.chosen_nearby[sites])]
 
 
 def sureness_section(robustness: Robustness | None, sites: np.ndarray, names: np.ndarray) -> Iterator[Html]:

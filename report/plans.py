@@ -17,8 +17,11 @@ from . import sites
 from .answers import headline, spoken_of
 from .charts import rate_chart
 from .front import front_page
-from .markup import ROWS_ON_A_PAGE, Html, join, number, tables, tag
+from .markup import Html, join, number, tag
+from .tables import tables
 from .words import Words, rate_decimals
+
+MOST_SITES = 28  # in the grid, which must fit a page
 
 
 def sections(result: Result) -> Iterator[Html]:
@@ -149,7 +152,7 @@ def _stability(cells: list[Cell], stability: Stability) -> Iterator[Html]:
         ),
     ]
     new = np.setdiff1d(np.flatnonzero(stability.frequency), cells[0].model.rules.existing)
-    for site in new[np.argsort(-stability.frequency[new], kind="stable")][:ROWS_ON_A_PAGE]:
+    for site in new[np.argsort(-stability.frequency[new], kind="stable")][:MOST_SITES]:
         marks = [f"in {stability.frequency[site]:.0f} %", *(["grows"] if stability.growing[site] else [])]
         squares = [
             tag(
@@ -167,6 +170,6 @@ def _stability(cells: list[Cell], stability: Stability) -> Iterator[Html]:
     caption = (
         "A blue square is a plan that opens the site; the darker, the more cars it draws. A site that grows draws over "
         f"{100 * (GROWTH - 1):.0f} % more at the highest capacity than at the lowest that opens it, and deserves room "
-        "to expand." + (f" Only the {ROWS_ON_A_PAGE} commonest sites are shown." if len(new) > ROWS_ON_A_PAGE else "")
+        "to expand." + (f" Only the {MOST_SITES} commonest sites are shown." if len(new) > MOST_SITES else "")
     )
     yield tag("figure", tag("div.scroll", tag("table.grid", *rows)), tag("figcaption", caption))

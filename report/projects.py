@@ -12,8 +12,9 @@ from ..solver.results.projects import EXTENSION, Investment
 from .answers import projects_answer
 from .charts import budget_chart
 from .front import front_page
-from .markup import Html, number, tables, tag
-from .outlook import appraisal_section, sureness_section
+from .markup import Html, number, tag
+from .outlook import CHOSEN_MEANS, appraisal_section, chosen_cells, sureness_section
+from .tables import tables
 from .words import Words
 
 
@@ -27,7 +28,7 @@ def sections(result: Result) -> Iterator[Html]:
     yield front_page(result, forecast, projects_answer(result), investment.places)
     yield tag("h2", "The projects, in the order in which to build them")
     yield from _projects_table(investment, robustness, names, words)
-    chosen = "“Chosen” is the share of the scenarios that build there, or nearby. " if robustness else ""
+    chosen = CHOSEN_MEANS if robustness else ""
     yield tag(
         "p.note",
         "“Users added” is what the whole system gains, given the earlier projects. It is less than the cars in the new "
@@ -68,6 +69,5 @@ def _projects_table(
     if rows["low"].notna().any():
         columns["#Likely use"] = [f"{low:,.0f} to {high:,.0f}" for low, high in zip(rows["low"], rows["high"])]
     if robustness is not None:
-        shares = zip(rows["chosen_pct"], rows["nearby_pct"])
-        columns["#Chosen (or nearby)"] = [f"{own:.0f} % ({nearby:.0f})" for own, nearby in shares]
+        columns["#Chosen (or nearby)"] = chosen_cells(robustness, investment.schedule.sites)
     return tables(list(columns), zip(*columns.values()))

@@ -10,13 +10,17 @@ from ..solver.decision.forecast import Forecast, shadow_fee_meaning
 from ..solver.jobs.job import Result
 from ..solver.results.sites import site_figures
 from ..solver.search.concentration.stages import Stages
+from ..solver.study.places import EXISTING
 from ..solver.wording import cars, counted, percent
 from .answers import adds_to_today, sites_answer, spoken_of
 from .front import front_page
-from .markup import Html, join, number, tables, tag
-from .outlook import appraisal_section, sureness_section
+from .markup import Html, join, number, tag
+from .outlook import CHOSEN_MEANS, appraisal_section, chosen_cells, sureness_section
 from .palette import site_colours
+from .tables import tables
 from .words import Words, rounded
+
+MOST_LOTS = 15  # of today, in a report on new ones
 
 
 def sections(result: Result) -> Iterator[Html]:
@@ -36,16 +40,13 @@ def details(result: Result, forecast: Forecast, stalls: Sequence[str] = ()) -> I
     yield tag("h2", "The new sites" if adds_to_today(forecast) else "The sites")
     more = {"#Stalls to build": [stalls[at] for at in spoken]} if stalls else {}
     if result.robustness is not None:
-        more["#Chosen in scenarios"] = [
-            number(share, 0, " %") for share in result.robustness.chosen[plan.sites[spoken]]
-        ]
+        more["#Chosen (or nearby)"] = chosen_cells(result.robustness, plan.sites[spoken])
     yield from _sites_table(forecast, spoken, more, Words(result))
     fees = shadow_fee_meaning(forecast.model.logit.cheaper_only) if (plan.shadow_fee > 0).any() else ""
     outline = "The outline is the lot's capacity. " if np.isfinite(forecast.capacity).any() else ""
     likely = "“Likely use” holds a lot's real use 8 times in 10. " if forecast.model.spread else ""
-    yield tag(
-        "p.note", f"{outline}{likely}“Lost if closed” allows for the drivers who would move to another lot. {fees}"
-    )
+    lost = "“Lost if closed” allows for the drivers who would move to another lot. "
+    yield tag("p.note", outline, likely, lost, CHOSEN_MEANS if result.robustness else "", fees)
     if broken := forecast.broken_rules():
         yield tag("ul", *(tag("li.alert", Words(result).plain(sentence)) for sentence in broken))
     yield from appraisal_section(result.appraisal, Words(result))
@@ -68,16 +69,34 @@ def details(result: Result, forecast: Forecast, stalls: Sequence[str] = ()) -> I
         f"{rounded(forecast.model.study.total_trips)} car trips park and ride.",
     )
     if forecast.today is not None and adds_to_today(forecast):
-        lots, before = (
-            np.flatnonzero(~forecast.is_new),
-            dict(zip(forecast.today.plan.sites, forecast.today.plan.attraction)),
-        )
-        yield tag("h2", "Today's lots, with the new ones open")
-        yield from _sites_table(
-            forecast, lots, {"#Cars today": [number(before[site]) for site in plan.sites[lots]]}, Words(result)
-        )
+        yield from _lots_of_today(forecast, forecast.today)
     if plan.stages is not None:
         yield from _stages(plan.stages, forecast.model.study.sites.names)
+
+
+def _lots_of_today(forecast: Forecast, today: Forecast) -> Iterator[Html]:
+    lots, by_site = np.flatnonzero(~forecast.is_new), dict(zip(today.plan.sites, today.plan.attraction))
+    before, after = np.array([by_site[site] for site in forecast.plan.sites[lots]]), forecast.plan.attraction[lots]
+    change = np.round(after).astype(int) - np.round(before).astype(int)
+    order = np.argsort(-np.abs(change), kind="stable")
+    shown, others = order[:MOST_LOTS], order[MOST_LOTS:]
+    rows = [
+        (
+            forecast.names[lots[at]],
+            *map(number, (forecast.capacity[lots[at]], before[at], after[at])),
+            f"{change[at]:+,}" if change[at] else "0",
+        )
+        for at in shown
+    ]
+    yield tag("h2", "Today's lots, with the new ones open")
+    yield from tables(["Lot", "#Capacity", "#Cars today", "#With the new sites", "#Change"], rows)
+    notes = []
+    if len(others):
+        most = counted(int(np.abs(change[others]).max()), "car")
+        notes.append(f"No other lot changes by more than {most}. The layer of sites has all {len(lots):,}.")
+    if forecast.model.fills:
+        notes.append("A full lot stays full where other drivers take the stalls that are freed.")
+    yield tag("p.note", " ".join(notes))
 
 
 def _sites_table(forecast: Forecast, at: np.ndarray, more: Mapping[str, Sequence[object]], words: Words) -> list[Html]:
@@ -119,7 +138,7 @@ def _sites_table(forecast: Forecast, at: np.ndarray, more: Mapping[str, Sequence
 def _status(status: str) -> list[object]:
     return (
         []
-        if status in ("chosen", "open")
+        if status in ("chosen", "open", EXISTING)
         else [" ", tag("span.alert" if status == "over capacity" else "small", f"({status})")]
     )
 

@@ -44,9 +44,10 @@ class Words:
         figure = rounded(abs(amount) / size, digits)
         figure = figure.rstrip("0").rstrip(".") if word and "." in figure else figure
         figure = f"{abs(amount):.2f}" if 0 < abs(amount) < 10 else figure.removesuffix(".0")
+        figure += "0" if not word and figure[-2:-1] == "." else ""
         space = "\u00a0" if self.currency[-1:].isalpha() else ""
         return f"{'−' if amount < 0 else ''}{self.currency}{space}{figure}{word.replace(' ', chr(160))}"
 
     def plain(self, message: str) -> str:
-        others = (one for name in ("evaluate", "locate") for one in ALGORITHMS[name].parameters)
+        others = (one for name in ("candidates", "evaluate", "locate") for one in ALGORITHMS[name].parameters)
         return with_labels(message, [*others, *self.result.algorithm.parameters])

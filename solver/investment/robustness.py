@@ -46,6 +46,11 @@ class Robustness:
         return low, high
 
     @property
+    def safer_gain(self) -> float | None:
+        """The middle scenario's, where the forecast lies above the range."""
+        return float(np.median(self.gains)) if self.forecast > self.range[1] + 0.5 else None
+
+    @property
     def loss(self) -> float:
         """Against each scenario's own best plan: the median, in percent of that plan's gain."""
         return float(100 * np.median(1 - (self.gains + 1e-9) / (self.best_gains + 1e-9)))
@@ -121,10 +126,10 @@ def in_words(robustness: Robustness, sites: np.ndarray, labels: np.ndarray) -> l
             f"The guess that matters most is {GUESSES[guess]}: alone, it moves the gain from {swing[0]:,.0f} to "
             f"{swing[1]:,.0f}."
         )
-    if robustness.forecast > high + 0.5:
+    if robustness.safer_gain is not None:
         found.append(
             f"The forecast of {robustness.forecast:,.0f} lies above that range, because the plan is cut to fit the "
-            f"guesses as given. A safer figure to promise is the middle scenario's, {np.median(robustness.gains):,.0f}."
+            f"guesses as given. A safer figure to promise is the middle scenario's, {robustness.safer_gain:,.0f}."
         )
     if len(weak := sites[robustness.chosen_nearby[sites] < RARELY]):
         found.append(
@@ -133,8 +138,9 @@ def in_words(robustness: Robustness, sites: np.ndarray, labels: np.ndarray) -> l
         )
     for site in sites:
         if len(others := robustness.stand_ins(site)):
+            share = f"only {robustness.chosen[site]:.0f} %" if robustness.chosen[site] else "none"
             found.append(
-                f"{labels[site]} is chosen in only {robustness.chosen[site]:.0f} % of the scenarios, but it or a "
+                f"{labels[site]} is chosen in {share} of the scenarios, but it or a "
                 f"neighbour ({', '.join(labels[others[:4]])}) is in {robustness.chosen_nearby[site]:.0f} %: the area "
                 "is surer than the site."
             )

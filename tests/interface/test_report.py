@@ -6,6 +6,7 @@ import pytest
 from cities import case, case_frames, town
 
 from parkride import api
+from parkride.report.tables import tables
 from parkride.solver.parameters import ALGORITHMS
 
 NASTY = "<script>alert(1)</script>$x^$\"'&"
@@ -140,3 +141,29 @@ def test_a_site_that_reject_throws_out_for_being_too_popular_is_named():
     best = api.run("plan", {**study, "CAPACITIES": "0"}).output.iloc[0]
     text = report("plan", study, CAPACITIES=str(int(0.8 * best["attraction"]))).text
     assert f"{best['name']} was ruled out for being too popular" in text
+
+
+def test_of_todays_lots_the_report_lists_those_that_change_most():
+    study = named_town(24)
+    study["CANDIDATES"]["status"] = ["existing"] * 20 + ["candidate"] * 4
+    study["SITE_STATUS_FIELD"] = "status"
+    lots = {**study, "CANDIDATES": study["CANDIDATES"][:20]}
+    before = api.run(
+        "evaluate", {key: lots[key] for key in lots if key not in ("TIME_LIMIT", "STALL_COST")}
+    ).output.set_index("name")
+    result = api.run("locate", {**study, "P": 2, "MIN_SPACING": 0, "REPORT": True})
+    change = (result.output.set_index("name")["attraction"].round() - before["attraction"].round()).dropna()
+    table = result.report.partition("with the new ones open")[2].partition("Annex")[0]
+    listed = re.findall(r"<tr><td>(Place .)</td>.*?>([-+]?[\d,]+)</td></tr>", table)
+    assert [abs(change[name]) for name, _ in listed] == sorted(change.abs(), reverse=True)[:15]
+    assert all(float(cars.replace(",", "")) == change[name] for name, cars in listed)
+    assert "The layer of sites has all 20." in table
+
+
+@pytest.mark.parametrize(("words", "lines"), [(1, 1), (30, 3)])
+def test_a_table_comes_in_parts_that_fit_a_page_and_fill_half_of_it(words, lines):
+    found = tables(["Site", "#Cars"], [("Station " * words, row) for row in range(100)])
+    rows = [re.findall(r'number">(\d+)<', part) for part in found]
+    assert [row for part in rows for row in part] == [str(row) for row in range(100)]
+    # Printed, a line takes 4.5 mm and a row 1.6 mm more. A Letter page has 249 mm, less 30 for the headings.
+    assert all(110 < len(part) * (4.5 * lines + 1.6) < 219 for part in rows)
