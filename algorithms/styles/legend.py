@@ -20,6 +20,7 @@ class Legend:
     names: Mapping[str, str] = field(default_factory=dict)
     name_field: str = ""  # among the sites' own fields
     has_many_flows: bool = False
+    added: frozenset[str] = frozenset()  # the ids of new sites, where lots exist today
 
     @staticmethod
     def of(forecast: Forecast | None, earlier: Legend | None = None) -> Legend:
@@ -28,4 +29,5 @@ class Legend:
         own = name_field(forecast.model.study.sites.layer)
         colours = site_colours(forecast, earlier.colours if earlier else None)
         names, flows = dict(zip(forecast.labels, forecast.names)), np.count_nonzero(forecast.zone_users)
-        return Legend(colours, names, "" if own is None else str(own), bool(flows > FEW_FLOWS))
+        added = frozenset(() if forecast.today is None else forecast.labels[forecast.is_new])
+        return Legend(colours, names, "" if own is None else str(own), bool(flows > FEW_FLOWS), added)

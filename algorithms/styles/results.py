@@ -12,7 +12,7 @@ from .legend import FLOWS_SHOWN, Legend
 from .symbols import categorise, label, largest, line, marker, place, scaled, stored_name
 
 SMALLEST_SITE, LARGEST_SITE = 2.6, 10  # mm
-MOST_LABELLED = 20
+MOST_LABELLED, MANY_SITES = 20, 300
 
 
 def _by_area(field: str, most: float, smallest: float, biggest: float) -> str:
@@ -34,17 +34,26 @@ def site_millimetres(attraction: np.ndarray) -> np.ndarray:
 
 def sites(layer: QgsVectorLayer, legend: Legend) -> None:
     size = _by_area("attraction", largest(layer, "attraction"), SMALLEST_SITE, LARGEST_SITE)
-    categories = [
-        (site, scaled(marker(colour, 4, outline=INK, width=0.4), compat.SYMBOL_SIZE, size), legend.names[site])
-        for site, colour in legend.colours.items()
-    ]
-    categorise(layer, "site_id", categories, "attraction")
+    categories = []
+    for site in sorted(legend.colours, key=lambda site: site not in legend.added):
+        width, note = (1.1, " (new)") if site in legend.added else (0.4, "")
+        symbol = scaled(marker(legend.colours[site], 4, outline=INK, width=width), compat.SYMBOL_SIZE, size)
+        categories.append((site, symbol, legend.names[site] + note))
+    is_added = "\"status\" <> 'existing'"
+    # Drawn from the largest down, and new sites last of all.
+    order = f'"attraction" - if({is_added}, {largest(layer, "attraction") + 1!r}, 0)' if legend.added else "attraction"
+    categorise(layer, "site_id", categories, order)
     warning = "if(\"status\" = 'over capacity', ' (over capacity)', if(\"occupancy\" > 99.99, ' (full)', ''))"
     name = _name(layer, legend.name_field)
     text = f"concat({name}, '\\n', format_number(\"attraction\", 0), {warning})"
-    # Among many lots, only the largest and those that were chosen are the news.
-    is_news = f"\"rank\" <= {MOST_LABELLED // 2} OR \"status\" IN ('chosen', 'required')"
-    label(layer, f"if({is_news}, {text}, NULL)" if len(legend.colours) > MOST_LABELLED else text)
+    if legend.added:
+        text = f"concat(if({is_added}, 'New: ', ''), {text})"
+    if len(legend.colours) <= MOST_LABELLED:
+        label(layer, text)
+    elif 0 < len(legend.added) <= MOST_LABELLED:  # among many lots, only these are the news
+        label(layer, f"if({is_added}, {text}, NULL)", always=True)
+    else:
+        label(layer, f"if(\"rank\" <= {MOST_LABELLED // 2} OR \"status\" IN ('chosen', 'required'), {text}, NULL)")
     layer.setDisplayExpression(name)
 
 
@@ -91,6 +100,10 @@ def candidates(layer: QgsVectorLayer) -> None:
         "Chosen": marker(INK, 1, outline=INK),
     }
     kind = "if(coalesce(\"reason\", '') = '', 'Chosen', regexp_substr(\"reason\", '^([^:]+)'))"
+    if layer.featureCount() > MANY_SITES:  # they would bury the plan
+        for symbol in kinds.values():
+            symbol.setSize(0.55 * symbol.size())
+            symbol.setOpacity(0.7)
     words = {"Fewer users": "Would draw fewer cars", "Spacing": "Too near another site"}
     present = {
         "Chosen" if compat.is_null(reason) or not reason else reason.split(":")[0]

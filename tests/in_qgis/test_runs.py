@@ -58,3 +58,16 @@ def test_of_many_flows_only_the_largest_are_drawn(tmp_path):
         drawn += [flow["users"]] * renderer.willRenderFeature(flow, context)
     renderer.stopRender(context)
     assert layer.featureCount() > 400 and sorted(drawn) == sorted(rows(layer)["users"])[-60:]
+
+
+def test_new_sites_stand_out_among_many_lots(tmp_path):
+    study = town(30)
+    study["CANDIDATES"]["status"] = ["existing"] * 25 + ["candidate"] * 5
+    settings = {"SITE_STATUS_FIELD": "status", "BEHAVIOUR": 1, "P": 2, "MIN_SPACING": 0, "TIME_LIMIT": 0}
+    layer = opened(run("locate", {**files(study, tmp_path), **MAPS, **settings})["OUTPUT"])
+    new = sorted(set(rows(layer)["site_id"]) - {f"L{number}" for number in range(25)})
+    assert sorted(text.split("\n")[0] for text in labels(layer) if text) == [f"New: {site}" for site in new]
+    assert len(new) == 2
+    assert sorted(category.label() for category in layer.renderer().categories()[:2]) == [
+        f"{site} (new)" for site in new
+    ]
