@@ -14,6 +14,7 @@ COMPANIONS = {
     ".gpkg": (".gpkg-wal",),
 }
 SECOND = 10**9
+FINE_TICK = SECOND // 20
 
 Stamp = tuple[tuple[int, ...], ...]
 
@@ -26,6 +27,14 @@ def stamp_of(path: Path) -> Stamp | None:
     """What changes whenever the file does. None if there is no telling."""
     if not can_stamp(path):
         return None
+    stamp = _stamp(path)
+    if stamp is None:  # QGIS touches a GeoPackage when it first opens it, just before we ask
+        time.sleep(FINE_TICK / SECOND)
+        stamp = _stamp(path)
+    return stamp
+
+
+def _stamp(path: Path) -> Stamp | None:
     stamps = []
     for file in (path, *map(path.with_suffix, COMPANIONS[path.suffix.lower()])):
         try:
@@ -35,7 +44,7 @@ def stamp_of(path: Path) -> Stamp | None:
         if facts.st_size == 0:  # such as the log that SQLite keeps while a file is open
             continue
         # A second change within one tick of the file system's clock would leave the same time.
-        tick = SECOND // 20 if facts.st_mtime_ns % (SECOND // 100) else 2 * SECOND
+        tick = FINE_TICK if facts.st_mtime_ns % (SECOND // 100) else 2 * SECOND
         if abs(time.time_ns() - facts.st_mtime_ns) < tick:
             return None
         stamps.append((facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns, facts.st_ino))
