@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..choice.assignment import site_flows
+from ..study.centre import MOST_CENTRAL, centrality
 from ..study.study import Study
 from ..wording import counted, some
 from .forecast import Forecast
@@ -48,6 +49,18 @@ def too_many(forecast: Forecast) -> list[str]:
             "under 3 %."
         )
     return found
+
+
+def in_the_centre(forecast: Forecast) -> list[str]:
+    """A sentence if a new site stands where the trips end: its users would still drive into the centre."""
+    study, new = forecast.model.study, forecast.plan.sites[forecast.is_new]
+    central = new[centrality(study.sites.xy[new], study.zones.xy, study.trips.sum(axis=0)) > MOST_CENTRAL]
+    if not len(central) or is_made_up(study):
+        return []
+    return [
+        f"A lot at {some(study.sites.names[central])} would stand in the centre, and bring cars into it. To leave such "
+        f"places out, screen the sites with MAX_CENTRALITY at {MOST_CENTRAL}."
+    ]
 
 
 def strays_from_counts(forecast: Forecast) -> list[str]:

@@ -15,7 +15,9 @@ from ..results.attributes import with_own_attributes
 from ..screening.criteria import Criteria, Land, Surroundings, check_measured, failures, loosening, measure, trips_near
 from ..screening.proposals import along_lines, apart_from, at_stations
 from ..screening.today import with_lots
-from ..study.demand import departures
+from ..study.attributes import field_or
+from ..study.centre import centrality
+from ..study.demand import trip_ends
 from ..study.osm_rail import in_service, open_stations
 from ..study.places import Places, site_places, zone_places
 from ..study.road_access import drivable
@@ -41,13 +43,15 @@ def run(job: Job, feedback: Feedback) -> Result:
         settings["SITE_AREA_FIELD"], settings["STALL_AREA"], settings["SITE_PRICE_FIELD"], settings["LAND_PRICE"]
     )
     around = _surroundings(settings, feedback)
-    measures, criteria = measure(sites, _trips(sites, settings, feedback), around, land, feedback), _criteria(settings)
+    trips, central = _trips(sites, settings, feedback)
+    measures, criteria = measure(sites, trips, central, around, land, feedback), _criteria(settings)
     check_measured(measures, criteria, feedback)
     failed = failures(measures, criteria)
+    shown = measures if criteria.max_centrality else measures.drop(columns="centrality")
     reasons = np.array([" ".join(sentences) for sentences in failed], dtype=object)
     passes, shapes = reasons == "", of_one_kind(sites.layer.shapes)
-    kept = Layer("kept", with_own_attributes(sites.layer.table, measures), shapes).take(passes)
-    rejected = Layer("rejected", with_own_attributes(sites.layer.table, measures.assign(reason=reasons)), shapes).take(
+    kept = Layer("kept", with_own_attributes(sites.layer.table, shown), shapes).take(passes)
+    rejected = Layer("rejected", with_own_attributes(sites.layer.table, shown.assign(reason=reasons)), shapes).take(
         ~passes
     )
     feedback.info(f"{len(kept):,} of {len(sites):,} sites pass.")
@@ -94,16 +98,23 @@ def _surroundings(settings: Settings, feedback: Feedback) -> Surroundings:
     )
 
 
-def _trips(sites: Places, settings: Settings, feedback: Feedback) -> np.ndarray:
+def _trips(sites: Places, settings: Settings, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
+    """Those that start near each site and, if it has a limit, the site's centrality."""
+    unknown = np.full(len(sites), np.nan)
     if settings["ZONES"] is None:
         if settings["OD"] is not None:
             feedback.warn("The OD table is not used, because no ZONES are given.")
-        return np.full(len(sites), np.nan)
+        return unknown, unknown
     demand = assumptions.demand(settings)
     referred = None if demand.od is None else demand.od.zone_ids()
     zones = zone_places(settings["ZONES"], settings["ZONE_ID_FIELD"], referred, feedback)
-    trips = departures(zones, demand, feedback)
-    return trips_near(sites.xy, zones, trips, settings["SERVICE_RADIUS"], feedback)
+    departures, arrivals = trip_ends(zones, demand, feedback)
+    near = trips_near(sites.xy, zones, departures, settings["SERVICE_RADIUS"], feedback)
+    if not settings["MAX_CENTRALITY"] or (arrivals is None and not demand.destinations_field):
+        return near, unknown
+    if arrivals is None:
+        arrivals = field_or(0, "0", zones.layer, demand.destinations_field, "ZONE_DESTINATIONS_FIELD", feedback)
+    return near, centrality(sites.xy, zones.xy, arrivals)
 
 
 def _criteria(settings: Settings) -> Criteria:
@@ -114,5 +125,6 @@ def _criteria(settings: Settings) -> Criteria:
         avoid_distance=settings["AVOID_DISTANCE"],
         min_stalls=settings["MIN_STALLS"],
         max_land_cost=settings["MAX_LAND_COST"],
+        max_centrality=settings["MAX_CENTRALITY"],
         ring=(settings["RING_FROM"], settings["RING_TO"]),
     )

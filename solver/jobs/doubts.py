@@ -5,7 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ..decision.forecast import Forecast
-from ..decision.plausibility import full_but_not_filling, implausible, is_made_up, strays_from_counts, too_many
+from ..decision.plausibility import (
+    full_but_not_filling,
+    implausible,
+    in_the_centre,
+    is_made_up,
+    strays_from_counts,
+    too_many,
+)
 from ..study.demand import idle_zones
 from ..study.study import Study
 from ..wording import listed
@@ -26,9 +33,9 @@ def doubts_about(job: Job, forecast: Forecast) -> list[str]:
     causes, signs = doubtful_settings(job, forecast.model.study), implausible(forecast)
     causes += strays_from_counts(forecast) + full_but_not_filling(forecast)
     if not signs:
-        return causes
+        return causes + in_the_centre(forecast)
     cause = "The likely cause follows." if causes else _usual_causes(forecast)
-    return [f"This result is hard to believe. {' '.join(signs)} {cause}".strip(), *causes]
+    return [f"This result is hard to believe. {' '.join(signs)} {cause}".strip(), *causes, *in_the_centre(forecast)]
 
 
 def _usual_causes(forecast: Forecast) -> str:

@@ -85,6 +85,12 @@ def _back(name: str, what: str, unit: str) -> Field:
     return Field(name, f"Roads: {what} against the line", help, of="ROADS", unit=unit)
 
 
+ZONE_DESTINATIONS_FIELD = Field(
+    "ZONE_DESTINATIONS_FIELD",
+    "Zones: pull as a destination",
+    "Used without an OD table: arriving trips, or jobs. Only its proportions matter.",
+    of="ZONES",
+)
 DEMAND_FIELDS: tuple[Parameter, ...] = (
     Field("ZONE_ID_FIELD", "Zones: id", f"The ids that the OD table uses. {FOUND}", of="ZONES"),
     Field("ZONE_ORIGINS_FIELD", "Zones: trips that start here", "Used without an OD table.", of="ZONES", unit="cars"),
@@ -119,12 +125,7 @@ RAIL_TRACK = Choice(
 
 FIELDS: tuple[Parameter, ...] = (
     *DEMAND_FIELDS[:2],
-    Field(
-        "ZONE_DESTINATIONS_FIELD",
-        "Zones: pull as a destination",
-        "Used without an OD table: arriving trips, or jobs. Only its proportions matter.",
-        of="ZONES",
-    ),
+    ZONE_DESTINATIONS_FIELD,
     Field("ZONE_FEE_FIELD", "Zones: parking fee", "NULL means DESTINATION_FEE.", of="ZONES", unit="money"),
     *DEMAND_FIELDS[2:],
     SITE_ID_FIELD,

@@ -166,6 +166,19 @@ CANDIDATES = Algorithm(
             geometry=layers.PLACES,
         ),
         Field("LOTS_ID_FIELD", "Today's lots: id", f"As in their calibration. {layers.FOUND}", of="LOTS"),
+        Number(
+            "MAX_CENTRALITY",
+            "Highest centrality of a site",
+            "The trips that end within 2.5 km of it, against those around the busiest zone. 60 keeps sites out of "
+            "the centre; 0 means no limit.",
+            0,
+            unit="%",
+            high=100,
+            added_later=True,
+        ),
+        replace(
+            layers.ZONE_DESTINATIONS_FIELD, help="For the centrality, without an OD table: arriving trips, or jobs."
+        ),
     ),
     (
         LayerOutput(

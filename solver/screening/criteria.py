@@ -32,6 +32,7 @@ class Criteria:
     ring: tuple[float, float]  # km outside the congested area
     min_stalls: float
     max_land_cost: float
+    max_centrality: float  # percent
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,9 @@ class Surroundings:
     congestion: Layer | None
 
 
-def measure(sites: Places, trips: np.ndarray, around: Surroundings, land: Land, feedback: Feedback) -> pd.DataFrame:
+def measure(
+    sites: Places, trips: np.ndarray, centrality: np.ndarray, around: Surroundings, land: Land, feedback: Feedback
+) -> pd.DataFrame:
     """Each criterion as a column; NaN where its layer is not given. A parcel's distances are from its edge."""
     shapes, points = sites.layer.shapes, shapely.points(sites.xy)
     area = field_or(np.nan, "the parcel's own area", sites.layer, land.area_field, "SITE_AREA_FIELD", feedback)
@@ -69,6 +72,7 @@ def measure(sites: Places, trips: np.ndarray, around: Surroundings, land: Land, 
             "area_m2": area,
             "stalls": np.floor(area / land.stall_area * (1 + 1e-5)),  # a change of CRS must not cost a stall
             "land_cost": area * price,
+            "centrality": centrality,
         }
     )
 
@@ -80,6 +84,7 @@ def check_measured(table: pd.DataFrame, criteria: Criteria, feedback: Feedback) 
         (criteria.avoid_distance, "AVOID_DISTANCE", "avoid_m", "AVOID"),
         (criteria.min_stalls, "MIN_STALLS", "stalls", "parcels as CANDIDATES, or SITE_AREA_FIELD"),
         (criteria.max_land_cost, "MAX_LAND_COST", "land_cost", "an area, and LAND_PRICE or SITE_PRICE_FIELD"),
+        (criteria.max_centrality, "MAX_CENTRALITY", "centrality", "ZONES, with OD or ZONE_DESTINATIONS_FIELD"),
     ):
         unknown = table[column].isna()
         if limit and unknown.all():
@@ -113,6 +118,7 @@ def loosening(table: pd.DataFrame, criteria: Criteria) -> str:
         ("AVOID_DISTANCE", criteria.avoid_distance, "avoid_m", False, 0),
         ("MIN_STALLS", criteria.min_stalls, "stalls", False, 0),
         ("MAX_LAND_COST", criteria.max_land_cost or np.inf, "land_cost", True, 0),
+        ("MAX_CENTRALITY", criteria.max_centrality or np.inf, "centrality", True, 0),
         ("RING_FROM", inner, "ring_km", False, 2),
         ("RING_TO", outer, "ring_km", True, 2),
     )
@@ -166,6 +172,7 @@ def failures(table: pd.DataFrame, criteria: Criteria) -> list[list[str]]:
         ),
         ("stalls", table["stalls"] < criteria.min_stalls, "Economy: room for only {:,.0f} stalls."),
         ("land_cost", above("land_cost", criteria.max_land_cost, 0), "Economy: the land costs {:,.0f}."),
+        ("centrality", above("centrality", criteria.max_centrality, 0), "Centre: its centrality is {:.0f} %."),
         ("ring_km", outside_ring & (table["ring_km"] == 0), "Ring: inside the congested area."),
         ("ring_km", outside_ring & (table["ring_km"] > 0), "Ring: {:.2f} km from the congested area."),
     )

@@ -89,17 +89,18 @@ def idle_zones(zones: Places, trips: np.ndarray) -> list[str]:
     ]
 
 
-def departures(zones: Places, demand: Demand, feedback: Feedback) -> np.ndarray:
-    """The car trips that start in each zone."""
+def trip_ends(zones: Places, demand: Demand, feedback: Feedback) -> tuple[np.ndarray, np.ndarray | None]:
+    """The car trips that start in each zone, and those that end there if a table tells."""
     if demand.od is not None:
         _check_size(zones)
-        return _od_trips(demand.od, zones.ids, feedback).sum(axis=1) * demand.factor
+        trips = _od_trips(demand.od, zones.ids, feedback)
+        return trips.sum(axis=1) * demand.factor, trips.sum(axis=0) * demand.factor
     if not demand.origins_field:
         raise InputError(
             "The zones have no trips. Give an OD table, or set ZONE_ORIGINS_FIELD (an advanced parameter) to one of "
             f"their fields: {field_list(zones.layer)}."
         )
-    return field_or(0, "0", zones.layer, demand.origins_field, "ZONE_ORIGINS_FIELD", feedback) * demand.factor
+    return field_or(0, "0", zones.layer, demand.origins_field, "ZONE_ORIGINS_FIELD", feedback) * demand.factor, None
 
 
 def _check_size(zones: Places) -> None:

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from cities import said, town
+from cities import points, said, town
 
 import parkride
 from parkride.solver.decision.spread import Spread
 
-DOUBTS = ("hard to believe", "in yuan", "as in the article", "No rail layer")
+DOUBTS = ("hard to believe", "in yuan", "as in the article", "No rail layer", "in the centre")
 
 
 def doubts(result):
@@ -65,3 +65,11 @@ def test_a_spread_from_many_lots_holds_eight_in_ten_of_others():
     counts = forecast * rng.lognormal(-0.2, 0.9, forecast.shape)
     low, high = Spread(0.9, 1.1, 1, 1).updated(counts[0], forecast[:1]).around(forecast[1], np.full(1000, np.nan))
     assert ((low <= counts[1]) & (counts[1] <= high)).mean() == pytest.approx(0.8, abs=0.04)
+
+
+@pytest.mark.parametrize(("status", "is_named"), [("required", True), ("existing", False)])
+def test_a_new_lot_in_the_centre_is_named(status, is_named):
+    sites = points((0.5, 0), (15, 0), (0, 15), site=["Plaza", "East", "North"], status=[status, None, None])
+    study = {**town(), "CANDIDATES": sites, "SITE_STATUS_FIELD": "status", "BEHAVIOUR": 1}
+    warnings = parkride.locate(**study, p=2, min_spacing=0, time_limit=0).warnings
+    assert bool(said(warnings, "A lot at 'Plaza' would stand in the centre", "MAX_CENTRALITY")) == is_named

@@ -105,3 +105,17 @@ def test_new_sites_are_proposed_beside_todays_lots():
     assert result.kept == 2
     with pytest.raises(InputError, match="within INTERVAL"):
         parkride.candidates(stations=stations, lots=lots, interval=9000)
+
+
+@pytest.mark.parametrize("has_table", [True, False])
+def test_sites_in_the_centre_are_screened_out(has_table):
+    zones = points((0, 0), (2, 0), (4, 0), (20, 0), zone=[1, 2, 3, 4], homes=10, jobs=[500, 300, 200, 100])
+    od = pd.DataFrame({"origin": 4, "destination": zones["zone"], "trips": zones["jobs"]})
+    trips = {"od": od} if has_table else {"zone_origins_field": "homes", "zone_destinations_field": "jobs"}
+    sites = points((-0.4, 0), (4.2, 0), (20, 1), site=list("ABC"))
+    result = parkride.candidates(sites, zones=zones, **trips, max_centrality=60)
+    assert result.output.set_index("site_id")["centrality"].to_dict() == pytest.approx({"B": 50, "C": 10})
+    assert result.output_rejected["reason"].tolist() == ["Centre: its centrality is 80 %."]
+    assert said(parkride.candidates(sites, zones=zones, **trips, max_centrality=5).warnings, "MAX_CENTRALITY from 5 to")
+    with pytest.raises(InputError, match=r"MAX_CENTRALITY is set.*ZONE_DESTINATIONS_FIELD"):
+        parkride.candidates(sites, zones=zones, zone_origins_field="homes", max_centrality=60)

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsLayoutItemLabel,
     QgsLayoutItemMap,
     QgsVectorLayer,
+    edit,
 )
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QLocale, Qt
@@ -310,6 +311,16 @@ def test_the_answer_says_when_the_study_has_moved_on_and_shows_a_dialogs_run_too
     )
     ready.refresh()
     assert ready.answer.name.text().startswith("Run 2: 7 sites") and ready.answer.report.is_file()
+
+
+def test_an_edit_of_a_layer_outdates_the_answer(ready, project):
+    sites = project.addMapLayer(project.mapLayer(ready.study.get("CANDIDATES")).materialize(QgsFeatureRequest()))
+    ready.study.set({"CANDIDATES": sites.id()})
+    finish(ready, "locate")
+    assert "changed" not in ready.answer.note.text()
+    with edit(sites):
+        sites.translateFeature(next(sites.getFeatures()).id(), 100, 0)
+    assert "The study has changed since this run." in ready.answer.note.text()
 
 
 def test_chicagos_layers_are_told_from_their_regional_twins(panel, project, data):

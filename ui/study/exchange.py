@@ -15,6 +15,8 @@ from ...solver.parameters.kinds import Algorithm, Choice, Fares, Parameter
 from .settings import OF_ONE_QUESTION, StudySettings, key_of, name_in
 from .storage import results_folder, saved_copy, unused_stem
 
+FEW_FEATURES = 3000
+
 
 def is_available(reference: str, project: QgsProject) -> bool:
     layer = project.mapLayer(reference)
@@ -111,12 +113,19 @@ def adopt(study: StudySettings, algorithm: Algorithm, inputs: dict[str, Any], pr
     study.restore(values, question=algorithm.id, from_dialog=True)
 
 
+def fingerprint(layer: QgsVectorLayer) -> tuple[str, int, str, int]:
+    """It changes with any edit of a small layer. Of a large one it sees only the filter and the number of features."""
+    count, content = layer.featureCount(), 0
+    for feature in layer.getFeatures() if 0 <= count <= FEW_FEATURES else ():
+        cells = [cell if isinstance(cell, (str, int, float)) else None for cell in feature.attributes()]
+        content += zlib.crc32(bytes(feature.geometry().asWkb()), zlib.crc32(json.dumps(cells).encode()))
+    return layer.id(), count, layer.subsetString(), content
+
+
 def digest(study: StudySettings, algorithm: Algorithm, project: QgsProject) -> str:
     """Tells whether a run was of the study as it is now. Paths are left out, since a project may move."""
     inputs = study.inputs(algorithm)
     for name in inputs.keys() & {source.name for source in algorithm.sources}:
         layer = project.mapLayer(inputs[name])
-        inputs[name] = (
-            Path(inputs[name]).name if layer is None else [layer.id(), layer.featureCount(), layer.subsetString()]
-        )
+        inputs[name] = Path(inputs[name]).name if layer is None else fingerprint(layer)
     return f"{algorithm.id} {zlib.crc32(json.dumps(inputs, sort_keys=True).encode())}"

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QProgressBar, QTabWidget, QVBoxLayout, QWidget
@@ -45,8 +45,10 @@ class StudyPanel(QgsDockWidget):
         self._timer.setSingleShot(True)
         self._timer.setInterval(SETTLE)
         self._build()
+        self._watch(self._project.mapLayers().values())
         self._links = [
             (study.changed, self._changed),
+            (self._project.layersAdded, self._watch),
             (self._project.layersAdded, self._changed),
             (self._project.layersRemoved, self._changed),
             (self._project.layersWillBeRemoved["QStringList"], self.steps.let_go_of),
@@ -168,6 +170,12 @@ class StudyPanel(QgsDockWidget):
         if self.isVisible():
             self.refresh()
             self._timer.start()
+
+    def _watch(self, layers: Iterable[QgsMapLayer]) -> None:
+        for layer in layers:
+            if isinstance(layer, QgsVectorLayer):
+                layer.editingStopped.connect(self._changed)
+                layer.subsetStringChanged.connect(self._changed)
 
     def _forget(self) -> None:
         self.steps.stop()

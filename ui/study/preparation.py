@@ -9,9 +9,11 @@ from qgis.core import QgsProject
 
 from ...solver.errors import InputError, ParkRideError
 from ...solver.feedback import Feedback
+from ...solver.study.centre import MOST_CENTRAL
 from ...solver.wording import some
 from . import check, files
 from .data_page import DataPage
+from .exchange import fingerprint
 from .proposals import propose
 from .steps import Steps
 from .storage import has_study
@@ -63,7 +65,7 @@ class Preparation:
         files.show_what_is_used(study, project)
         inputs = check.data_inputs(study)
         layers = [project.mapLayer(value) for value in inputs.values() if isinstance(value, str)]
-        state = inputs, [(one.id(), one.featureCount(), one.subsetString()) for one in layers if one is not None]
+        state = inputs, [fingerprint(one) for one in layers if one is not None]
         was_cut_short = self._page.reading is None and not self._steps.is_busy
         if state == self._read and not was_cut_short:
             return
@@ -90,6 +92,7 @@ class Preparation:
             self._study.set(
                 {"candidates.CANDIDATES": None, "LOTS": sites.id(), "LOTS_ID_FIELD": self._study.get("SITE_ID_FIELD")}
             )
+            self._study.propose({"MAX_CENTRALITY": MOST_CENTRAL})
         elif sites is None or not {"site_id", "rail_m"} <= set(sites.fields().names()):
             self._study.set({"candidates.CANDIDATES": None if sites is None else sites.id(), "LOTS": None})
         self._run("candidates")
