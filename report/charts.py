@@ -57,9 +57,10 @@ def rate_chart(decision: Decision) -> Html:
             markersize=5,
             label=counted(cells[0].p, "site") if by_capacity else "Best plan",
         )
-        if (best := decision.recommended) in cells:
-            ring = {"marker": "o", "markersize": 15, "markerfacecolor": "none", "color": INK, "linestyle": "none"}
-            axes.plot(cells.index(best), rates[cells.index(best)], label=decision.choice_is.capitalize(), **ring)
+    if (best := decision.recommended) is not None and best.plan is not None:
+        ring = {"marker": "o", "markersize": 15, "markerfacecolor": "none", "color": INK, "linestyle": "none"}
+        at = next(cells.index(best) for cells in series if best in cells)
+        axes.plot(at, best.model.rate(best.plan.users), label=decision.choice_is.capitalize(), **ring)
     ticks = list(range(0, len(series[0]), len(series[0]) // 13 + 1))
     axes.set_xticks(ticks, [series[0][at].limit if by_capacity else series[0][at].p for at in ticks])
     if decision.min_rate:
