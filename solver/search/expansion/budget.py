@@ -20,7 +20,7 @@ TRIED, EQUILIBRIA = 3, 80  # see ProgrammeSearch.best
 WIDER = 10  # projects tried, while there is time and no hope of a proof
 SURE_NODES = 600  # a second or two on a small problem
 FEW_PROGRAMMES = 1e9  # beyond it, a proof has no hope
-REORDERED_PAIRS = 200_000
+MODEST_PAIRS = 300_000  # on which a search can afford many equilibria
 BEYOND = 1.3  # of the budget: where the curve ends
 
 
@@ -62,20 +62,24 @@ def spend(problem: Problem, options: Options, time_limit: float, feedback: Feedb
     exact.feedback = feedback.part(0.55, 0.7)
     gains = site_gains(exact, today, np.flatnonzero(options.room(search.nothing.added)), problem.alone)
     bound = today.users + most_added(options, search.nothing.added, gains)
+    deadline, is_modest = time.monotonic() + time_limit, len(problem.pairs) <= MODEST_PAIRS
     if is_whole and _programmes(options, gains) <= FEW_PROGRAMMES:
-        best, left = proved(search, best, problem.alone, SURE_NODES * is_small(problem), time.monotonic() + time_limit)
+        best, left = proved(search, best, problem.alone, SURE_NODES * is_small(problem), deadline)
         bound = min(bound, left)
     elif time_limit:
         surrogate.feedback = feedback.part(0.7, 0.7)
-        best = search.improved(best, WIDER, np.inf, time.monotonic() + time_limit)
+        best = search.improved(best, WIDER, np.inf, deadline - 0.6 * time_limit * (is_modest and not is_whole))
 
-    added = best.added
-    if not is_whole:
-        added = options.trimmed(added, exact.at(options.stalls + added, best.system).attraction)
-    exact.feedback = feedback.part(0.7, 0.95)
+    finish = search
+    if not is_whole:  # the sample misjudges what a site draws, and so its size and the money that is left
+        finish = ProgrammeSearch(Equilibria(problem.pairs, feedback.part(0.7, 0.7)).rough(), options, today)
+        best = finish.completed(finish.built(best.added, best), options, TRIED if is_modest else 1)
+        if is_modest:
+            best = finish.improved(best, TRIED, np.inf, deadline)
+    added, exact.feedback = best.added, feedback.part(0.7, 0.95)
     sites = _building_order(search, added)
     systems = _one_by_one(exact, today, added, sites)
-    if not is_whole and len(problem.pairs) <= REORDERED_PAIRS:  # the sample only comes close to the order
+    if not is_whole and is_modest:  # the sample only comes close to the order
         exact.feedback = feedback.part(0.95, 1)
         sites, systems = _reordered(exact, options.costs(added), added, sites, systems)
     users = systems[-1].users
@@ -85,7 +89,7 @@ def spend(problem: Problem, options: Options, time_limit: float, feedback: Feedb
         bound = min(bound, users + most_added(options, search.nothing.added, further))
     bound = users if is_reached(bound - 10 * NOTHING, users) else bound
     gains = np.diff([system.users for system in systems])
-    return Schedule(today, systems[-1], added, sites, gains, _beyond(search, search.built(added, best)), bound)
+    return Schedule(today, systems[-1], added, sites, gains, _beyond(finish, best), bound)
 
 
 def _one_by_one(equilibria: Equilibria, today: System, added: np.ndarray, sites: np.ndarray) -> list[System]:
