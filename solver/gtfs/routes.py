@@ -37,6 +37,10 @@ _WORDS = {
 }
 
 
+class NoRoutesError(InputError):
+    """A sound feed has none of the modes that were asked for."""
+
+
 def choose_routes(feed: Feed, route_types: object, routes: object, feedback: Feedback) -> pd.DataFrame:
     """The `name` and `mode` of each chosen route, by route_id."""
     table = feed.table("routes.txt", ["route_id", "route_type"], ["route_short_name", "route_long_name"], feedback)
@@ -58,7 +62,7 @@ def choose_routes(feed: Feed, route_types: object, routes: object, feedback: Fee
         # "rail" with an express bus's number can only mean both.
         chosen = named | chosen if types and not (named & chosen).any() else named
     if not chosen.any():
-        raise InputError(
+        raise NoRoutesError(
             f"{feed.name} has no routes of the type '{types or 'rail'}', only {_describe(table)}. "
             "Set ROUTE_TYPES (to 'bus' or 'all', say), or name some ROUTES."
         )

@@ -85,6 +85,7 @@ GTFS = Algorithm(
             everyday=True,
         ),
         Text("ROUTES", "Routes", "Ids or names, with commas. If blank, all routes of those modes.", "", everyday=True),
+        Text("MORE_FEEDS", "More feeds", "Those of other operators: their paths, with a | between two.", ""),
     ),
     (
         LayerOutput(

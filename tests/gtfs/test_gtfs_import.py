@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import shapely
 
+import parkride
 from parkride.solver.errors import Cancelled, InputError
 from parkride.solver.feedback import Feedback
 from parkride.solver.gtfs import import_feed
@@ -376,3 +377,22 @@ def test_a_damaged_feed_gives_sound_layers_or_a_message(tmp_path):
             assert (rail.table["minutes"] >= 0).all() and (rail.table["headway"] > 0).all(), seed
             assert (np.abs(shapely.get_coordinates(rail.geometry)) <= (180, 90)).all(), seed
     assert 0 < refused < ROUNDS
+
+
+def test_several_feeds_keep_their_lines_and_stops_apart(tmp_path):
+    paths = []
+    buses = FEED["routes"].replace("Red Line,2", "Red Line,3")
+    for name, changes in (
+        ("a", {}),
+        ("b", timetable(("r", range(300, 600, 20), {"C": 0, "D": 7}))),
+        ("c", {"routes": buses}),
+    ):
+        (tmp_path / name).mkdir()
+        paths.append(write_feed(tmp_path / name, **changes))
+    result = parkride.gtfs(feed=paths[0], more_feeds=f"{paths[1]} | {paths[2]}")
+    found = result.rail[["line", "from_stop", "to_stop", "minutes", "headway"]].to_numpy().tolist()
+    assert sorted(found) == [*EXPECTED, ["Red to Dock (feed 2)", "C (feed 2)", "D (feed 2)", 7, 20]]
+    assert result.stations["stop_id"].tolist() == [*"ABCD", "C (feed 2)", "D (feed 2)"]
+    assert any(text.startswith("One feed is left out") and "ROUTE_TYPES" in text for text in result.warnings)
+    with pytest.raises(InputError, match=r"lost\.zip"):
+        parkride.gtfs(feed=paths[0], more_feeds=str(tmp_path / "lost.zip"))

@@ -1,0 +1,30 @@
+"""Several feeds as one network. Riders change between them where their stations are near each other."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..layer import Layer
+
+
+def merged(feeds: list[tuple[Layer, Layer]]) -> tuple[Layer, Layer]:
+    """From each feed's rail and stations. A line or a stop whose name an earlier feed has gets its feed's number."""
+    rails: list[pd.DataFrame] = []
+    stops: list[pd.DataFrame] = []
+    for number, (rail, stations) in enumerate(feeds, 1):
+        lines = _apart(rail.table["line"], [table["line"] for table in rails], number)
+        ids = _apart(stations.table["stop_id"], [table["stop_id"] for table in stops], number)
+        ends = {end: rail.table[end].map(ids) for end in ("from_stop", "to_stop")}
+        rails.append(rail.table.assign(line=rail.table["line"].map(lines), **ends))
+        stops.append(stations.table.assign(stop_id=stations.table["stop_id"].map(ids)))
+    rail, stations = (
+        Layer(layers[0].name, pd.concat(tables, ignore_index=True), np.concatenate([one.shapes for one in layers]))
+        for tables, layers in zip((rails, stops), zip(*feeds))
+    )
+    return rail, stations
+
+
+def _apart(names: pd.Series, earlier: list[pd.Series], number: int) -> dict[str, str]:
+    taken = set().union(*earlier)
+    return {name: f"{name} (feed {number})" if name in taken else name for name in names}
