@@ -70,6 +70,8 @@ class RunGroup:
         group.setExpanded(True)
         if self._is_no_advice and output.style == "sites" and layer.name() == output.label:
             layer.setName("Sites of the smallest plan")
+        if output.style == "sites" and layer.name() == output.label and not layer.featureCount():
+            layer.setName(f"{output.label}: none")
         if old is not None:
             old.parent().removeChildNode(old)
         return node

@@ -31,7 +31,9 @@ def headline(result: Result) -> tuple[str, str]:
         return _plans_answer(result)
     robustness, more = result.robustness, ""
     if robustness is not None:
-        more = f"In 8 of 10 scenarios with other guesses: {likely(robustness)} cars. {safer_figure(robustness)}".strip()
+        more = (
+            f"In 8 of 10 scenarios with other guesses: {likely(robustness)} cars. {middle_scenario(robustness)}".strip()
+        )
     if result.algorithm.id == "invest":
         return projects_answer(result), more
     return calibration_answer(result) if result.forecast is None else sites_answer(result, result.forecast), more
@@ -41,9 +43,9 @@ def likely(robustness: Robustness) -> str:
     return " to ".join(dict.fromkeys(map(cars, robustness.range)))
 
 
-def safer_figure(robustness: Robustness | None) -> str:
-    gain = None if robustness is None else robustness.safer_gain
-    return "" if gain is None else f"The safer figure to promise is {cars(gain)} cars."
+def middle_scenario(robustness: Robustness | None) -> str:
+    gain = None if robustness is None else robustness.middle_gain
+    return "" if gain is None else f"The plan is cut to fit the guesses; the middle scenario gives {cars(gain)} cars."
 
 
 def _plans_answer(result: Result) -> tuple[str, str]:
@@ -70,7 +72,7 @@ def in_short(result: Result) -> str:
     if result.algorithm.id == "invest":
         return f"{counted(len(findings.schedule.sites), 'project')}, +{cars(findings.schedule.users_added)} cars"
     if forecast is None:
-        return f"calibration to {counted(int(findings.lots['observed'].notna().sum()), 'lot')}"
+        return f"calibration to {counted(findings.fitted_to, 'lot')}"
     if adds_to_today(forecast):
         return f"{counted(int(forecast.is_new.sum()), 'new site')}, +{cars(forecast.users_added)} cars"
     return f"{counted(len(forecast.plan.sites), 'site')}, {cars(forecast.plan.users)} cars"
@@ -114,7 +116,7 @@ def projects_answer(result: Result) -> str:
 
 def calibration_answer(result: Result) -> str:
     fit, held_out = result.findings.fit, result.findings.held_out
-    known = counted(int(result.findings.lots["observed"].notna().sum()), "counted lot")
+    known = counted(result.findings.fitted_to, "counted lot")
     if not isinstance(fit, CommuterFit):
         return (
             f"The counts are best matched with a sensitivity to cost of {fit.theta:.3g} and a reluctance to park and "

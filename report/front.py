@@ -12,7 +12,7 @@ from ..solver.decision.forecast import Forecast
 from ..solver.decision.plausibility import is_made_up
 from ..solver.jobs.job import Result
 from ..solver.wording import cars, counted, percent
-from .answers import adds_to_today, likely, safer_figure, spoken_of
+from .answers import adds_to_today, likely, middle_scenario, spoken_of
 from .map import HEIGHT, WIDTH, plan_map
 from .markup import Html, figures, tag
 from .words import Words
@@ -53,11 +53,15 @@ def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]
         yield likely(robustness), "in 8 of 10 scenarios with other guesses"
     elif forecast.model.spread is not None:
         ends = (f"{np.minimum(end, forecast.capacity)[spoken_of(forecast)].sum():,.0f}" for end in forecast.use_range)
-        yield " to ".join(ends), f"cars at the {'new ' * adds_to_today(forecast)}lots, if all err the same way"
+        yield (
+            " to ".join(dict.fromkeys(ends)),
+            f"cars at the {'new ' * adds_to_today(forecast)}lots, if all err the same way",
+        )
     else:
         yield "No range", "was worked out, as no scenarios were run"
     if appraisal is None:
-        yield "No cost", "of building was given"
+        if "STALL_COST" in result.settings:
+            yield "No cost", "of building was given"
         return
     yield words.money(appraisal.capital), "to build"
     if appraisal.users > 1e-6:
@@ -86,7 +90,7 @@ def main_caveat(result: Result, forecast: Forecast) -> str:
         caveat += " Drives are straight lines, even across water."
     if guesses := guessed(result):
         caveat += f" {counted(len(guesses), 'input')} had to be guessed, as marked in the annex."
-    return f"{caveat} {safer_figure(result.robustness)}".strip()
+    return f"{caveat} {middle_scenario(result.robustness)}".strip()
 
 
 def guessed(result: Result) -> list[str]:

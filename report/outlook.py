@@ -57,7 +57,8 @@ def appraisal_section(appraisal: Appraisal | None, words: Words) -> Iterator[Htm
 
 
 def chosen_cells(robustness: Robustness, sites: np.ndarray) -> list[str]:
-    return [f"{own:.0f} % ({near:.0f})" for own, near in zip(robustness.chosen[sites], robustness.chosen_nearby[sites])]
+    shares = zip(robustness.chosen[sites], robustness.chosen_nearby[sites])
+    return [f"{own:.0f} %" + (f" ({near:.0f} %)" if near > own else "") for own, near in shares]
 
 
 def sureness_section(robustness: Robustness | None, sites: np.ndarray, names: np.ndarray) -> Iterator[Html]:

@@ -39,7 +39,9 @@ def sections(result: Result) -> Iterator[Html]:
         least, most = decision.stall_range(decision.recommended or decision.closest, plan.sites, plan.attraction)
         stalls = [f"{low:,} or more" if np.isnan(high) else f"{low:,} to {high:,.0f}" for low, high in zip(least, most)]
         yield from sites.details(result, forecast, stalls if decision.recommended else ())
-        if decision.min_rate or np.isfinite(decision.road_limit).any():
+        if any(map(decision.meets_rate, decision.cells)) and (
+            decision.min_rate or np.isfinite(decision.road_limit).any()
+        ):
             yield from _shortlist(decision, words)
     yield tag("h2", "All plans")
     yield tag("p.lead", f"Each plan's sites, with their cars. The shaded one is {decision.choice_is}.")

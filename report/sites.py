@@ -62,10 +62,13 @@ def details(result: Result, forecast: Forecast, stalls: Sequence[str] = ()) -> I
         if km < 0
         else "If all its users drove all the way before, the plan saves"
     )
+    fewer = ""
+    if result.appraisal is not None and km > 0:
+        fewer = f" The year's figure takes {result.appraisal.units.drove_before:g} % of that, as not all of them did."
     yield tag("h2", "Driving added" if km < 0 else "Driving saved")
     yield tag(
         "p",
-        f"{effect} {rounded(abs(km), 2)} car-km each morning{each}. In all, {percent(forecast.rate)} of "
+        f"{effect} {rounded(abs(km), 2)} car-km each morning{each}.{fewer} In all, {percent(forecast.rate)} of "
         f"{rounded(forecast.model.study.total_trips)} car trips park and ride.",
     )
     if forecast.today is not None and adds_to_today(forecast):
@@ -92,8 +95,9 @@ def _lots_of_today(forecast: Forecast, today: Forecast) -> Iterator[Html]:
     yield from tables(["Lot", "#Capacity", "#Cars today", "#With the new sites", "#Change"], rows)
     notes = []
     if len(others):
-        most = counted(int(np.abs(change[others]).max()), "car")
-        notes.append(f"No other lot changes by more than {most}. The layer of sites has all {len(lots):,}.")
+        most = int(np.abs(change[others]).max())
+        by = f" by more than {counted(most, 'car')}" if most else ""
+        notes.append(f"No other lot changes{by}. The layer of sites has all {len(lots):,}.")
     if forecast.model.fills:
         notes.append("A full lot stays full where other drivers take the stalls that are freed.")
     yield tag("p.note", " ".join(notes))
@@ -108,7 +112,7 @@ def _sites_table(forecast: Forecast, at: np.ndarray, more: Mapping[str, Sequence
         "Site": [
             join(
                 tag("span.id", tag("span.dot", style=f"background:{colours[site]}"), name),
-                *([] if name.endswith((site, f"({site})")) else [" ", tag("small", site)]),
+                *([] if name.endswith((site, f"({site})")) else [" ", tag("small", f"(id {site})")]),
                 *_status(status),
             )
             for site, name, status in zip(rows["site_id"], names, rows["status"])

@@ -23,6 +23,7 @@ from .example import load_example
 from .explorer.traces import remove_traces
 from .study import exchange, storage
 from .study.settings import StudySettings
+from .widgets import sweep_tab_bars
 
 if TYPE_CHECKING:
     from ..solver.jobs.job import Result
@@ -210,7 +211,7 @@ class Menu:
             panel.answer.can_explore = self._result is not None
             panel.answer.explore.connect(self._explore)
             panel.answer.lay_out.connect(self._lay_out)
-            self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, panel, [], True)
+            self._dock(panel)
         self.study_panel.setUserVisible(True)
 
     def _explore(self) -> None:
@@ -218,9 +219,16 @@ class Menu:
 
         if self.panel is None:
             self.panel = ExplorerPanel(self._iface.mapCanvas(), self._iface.mainWindow())
-            self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel, [], True)
+            self._dock(self.panel)
             self.panel.explore(self._result)
         self.panel.open()
+
+    def _dock(self, panel: StudyPanel | ExplorerPanel) -> None:
+        self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, panel, [], True)
+        afterwards = QTimer(panel)
+        afterwards.setSingleShot(True)
+        afterwards.timeout.connect(lambda: sweep_tab_bars(self._iface.mainWindow()))
+        panel.visibilityChanged.connect(lambda: afterwards.start(50))
 
     def _lay_out(self) -> None:
         from ..algorithms.groups import run_groups  # needs the libraries
@@ -230,6 +238,10 @@ class Menu:
             self._warn("There is no result to lay out. Run a study first.")
             return
         try:
-            self._iface.openLayoutDesigner(print_layout(runs[-1], self._project))
+            designer = self._iface.openLayoutDesigner(print_layout(runs[-1], self._project))
+            if self.panel is not None and self.panel.trial is not None and self.panel.trial.is_changed:
+                designer.messageBar().pushInfo(
+                    PLAIN_TITLE, "This is the run's plan, without your changes in the explorer."
+                )
         except ParkRideError as error:
             self._warn(str(error))

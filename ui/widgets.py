@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QLabel, QScrollArea, QWidget
+from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QLabel, QScrollArea, QTabBar, QWidget
 
 ALERT, QUIET = "color: #c25200", "color: #6b7785"  # both can be read on light and dark themes
 
@@ -40,3 +40,10 @@ def scrolling(content: QWidget) -> QScrollArea:
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     return area
+
+
+def sweep_tab_bars(window: QWidget) -> None:
+    """When one of two tabbed docks is closed, Qt 5 can leave an empty tab bar over the other, which eats its clicks."""
+    for bar in window.children():
+        if isinstance(bar, QTabBar) and not bar.count():
+            bar.move(-10_000, -10_000)  # if it were hidden, Qt would show it again

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...report.palette import site_colours
+from ...report.palette import PALE, site_colours
 from ...solver.decision.forecast import Forecast
 from ...solver.study.places import name_field
 
+MANY_LOTS = 20  # of today: beside new sites, more than these are all grey
 FEW_FLOWS, FLOWS_SHOWN = 400, 60  # of more than a few, only the largest are drawn
 
 
@@ -30,4 +31,6 @@ class Legend:
         colours = site_colours(forecast, earlier.colours if earlier else None)
         names, flows = dict(zip(forecast.labels, forecast.names)), np.count_nonzero(forecast.zone_users)
         added = frozenset(() if forecast.today is None else forecast.labels[forecast.is_new])
+        if added and len(colours) - len(added) > MANY_LOTS and earlier is None:  # the explorer's colours must stay
+            colours = {site: colour if site in added else PALE for site, colour in colours.items()}
         return Legend(colours, names, "" if own is None else str(own), bool(flows > FEW_FLOWS), added)

@@ -34,11 +34,16 @@ def site_millimetres(attraction: np.ndarray) -> np.ndarray:
 
 def sites(layer: QgsVectorLayer, legend: Legend) -> None:
     size = _by_area("attraction", largest(layer, "attraction"), SMALLEST_SITE, LARGEST_SITE)
-    categories = []
-    for site in sorted(legend.colours, key=lambda site: site not in legend.added):
-        width, note = (1.1, " (new)") if site in legend.added else (0.4, "")
-        symbol = scaled(marker(legend.colours[site], 4, outline=INK, width=width), compat.SYMBOL_SIZE, size)
-        categories.append((site, symbol, legend.names[site] + note))
+
+    def circle(colour: str, width: float) -> QgsSymbol:
+        return scaled(marker(colour, 4, outline=INK, width=width), compat.SYMBOL_SIZE, size)
+
+    coloured = [site for site, colour in legend.colours.items() if colour != PALE and layer.featureCount()]
+    new, others = ([site for site in coloured if (site in legend.added) == is_new] for is_new in (True, False))
+    categories = [(site, circle(legend.colours[site], 1.1), f"{legend.names[site]} (new)") for site in new]
+    categories += [(site, circle(legend.colours[site], 0.4), legend.names[site]) for site in others]
+    if PALE in legend.colours.values():
+        categories.append(("", circle(PALE, 0.2), "Today's lots"))
     is_added = "\"status\" <> 'existing'"
     # Drawn from the largest down, and new sites last of all.
     order = f'"attraction" - if({is_added}, {largest(layer, "attraction") + 1!r}, 0)' if legend.added else "attraction"
@@ -104,7 +109,11 @@ def candidates(layer: QgsVectorLayer) -> None:
         for symbol in kinds.values():
             symbol.setSize(0.55 * symbol.size())
             symbol.setOpacity(0.7)
-    words = {"Fewer users": "Would draw fewer cars", "Spacing": "Too near another site"}
+    words = {
+        "Fewer users": "Would draw fewer cars",
+        "Spacing": "Too near another site",
+        "Capacity": "Held back by capacity",
+    }
     present = {
         "Chosen" if compat.is_null(reason) or not reason else reason.split(":")[0]
         for reason in layer.uniqueValues(layer.fields().indexOf("reason"))
@@ -138,7 +147,7 @@ def stability(layer: QgsVectorLayer) -> None:
         layer, kind, [(name, scaled(symbol, compat.SYMBOL_SIZE, size), name) for name, symbol in symbols.items()]
     )
     layer.setDisplayExpression(_name(layer))
-    label(layer, f'if("frequency" > 50, {_name(layer)}, NULL)', 8, bold=False)
+    label(layer, f'if("frequency" > 50, {_name(layer)}, NULL)', 8, bold=False, always=True)
 
 
 def calibration(layer: QgsVectorLayer) -> None:

@@ -35,7 +35,8 @@ def anchored_lots(
     if missed.any():
         feedback.warn(
             f"No constant makes the model show the count of {counted(int(missed.sum()), 'lot')} "
-            f"({some(labels[missed])}). Check their rides, and that the zones and trips cover where their users live."
+            f"({some(lots.costs.study.sites.names[lots.sites[missed]])}). Check their rides, and that the zones and "
+            "trips cover where their users live."
         )
     minutes = -np.array([constants, filling]) / behaviour.sensitivity_per_minute
     rows = np.column_stack([lots.demand(behaviour).round(2), minutes.T.round(5), degrees.round(5)]).tolist()

@@ -53,8 +53,8 @@ def warn_of_lots_not_kept(found: np.ndarray, sites: Sites, feedback: Feedback) -
     lots = found[found >= 0]
     if len(lots) and not (sites.status[lots] == EXISTING).any():
         feedback.warn(
-            f"Today's lots ({some(sites.labels[lots])}) are taken as candidates that may stay closed. To keep them "
-            "open, give them the status 'existing' and set SITE_STATUS_FIELD."
+            f"Today's lots ({some(sites.names[lots])}) are taken as candidates that may stay closed. To keep them "
+            "open, give them the status 'existing' and set SITE_STATUS_FIELD, or set ALL_EXISTING."
         )
 
 

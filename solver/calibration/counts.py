@@ -47,14 +47,14 @@ def read_counts(sites: Sites, field: str, capacity: np.ndarray, full_at: float, 
         )
     is_open = (~np.isnan(cars) | (sites.status == EXISTING)) & (sites.status != EXCLUDED)
     if not is_open.all():
-        closed = sites.labels[~is_open]
+        closed = sites.names[~is_open]
         feedback.warn(
             f"{counted(len(closed), 'site')} without a count, or excluded, stay closed: {some(closed)}. If they are "
             "lots today, give them the status 'existing' and set SITE_STATUS_FIELD, here and in later runs."
         )
     if (crammed := is_open & (cars > CRAMMED * capacity)).any():
         feedback.warn(
-            f"Far more cars than stalls are counted at {some(sites.labels[crammed])}. Check both numbers: where lots "
+            f"Far more cars than stalls are counted at {some(sites.names[crammed])}. Check both numbers: where lots "
             "fill, a lot holds only its stalls. An unknown capacity is NULL, not 0."
         )
     full = cars >= capacity * full_at / 100

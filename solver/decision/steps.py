@@ -122,9 +122,13 @@ def _users_today(cell: Cell) -> float:
 
 def _described(cell: Cell) -> str:
     size = "with no limit on size" if cell.capacity == 0 else "with their own capacities"
-    if cell.capacity > 0:
-        size = f"of up to {cell.limit} cars"
     users, existing = _users(cell), cell.model.rules.existing
+    new = np.setdiff1d(cell.plan.sites if cell.plan else [], existing).astype(int)
+    has_own = ~np.isnan(cell.model.study.sites.own_capacity[new])
+    if has_own.all():
+        size = "with their own capacities"
+    elif cell.capacity > 0:
+        size = f"of up to {cell.limit} cars" + " or their own capacities" * bool(has_own.any())
     draws = f"{users:,.0f} cars ({percent(cell.model.rate(users))} of all car trips)"
     if not len(existing):
         return f"{counted(cell.p, 'site')} {size}, which {'draws' if cell.p == 1 else 'draw'} {draws}"

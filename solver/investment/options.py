@@ -12,7 +12,7 @@ from ..feedback import Feedback
 from ..search.expansion.options import Options
 from ..search.rules import SPACING_NOISE
 from ..study.attributes import field_or
-from ..study.places import EXCLUDED, EXISTING, REQUIRED, Sites
+from ..study.places import EXCLUDED, EXISTING, REQUIRED, Sites, warn_of_unsized_lots
 from ..wording import counted, some
 
 NO_LIMIT = 1e7  # stalls
@@ -36,32 +36,32 @@ class Spending:
 def read_options(sites: Sites, spending: Spending, feedback: Feedback) -> Options:
     exists, required, step = sites.status == EXISTING, sites.status == REQUIRED, spending.step
     stalls = np.where(exists, sites.capacity(spending.capacity), 0.0)
-    if np.isinf(stalls).any():
-        feedback.warn(
-            f"Today's stalls are unknown at {counted(int(np.isinf(stalls).sum()), 'existing lot')} "
-            f"({some(sites.labels[np.isinf(stalls)])}), which never fill and get none. Set SITE_CAPACITY_FIELD."
-        )
-    elif (unsized := exists & np.isnan(sites.own_capacity)).any():
-        feedback.warn(f"The existing lots {some(sites.labels[unsized])} have no value, so they take CAPACITY.")
+    warn_of_unsized_lots(sites, "CAPACITY" if spending.capacity else "", feedback)
     if (unbuilt := ~exists & (sites.own_capacity > 0)).any():
         feedback.warn(
             f"Only an 'existing' site has stalls today, so those of {counted(int(unbuilt.sum()), 'other site')} "
-            f"({some(sites.labels[unbuilt])}) are not counted. Mark a lot of today 'existing'; to keep it as it is, "
+            f"({some(sites.names[unbuilt])}) are not counted. Mark a lot of today 'existing'; to keep it as it is, "
             "make its SITE_MAX_STALLS_FIELD today's stalls."
         )
     if not exists.any():
         feedback.warn(
-            "No site has the status 'existing', so the city starts with no lots. If it has some, set SITE_STATUS_FIELD."
+            "No site has the status 'existing', so the city starts with no lots. If it has some, set "
+            "SITE_STATUS_FIELD or ALL_EXISTING."
         )
     most = step * np.floor(np.maximum(_largest(sites, stalls, spending, feedback) - stalls, 0) / step + 1e-9)
     if (required & (most == 0)).any():
         raise InputError(
-            f"The required sites {some(sites.labels[required & (most == 0)])} cannot hold {step} stalls. Raise their "
+            f"The required sites {some(sites.names[required & (most == 0)])} cannot hold {step} stalls. Raise their "
             "maximum, or lower STALL_STEP."
         )
     close = cdist(sites.xy, sites.xy) / 1000 < spending.min_spacing - SPACING_NOISE
     np.fill_diagonal(close, False)
     most[(sites.status == EXCLUDED) | (~exists & ~required & close[exists | required].any(axis=0))] = 0
+    if np.isinf(stalls).all():
+        raise InfeasibleError(
+            "No lot can be extended, because today's stalls are unknown. Set SITE_CAPACITY_FIELD, or add sites for new "
+            "lots."
+        )
     if not most.any():
         raise InfeasibleError(
             f"No site can take {step} more stalls. Raise the sites' maximum, lower STALL_STEP or MIN_SPACING, or add "
@@ -88,13 +88,13 @@ def _largest(sites: Sites, stalls: np.ndarray, spending: Spending, feedback: Fee
     if (below := (own < stalls) & np.isfinite(stalls)).any():
         raise InputError(
             f"{sites.layer.name}: '{spending.max_stalls_field}' is below today's stalls at "
-            f"{some(sites.labels[below])}. SITE_MAX_STALLS_FIELD counts today's stalls too: raise it to at least those."
+            f"{some(sites.names[below])}. SITE_MAX_STALLS_FIELD counts today's stalls too: raise it to at least those."
         )
     largest = np.where(np.isnan(own), spending.max_stalls or NO_LIMIT, own)
     if (above := (largest < stalls) & np.isfinite(stalls)).any():
         feedback.warn(
             f"MAX_STALLS, {spending.max_stalls:,.0f}, is below today's stalls at {counted(int(above.sum()), 'lot')} "
-            f"({some(sites.labels[above])}). They get no more. SITE_MAX_STALLS_FIELD gives each its own."
+            f"({some(sites.names[above])}). They get no more. SITE_MAX_STALLS_FIELD gives each its own."
         )
     return largest
 
@@ -103,13 +103,13 @@ def _stall_costs(sites: Sites, buildable: np.ndarray, spending: Spending, feedba
     default, field = spending.stall_cost or np.nan, spending.stall_cost_field
     costs = field_or(default, "STALL_COST", sites.layer, field, "SITE_STALL_COST_FIELD", feedback)
     if (unknown := np.isnan(costs) & buildable).any():
-        where = f" at {some(sites.labels[unknown])}" if field else ""
+        where = f" at {some(sites.names[unknown])}" if field else ""
         raise InputError(
             f"The cost of a stall is missing{where}. Set STALL_COST, or give each site its own in "
             "SITE_STALL_COST_FIELD. Prices vary too much for a default."
         )
     if (free := (costs == 0) & buildable).any():
-        feedback.warn(f"A stall costs nothing at {some(sites.labels[free])}. If its cost is unknown, leave it NULL.")
+        feedback.warn(f"A stall costs nothing at {some(sites.names[free])}. If its cost is unknown, leave it NULL.")
     return np.nan_to_num(costs)
 
 
@@ -126,5 +126,5 @@ def _check_budget(options: Options, sites: Sites) -> None:
         costs = np.where(options.most > 0, options.costs(np.full(len(sites), options.step)), np.inf)
         raise InfeasibleError(
             f"{budget}, too small for any project: the cheapest, {options.step} stalls at "
-            f"'{sites.labels[costs.argmin()]}', costs {costs.min():,.12g}. Raise it, or lower STALL_STEP."
+            f"'{sites.names[costs.argmin()]}', costs {costs.min():,.12g}. Raise it, or lower STALL_STEP."
         )

@@ -46,8 +46,8 @@ class Robustness:
         return low, high
 
     @property
-    def safer_gain(self) -> float | None:
-        """The middle scenario's, where the forecast lies above the range."""
+    def middle_gain(self) -> float | None:
+        """The median, where the forecast lies above the range."""
         return float(np.median(self.gains)) if self.forecast > self.range[1] + 0.5 else None
 
     @property
@@ -90,13 +90,17 @@ def put_to_the_test(
     # What the sample of destinations gets wrong as given, it gets wrong in every scenario.
     as_given = gain(scenarios.as_given)
     scale = (forecast.users_added + 1e-9) / (as_given + 1e-9)
+
+    def scaled(gain: float) -> float:
+        return float(min(scale * gain, added.sum()))
+
     found, built, draws = [], [], scenarios.drawn(rng, count)
     for done, guesses in enumerate(draws):
         feedback.progress(0.9 * done / count)
         problem = scenarios.problem(guesses)
         own = planner(problem, scenarios.stalls, still)
         recommended, best = gains(problem, added, own)
-        found.append((scale * recommended, scale * max(best, recommended)))
+        found.append((scaled(recommended), scaled(recommended) + scale * max(best - recommended, 0)))
         built.append((own if best > recommended or not own.any() else added) > 0)
     swings = {}
     for name in GUESSES:
@@ -105,7 +109,7 @@ def put_to_the_test(
         else:
             ends = 1 + np.array([-1, 1]) * getattr(ranges, name) / 100
             values = [as_given, *(gain(scenarios.as_given._replace(**{name: end})) for end in ends)]
-        swings[name] = (scale * min(values), scale * max(values))
+        swings[name] = (scaled(min(values)), scaled(max(values)))
     xy = forecast.model.study.sites.xy / 1000
     neighbours = (cdist(xy, xy) <= NEIGHBOUR_KM) & (added == 0) | np.eye(len(xy), dtype=bool)
     widest = dict(sorted(swings.items(), key=lambda swing: swing[1][0] - swing[1][1]))
@@ -126,10 +130,10 @@ def in_words(robustness: Robustness, sites: np.ndarray, labels: np.ndarray) -> l
             f"The guess that matters most is {GUESSES[guess]}: alone, it moves the gain from {swing[0]:,.0f} to "
             f"{swing[1]:,.0f}."
         )
-    if robustness.safer_gain is not None:
+    if robustness.middle_gain is not None:
         found.append(
             f"The forecast of {robustness.forecast:,.0f} lies above that range, because the plan is cut to fit the "
-            f"guesses as given. A safer figure to promise is the middle scenario's, {robustness.safer_gain:,.0f}."
+            f"guesses as given. The middle scenario gives {robustness.middle_gain:,.0f}."
         )
     if len(weak := sites[robustness.chosen_nearby[sites] < RARELY]):
         found.append(

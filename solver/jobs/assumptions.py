@@ -46,6 +46,8 @@ def site_fields(settings: Settings) -> SiteFields:
         status=settings["SITE_STATUS_FIELD"],
         cost=settings["SITE_COST_FIELD"],
         stalls_today=_spends_budget(settings),
+        all_existing=settings["ALL_EXISTING"],
+        capacity_new_only=settings["CAPACITY_NEW_ONLY"],
     )
 
 

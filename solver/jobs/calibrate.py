@@ -31,10 +31,13 @@ from .job import Job, Result
 from .reading import read_study
 from .stages import travel_costs
 
+MOST_LEFT_OUT = 0.2  # of the cars counted
+
 
 @dataclass(frozen=True, eq=False)
 class Calibrated:
     fit: CustomFit | CommuterFit
+    fitted_to: int  # lots
     held_out: HeldOut | None
     lots: pd.DataFrame
 
@@ -42,6 +45,7 @@ class Calibrated:
 @dataclass(frozen=True, eq=False)
 class _Fitted:
     job: Job  # with the fitted values among its settings
+    counts: Counts  # those that it was fitted to
     fit: CustomFit | CommuterFit
     demand: np.ndarray
     intervals: tuple[float, ...]  # of THETA, then of PR_CONSTANT
@@ -59,7 +63,7 @@ def run(job: Job, feedback: Feedback) -> Result:
     fitted = (_custom if prior is None else _commuters)(job, costs, counts, feedback.part(0.25, 0.97))
     job, held_out = fitted.job, fitted.held_out
     errors = counts.errors(fitted.demand) if prior is None else counts.cars - fitted.demand
-    theta, constant, rmse = job.settings["THETA"], job.settings["PR_CONSTANT"], float(np.sqrt(np.nanmean(errors**2)))
+    theta, constant, rmse = job.settings["THETA"], job.settings["PR_CONSTANT"], _rmse(errors[fitted.counts.known])
     feedback.info(
         "THETA is {:.3g} (95 % interval {:.3g} to {:.3g}) and PR_CONSTANT is {:.3g} ({:.3g} to {:.3g}).".format(
             theta, *fitted.intervals[:2], constant, *fitted.intervals[2:]
@@ -68,7 +72,7 @@ def run(job: Job, feedback: Feedback) -> Result:
     feedback.info(f"The typical error is {rmse:,.0f} cars a lot. {sensitivity(theta, settings['VALUE_OF_TIME'])}")
     forecasts = np.full(len(counts.sites), np.nan)
     if held_out is not None:
-        forecasts[counts.known] = held_out.forecasts.mean(axis=0)
+        forecasts[fitted.counts.known] = held_out.forecasts.mean(axis=0)
         feedback.info(
             f"On lots held out of the fit it is {held_out.rmse:,.0f} cars, against {held_out.mean_rmse:,.0f} for the "
             f"mean count; the correlation with the counts is {held_out.correlation:.2f}."
@@ -102,16 +106,20 @@ def run(job: Job, feedback: Feedback) -> Result:
         layers,
         values,
         feedback.part(0.97, 1),
-        findings=Calibrated(fitted.fit, held_out, lots),
+        findings=Calibrated(fitted.fit, int(fitted.counts.known.sum()), held_out, lots),
         doubts=fitted.doubts + doubtful_settings(job, study),
         texts={"OUTPUT_CALIBRATION": fitted.file.text()} if fitted.file else {},
     )
 
 
+def _rmse(errors: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(errors**2)))
+
+
 def _check_reach(costs: TravelCosts, counts: Counts, possible: np.ndarray, cheaper: bool, feedback: Feedback) -> None:
     if not possible[counts.known].any():
         raise InputError(why_nobody_switches(costs, cheaper))
-    hopeless = costs.study.sites.labels[counts.sites[~possible & (counts.cars > 0)]]
+    hopeless = costs.study.sites.names[counts.sites[~possible & (counts.cars > 0)]]
     if len(hopeless):
         mend = ", or turn CHEAPER_ONLY off if park-and-ride there costs more than driving" if cheaper else ""
         feedback.warn(
@@ -131,13 +139,17 @@ def _custom(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback) ->
         file = Calibration(note, Behaviour.of(assumptions.logit(job.settings), costs.prices), None, city_settings(job))
     elif "OUTPUT_CALIBRATION" in job.wanted:
         feedback.warn("No calibration file is written: it counts in minutes, and VALUE_OF_TIME is 0.")
-    return _Fitted(job, fit, fit.demand, (*fit.theta_interval, *fit.constant_interval), fit.doubts, None, file)
+    return _Fitted(job, counts, fit, fit.demand, (*fit.theta_interval, *fit.constant_interval), fit.doubts, None, file)
 
 
 def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback) -> _Fitted:
     prior, study, minute = built_in(), costs.study, costs.prices.minute
-    region = Region(Lots(costs, counts.sites, feedback), counts.cars)
-    _check_reach(costs, counts, region.lots.demand(prior.behaviour) > 0, False, feedback)
+    open_lots, all_cars = Lots(costs, counts.sites, feedback), np.nansum(counts.cars)
+    possible = open_lots.demand(prior.behaviour) > 0
+    _check_reach(costs, counts, possible, False, feedback)
+    if np.nansum(counts.cars[possible]):  # or the fit would send the other lots' cars to these
+        counts = counts.only(counts.known & possible)
+    region = Region(open_lots, counts.cars)
     first = fit_commuters([region], prior.behaviour)
     held_out = cross_validate(region, prior.behaviour, feedback.part(0.1, 0.7))
     # The penalty on a change also decides which way riders go, so the last steps are taken on its own routes.
@@ -161,9 +173,14 @@ def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback)
     intervals += [value * minute for value in fit.interval("constant_minutes")]
     file = Calibration(note, behaviour, spread, city_settings(job), lots)
     doubts = _commuter_doubts(behaviour, prior.behaviour, held_out)
-    if counts.full.sum() > counts.known.sum() / 2:
+    if np.nansum(counts.cars) < (1 - MOST_LEFT_OUT) * all_cars:
+        doubts.append(
+            f"Lots with {100 - 100 * np.nansum(counts.cars) / all_cars:.0f} % of the cars counted are left out of the "
+            "fit, because no ride leads from them. If buses serve them, import those too, with ROUTE_TYPES at 'all'."
+        )
+    if counts.full[counts.known].sum() > counts.known.sum() / 2:
         doubts.append("Most lots are full, and no count shows whom they turn away. Forecasts for new sites err low.")
-    return _Fitted(job, fit, region.lots.demand(behaviour), tuple(intervals), doubts, held_out, file)
+    return _Fitted(job, counts, fit, region.lots.demand(behaviour), tuple(intervals), doubts, held_out, file)
 
 
 def _commuter_doubts(fitted: Behaviour, prior: Behaviour, held_out: HeldOut | None) -> list[str]:

@@ -12,6 +12,7 @@ from ..decision.forecast import Forecast
 from ..errors import InfeasibleError
 from ..feedback import Feedback
 from ..results.outputs import appraisal_values, plan_layers, plan_values, robustness_values
+from ..study.places import warn_of_unsized_lots
 from . import assumptions
 from .doubts import doubts_about
 from .job import Job, Result
@@ -23,6 +24,8 @@ def run(job: Job, feedback: Feedback) -> Result:
     first = feedback.part(0, 0.3 if job.settings["SCENARIOS"] else 0.92)
     job, model = build_model(job, first.part(0, 0.55))
     model.require_users()
+    if job.settings["CAPACITY"]:
+        warn_of_unsized_lots(model.study.sites, "CAPACITY", feedback)
     plan = model.solve(job.settings["P"], first.part(0.55, 0.9))
     forecast = Forecast.of(model, plan, first.part(0.9, 0.92)).with_losses(first.part(0.92, 1))
     forecast.announce(feedback)

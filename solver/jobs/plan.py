@@ -18,9 +18,9 @@ from ..results.plans import plan_sites_layer, plans_table, stability_layer
 from ..results.sites import sites_layer
 from ..search.plan import evaluate
 from ..study.attributes import field_or
-from ..study.places import EXISTING
+from ..study.places import CANDIDATE, REQUIRED, warn_of_unsized_lots
 from ..study.problems import problems_layer
-from ..wording import counted, some
+from ..wording import counted
 from . import assumptions
 from .doubts import doubts_about
 from .job import Job, Result
@@ -41,17 +41,14 @@ def run(job: Job, feedback: Feedback) -> Result:
     model.require_users()
     sites = model.study.sites
     with_own = int((~np.isnan(sites.own_capacity)).sum())
-    if capacities and with_own:
+    are_all_sized = not np.isnan(sites.own_capacity[np.isin(sites.status, (CANDIDATE, REQUIRED))]).any()
+    if capacities and with_own and not are_all_sized:
         feedback.warn(
             f"CAPACITIES does not apply to the {counted(with_own, 'site')} with a value in SITE_CAPACITY_FIELD. "
             "Leave it NULL at the sites whose capacity is to vary, or clear that parameter."
         )
-    unsized = sites.labels[(sites.status == EXISTING) & np.isnan(sites.own_capacity)]
-    if capacities and len(unsized):
-        feedback.warn(
-            f"CAPACITIES applies to today's lots too ({some(unsized)}). To keep their real stalls, give those in "
-            "SITE_CAPACITY_FIELD, and leave it NULL at the candidates."
-        )
+    if capacities or settings["CAPACITY"]:
+        warn_of_unsized_lots(sites, "CAPACITIES" if capacities else "CAPACITY", feedback)
     cells = sweep(model, p_values, capacities, settings["CAPACITY"], feedback.part(0.25, 0.94))
     decision = Decision(cells, settings["MIN_RATE"], road_limit)
     best = decision.recommended
@@ -73,14 +70,18 @@ def run(job: Job, feedback: Feedback) -> Result:
         "OUTPUT_STABILITY": stability_layer(decision.stability, sites),
         "OUTPUT_PROBLEMS": problems_layer(model.input_problems),
     }
-    appraisal = appraise_new_sites(chosen, assumptions.unit_values(settings), settings["STALL_COST"])
+    appraisal = appraise_new_sites(shown, assumptions.unit_values(settings), settings["STALL_COST"])
     values = {
         "MIN_P": decision.fewest_sites() or 0,
         "BEST_P": best.p if best else 0,
         "BEST_CAPACITY": float(np.nan_to_num(best.capacity)) if best else 0.0,
         **plan_values(chosen),
         "USERS_ADDED": chosen.users_added if best else 0.0,
-        **appraisal_values(appraisal),
+        **appraisal_values(appraisal if best else None),
     }
     doubts = doubts_about(job, shown) + too_popular(shown.model, shown.plan, feedback.part(0.97, 0.97))
+    if capacities and with_own and are_all_sized:
+        doubts.append(
+            "CAPACITIES does not apply, as every site has its own in SITE_CAPACITY_FIELD. Clear one of the two."
+        )
     return job.result(layers, values, feedback.part(0.97, 1), shown, decision, doubts, appraisal=appraisal)

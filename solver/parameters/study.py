@@ -46,6 +46,22 @@ CAPACITY = Number(
     everyday=True,
     unit="cars; 0 = no limit",
 )
+TODAYS_LOTS = (
+    Flag(
+        "ALL_EXISTING",
+        "All sites are lots today",
+        "For a layer without SITE_STATUS_FIELD: every site is then 'existing'.",
+        False,
+        added_later=True,
+    ),
+    Flag(
+        "CAPACITY_NEW_ONLY",
+        "Capacity is for new lots only",
+        "An existing lot whose stalls are unknown then never fills, whatever CAPACITY or CAPACITIES says.",
+        False,
+        added_later=True,
+    ),
+)
 CAPACITY_RULE = Choice(
     "CAPACITY_RULE",
     "When a lot is too small",
@@ -191,6 +207,7 @@ def study(*own: Parameter, last: tuple[Parameter, ...] = (), without: Parameter 
         *ASSUMPTIONS,
         *layers.OBSERVED_TIMES,
         *FOR_THE_REPORT,
+        *TODAYS_LOTS,
     )
     # An algorithm may word a shared parameter in its own way.
     own_by_name = {parameter.name: parameter for parameter in own}

@@ -21,6 +21,7 @@ WEIGHTS_COMPARED = 3_000_000
 RECHECKED = 8
 # With more open sites and more work than this, a new equilibrium for each would take minutes.
 MANY_SITES, MUCH_WORK = 30, 100_000_000
+EXACT_WORK = 1_500_000  # pairs x new sites, whose losses are worked out all the same
 
 
 def lost_users(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -> np.ndarray:
@@ -28,7 +29,12 @@ def lost_users(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -
     pairs, sites = problem.pairs, plan.sites
     stalls, fill = rules.stalls(problem.site_count)[sites], rules.capacity_rule == "fill"
     if fill and np.count_nonzero(stalls) > MANY_SITES and len(pairs) * len(sites) ** 2 > MUCH_WORK:
-        return _sampled_losses(problem, plan, stalls, feedback)
+        lost = _sampled_losses(problem, plan, stalls, feedback)
+        new = np.flatnonzero(~np.isin(sites, rules.existing))
+        if len(new) * len(pairs) <= EXACT_WORK and len(new) <= MANY_SITES:  # a report speaks of these
+            for at in new:
+                lost[at] = _lost_without(at, problem, plan, stalls, feedback)
+        return lost
     lost = closing_losses(pairs.through(sites), feedback.part(0, 0.3))
     if fill:
         # A site's users may fill any other lot when it closes, unless there is room for them all.
@@ -37,9 +43,14 @@ def lost_users(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -
             feedback.progress(0.3 + 0.7 * at / len(sites))
             rest = np.arange(len(sites)) != at
             if free[at] <= 0 or (free[rest] <= plan.attraction[at]).any():
-                start = problem.theta * np.nan_to_num(plan.shadow_fee[rest])
-                lost[at] = plan.users - assign(pairs, sites[rest], stalls[rest], feedback, start).users
+                lost[at] = _lost_without(at, problem, plan, stalls, feedback)
     return np.maximum(lost, 0.0)
+
+
+def _lost_without(at: int, problem: Problem, plan: Plan, stalls: np.ndarray, feedback: Feedback) -> float:
+    rest = np.arange(len(plan.sites)) != at
+    start = problem.theta * np.nan_to_num(plan.shadow_fee[rest])
+    return max(plan.users - assign(problem.pairs, plan.sites[rest], stalls[rest], feedback, start).users, 0.0)
 
 
 def _sampled_losses(problem: Problem, plan: Plan, stalls: np.ndarray, feedback: Feedback) -> np.ndarray:

@@ -47,7 +47,7 @@ LOOKS: dict[str, tuple[str, Callable[[list[str]], bool]]] = {
         _amounts,
     ),
     "SITE_CAPACITY_FIELD": (
-        r"(?!max|.*(cost|price|added)).*(capacity|stalls|spaces|车位|泊位|stellpl).*|(tot|total|pnr|pr|lot)?cap|bays|places|vagas",
+        r"(?!max|.*(cost|price|added|occupied|used)).*(capacity|stalls|spaces|车位|泊位|stellpl).*|(tot|total|pnr|pr|lot)?cap|bays|places|vagas",
         _amounts,
     ),
     "SITE_FEE_FIELD": (
@@ -58,7 +58,7 @@ LOOKS: dict[str, tuple[str, Callable[[list[str]], bool]]] = {
     "SITE_COST_FIELD": (r"(build|building|site|fixed|capital|construction|land|total)?cost|capex|造价", _amounts),
     "SITE_STALL_COST_FIELD": (r"(stall|space|unit)(cost|price)|costper(stall|space)", _amounts),
     "SITE_MAX_STALLS_FIELD": (r"max(imum)?(stalls|spaces|capacity)|(stalls|spaces|capacity)max", _amounts),
-    "SITE_COUNT_FIELD": (r".*count(ed)?|occupied|observed|cars|parked", _amounts),
+    "SITE_COUNT_FIELD": (r".*count(ed)?|(occupied|used)(spaces|stalls)?|observed|cars|parked", _amounts),
     "SITE_AREA_FIELD": (r"(lot|site)?area(m2|sqm)?|面积", _amounts),
     "SITE_PRICE_FIELD": (r"(land)?price(m2|perm2)?|地价", _amounts),
     "RAIL_LINE_FIELD": (r"(line|route)(name|id|no|shortname)?|线路", _several),

@@ -15,7 +15,7 @@ from ..geometry.shapes import standing_points
 from ..layer import Layer
 from ..tables import Ids, find_field, texts
 from ..tables.fields import Tiers, plain
-from ..wording import some
+from ..wording import counted, some
 from .attributes import field_or, optional_field
 from .hints import STATUSES
 from .id_fields import checked_ids, id_field
@@ -48,6 +48,8 @@ class SiteFields:
     status: str | None
     cost: str | None
     stalls_today: bool  # the capacities are today's, so a new site has none
+    all_existing: bool  # unless a field gives the status
+    capacity_new_only: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +88,17 @@ class Sites(Places):
     own_capacity: np.ndarray  # NaN where CAPACITY applies
     status: np.ndarray
     build_cost: np.ndarray | None
+    capacity_new_only: bool
 
     def capacity(self, default: float) -> np.ndarray:
         """Each site's capacity; inf for no limit, which is what a default of 0 means."""
-        return np.where(np.isnan(self.own_capacity), default or np.inf, self.own_capacity)
+        otherwise = np.where(self.unsized_lots & self.capacity_new_only, np.inf, default or np.inf)
+        return np.where(np.isnan(self.own_capacity), otherwise, self.own_capacity)
+
+    @property
+    def unsized_lots(self) -> np.ndarray:
+        """A mask of today's lots whose stalls are unknown."""
+        return np.asarray((self.status == EXISTING) & np.isnan(self.own_capacity))
 
     def having(self, status: str) -> tuple[int, ...]:
         return tuple(np.flatnonzero(self.status == status).tolist())
@@ -147,21 +156,32 @@ def read_zones(places: Places, fee_field: str | None, feedback: Feedback) -> Zon
 
 def read_sites(layer: Layer, fields: SiteFields, feedback: Feedback, referred: np.ndarray | None = None) -> Sites:
     places = site_places(layer, fields.id, feedback, referred)
-    null_capacity = "" if fields.stalls_today else "CAPACITY"
+    null_capacity = "" if fields.stalls_today or fields.capacity_new_only else "CAPACITY"
     return Sites(
         places.ids,
         places.xy,
         layer,
         own_fee=field_or(np.nan, "SITE_FEE", layer, fields.fee, "SITE_FEE_FIELD", feedback),
         own_capacity=field_or(np.nan, null_capacity, layer, fields.capacity, "SITE_CAPACITY_FIELD", feedback),
-        status=_statuses(layer, fields.status, feedback),
+        status=_statuses(layer, fields.status, EXISTING if fields.all_existing else "", feedback),
         build_cost=field_or(0, "0", layer, fields.cost, "SITE_COST_FIELD", feedback) if fields.cost else None,
+        capacity_new_only=fields.capacity_new_only,
     )
 
 
-def _statuses(layer: Layer, given: str | None, feedback: Feedback) -> np.ndarray:
+def warn_of_unsized_lots(sites: Sites, capacity: str, feedback: Feedback) -> None:
+    """`capacity` names the parameter that sizes the new lots, if one does."""
+    if sites.unsized_lots.any():
+        lots = f"{counted(int(sites.unsized_lots.sum()), 'existing lot')} ({some(sites.names[sites.unsized_lots])})"
+        effect = "which never fill. Set SITE_CAPACITY_FIELD"
+        if capacity and not sites.capacity_new_only:
+            effect = f"so {capacity} applies to today's lots too. Set SITE_CAPACITY_FIELD, or CAPACITY_NEW_ONLY"
+        feedback.warn(f"Today's stalls are unknown at {lots}, {effect}.")
+
+
+def _statuses(layer: Layer, given: str | None, otherwise: str, feedback: Feedback) -> np.ndarray:
     field = optional_field(layer, given, "SITE_STATUS_FIELD", feedback)
-    words = [""] * len(layer) if field is None else [text.casefold() for text in texts(layer, field)]
+    words = [otherwise] * len(layer) if field is None else [text.casefold() for text in texts(layer, field)]
     ordinary = ("", "optional", "free", "new", "proposed", "chosen", "open", "over capacity")  # with our own outputs'
     statuses = [CANDIDATE if word in ordinary else word for word in words]
     unknown = dict.fromkeys(word for word in statuses if word not in STATUSES)

@@ -146,3 +146,32 @@ def test_the_example_city_can_be_calibrated_and_its_budget_spent():
     lots = pd.merge(result.output_lots, city["LOTS"], left_on="site_id", right_on="site").dropna(subset="stalls")
     assert lots["users_now"].tolist() == pytest.approx(lots["simulated_count"].tolist(), abs=0.1)
     assert 0 < result.users_added <= result.output["stalls_added"].sum() + 1e-6
+
+
+def test_in_a_region_the_money_is_spent_and_the_curve_goes_on_as_evaluate_says():
+    study = town(16, 450, seed=1)
+    sites = study["CANDIDATES"].assign(status=["existing"] * 8 + [""] * 8, stalls=[9000] * 8 + [None] * 8)
+    city = {**study, **FIELDS, "CANDIDATES": sites, "BEHAVIOUR": 1, "BUDGET": 3e7, "STALL_COST": 1e4, "TIME_LIMIT": 0}
+    result = parkride.invest(**city)
+    steps = result.output_curve[1:]
+    stalls = (
+        sites.set_index("site")["stalls"].fillna(0).add(steps.groupby("site_id")["stalls_added"].sum(), fill_value=0)
+    )
+    assert result.cost == 3e7 and not steps["in_budget"].all()
+    after = evaluated(city, stalls[sites["site"]].to_numpy())
+    assert steps["users_added"].iloc[-1] == pytest.approx(after - result.users + result.users_added, abs=0.5)
+
+
+def test_lots_of_unknown_size_say_why_nothing_can_be_built(city):
+    lots = {**city, "SITE_STATUS_FIELD": None, "SITE_CAPACITY_FIELD": None, "ALL_EXISTING": True}
+    with pytest.raises(InfeasibleError, match="today's stalls are unknown"):
+        parkride.invest(**lots)
+
+
+@pytest.mark.parametrize("new_only", [True, False])
+def test_capacity_may_leave_todays_lots_alone(city, new_only):
+    study = {name: city[name] for name in city.keys() - {"BUDGET", "SITE_CAPACITY_FIELD"}}
+    result = parkride.locate(**study, p=1, min_spacing=0, capacity=20, capacity_rule="fill", capacity_new_only=new_only)
+    cars = result.output.groupby("status")["attraction"].max()
+    assert cars["chosen"] == pytest.approx(20) and (cars["existing"] > 20.1) == new_only
+    assert said(result.warnings, "8 existing lots", "never fill" if new_only else "CAPACITY applies to today's lots")

@@ -4,8 +4,9 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
-from cities import DOLLARS, said, town
+from cities import DOLLARS, points, said, town
 
 import parkride
 from parkride import InputError
@@ -89,3 +90,12 @@ def test_one_lot_sets_the_level_and_cannot_be_tested():
     assert result.output["modelled"][0] == pytest.approx(result.output["observed"][0], rel=0.01)
     assert (result.cv_rmse, result.cv_correlation) == (None, None)
     assert "too few to test" in result.report
+
+
+def test_a_lot_that_no_ride_serves_does_not_bend_the_fit():
+    study = counted(town(20, 80), np.round, behaviour="commuters")
+    far = points((25, 10), site=["Bus"], cars=[study["CANDIDATES"]["cars"].sum()])
+    result = parkride.calibrate(**{**study, "CANDIDATES": pd.concat([study["CANDIDATES"], far], ignore_index=True)})
+    assert json.loads(result.output_calibration)["behaviour"] == pytest.approx(fitted(study), rel=1e-3)
+    assert said(result.warnings, "50 % of the cars counted are left out", "ROUTE_TYPES")
+    assert "Fitted to 20 counted lots" in result.output_calibration and len(result.output) == 21

@@ -67,7 +67,7 @@ def test_new_sites_stand_out_among_many_lots(tmp_path):
     layer = opened(run("locate", {**files(study, tmp_path), **MAPS, **settings})["OUTPUT"])
     new = sorted(set(rows(layer)["site_id"]) - {f"L{number}" for number in range(25)})
     assert sorted(text.split("\n")[0] for text in labels(layer) if text) == [f"New: {site}" for site in new]
-    assert len(new) == 2
+    assert len(new) == 2 and [category.label() for category in layer.renderer().categories()[2:]] == ["Today's lots"]
     assert sorted(category.label() for category in layer.renderer().categories()[:2]) == [
         f"{site} (new)" for site in new
     ]

@@ -101,7 +101,7 @@ def users(project):
 def test_layers_are_proposed_read_and_run_with_guesses(ready, city, project):
     assert {name: project.mapLayer(ready.study.get(name)).source() for name in city} == city
     notes = read(ready)
-    assert (notes["OD"], notes["ZONES"][:8]) == ("10,000 car trips.", "50 zones")
+    assert notes["OD"].startswith("10,000 car trips. If these are people") and notes["ZONES"].startswith("50 zones")
     assert finish(ready, "locate") == "" and ready.tabs.currentIndex() == ANSWER
     assert users(project) == pytest.approx(parkride.locate(**city, **BY_HAND, p=3, capacity=500).users, rel=1e-4)
     assert ready.answer.report.parent.name == "O'Hare results"
@@ -146,6 +146,8 @@ def test_a_guess_follows_the_hour_until_it_is_typed_over(ready):
         ("pt_BR", "30.000", 3e4),
         ("pt_BR", "0.150", 0.15),
         ("pt_BR", "4.5", 4.5),
+        ("en_US", "$20.5 million", 20_500_000),
+        ("en_US", "2 or 3 million", "2 or 3 million"),
     ],
 )
 def test_numbers_are_read_as_the_user_writes_them_or_not_at_all(locale, text, number):
@@ -191,6 +193,40 @@ def test_a_timetable_and_screened_sites_are_handed_on(panel, project, tmp_path):
     QTest.mouseClick(panel.forward, Qt.MouseButton.LeftButton)
     assert finish(panel) == ""
     assert rows(project.mapLayer(panel.study.get("CANDIDATES")))["name"].tolist() == ["A", "B"]
+
+
+def test_several_feeds_are_imported_together_and_a_later_one_joins_them(panel, project, tmp_path):
+    paths = [tmp_path / f"{name}.zip" for name in "abc"]
+    for path in paths:
+        with zipfile.ZipFile(path, "w") as feed:
+            for table, text in FEED.items():
+                feed.writestr(f"{table}.txt", text)
+    for added, keep, links in ((paths[:2], True, 2), (paths[2:], True, 3), (paths[1:], False, 2)):
+        panel.add_files(added, keep)
+        assert finish(panel) == "" and project.mapLayer(panel.study.get("RAIL")).featureCount() == links
+    assert panel.data.step_notes["RAIL"] == "From b.zip and c.zip."
+    storage.save(panel.study, project)
+    stored = json.loads(project.readEntry("parkride", "study")[0])
+    assert (stored["files"]["FEED"], stored["values"]["MORE_FEEDS"]) == ("./b.zip", "./c.zip")
+    storage.load(panel.study, project)
+    assert panel.study.get("MORE_FEEDS") == str(paths[2])
+
+
+def test_counted_lots_without_a_status_are_todays(ready, project, city, tmp_path):
+    lots = gpd.read_file(city["CANDIDATES"].partition("|")[0], layer="candidates")[["site", "geometry"]]
+    lots.assign(**{"Available Spaces": 100, "Occupied Spaces": 80}).to_file(tmp_path / "lots.gpkg")
+    ready.study.set({"CANDIDATES": project.addMapLayer(QgsVectorLayer(str(tmp_path / "lots.gpkg"), "lots")).id()})
+    assert "Today's lots: 25, with 2,500 stalls." in read(ready)["CANDIDATES"]
+    ready.study.set({"ALL_EXISTING": False})
+    assert "Today's lots" not in read(ready)["CANDIDATES"]
+
+
+def test_the_map_moves_to_the_answer(ready, project):
+    canvas, zones = ready._canvas, project.mapLayer(ready.study.get("ZONES"))
+    canvas.setDestinationCrs(zones.crs())
+    canvas.setExtent(zones.extent().scaled(0.01))
+    finish(ready, "locate")
+    assert canvas.extent().contains(project.mapLayersByName("Park-and-ride sites")[0].extent())
 
 
 def test_screening_that_leaves_no_site_keeps_the_old_ones_and_says_what_to_loosen(ready):
@@ -320,6 +356,7 @@ def test_an_edit_of_a_layer_outdates_the_answer(ready, project):
     assert "changed" not in ready.answer.note.text()
     with edit(sites):
         sites.translateFeature(next(sites.getFeatures()).id(), 100, 0)
+        assert "The study has changed since this run." in ready.answer.note.text()
     assert "The study has changed since this run." in ready.answer.note.text()
 
 

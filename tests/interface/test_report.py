@@ -167,3 +167,12 @@ def test_a_table_comes_in_parts_that_fit_a_page_and_fill_half_of_it(words, lines
     assert [row for part in rows for row in part] == [str(row) for row in range(100)]
     # Printed, a line takes 4.5 mm and a row 1.6 mm more. A Letter page has 249 mm, less 30 for the headings.
     assert all(110 < len(part) * (4.5 * lines + 1.6) < 219 for part in rows)
+
+
+def test_a_comparison_of_sites_with_their_own_sizes_names_no_other_size():
+    study = named_town()
+    study["CANDIDATES"]["stalls"] = 900
+    settings = {"SITE_CAPACITY_FIELD": "stalls", "CAPACITY_RULE": "fill", "P_VALUES": "2", "CAPACITIES": "50,100"}
+    text = report("plan", study, **settings, MIN_RATE=50).text
+    assert "2 sites with their own capacities" in text and "of up to" not in text
+    assert "USD\u00a018\u00a0million" in text and "every site has its own" in text

@@ -106,9 +106,11 @@ def _part_of(message: str) -> tuple[str, str]:
 
 def _summaries(study: Study, settings: Any, has_sites: bool) -> dict[str, str]:
     source = "" if settings["OD"] is not None else ", estimated from the zones"
+    is_as_given = settings["OD"] is not None and settings["TRIP_FACTOR"] == 1
+    persons = " If these are people by all modes, type the cars' share as the trip factor." * is_as_given
     summaries = {
         "ZONES": f"{counted(len(study.zones), 'zone')}, with ids like {some(study.zones.labels[:1])}.",
-        "OD": f"{study.total_trips:,.0f} car trips{source}.",
+        "OD": f"{study.total_trips:,.0f} car trips{source}.{persons}",
         "RAIL": "Rides are straight lines.",
         "ROADS": "Drives are straight lines.",
     }

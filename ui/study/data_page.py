@@ -62,7 +62,7 @@ class DataPage(Rows):
         self.step_details: list[str] = []
         self.files = button("Add files…", self.add_files.emit)
         self.feed, self.again = (
-            button("Import a GTFS zip…", self.add_feed.emit),
+            button("Import GTFS zips…", self.add_feed.emit),
             button("Import again", self.import_again.emit),
         )
         self.sites = button("", self.screen.emit)
@@ -75,7 +75,7 @@ class DataPage(Rows):
         self._add_part("RAIL")
         self.add(self.feed)
         self._add_part("STATIONS")
-        self._add_part("CANDIDATES", *SITE_FIELDS)
+        self._add_part("CANDIDATES", "ALL_EXISTING", *SITE_FIELDS)
         self.add(self.sites)
         self._add_part("ROADS")
         self.alerts[OTHER] = Warnings()
@@ -110,8 +110,10 @@ class DataPage(Rows):
         study, reading = self.study, self.reading or Reading()
         for name in (*TRIP_ENDS, "TRIP_FACTOR"):
             self.editors[name].setVisible(bool(study.get("ZONES")) and (name == "TRIP_FACTOR" or not study.get("OD")))
+        has_sites = bool(study.get("CANDIDATES"))
+        self.editors["ALL_EXISTING"].setVisible(has_sites and not study.get("SITE_STATUS_FIELD"))
         for name in SITE_FIELDS:
-            self.editors[name].setVisible(bool(study.get("CANDIDATES")) and any(map(study.get, SITE_FIELDS)))
+            self.editors[name].setVisible(has_sites and any(map(study.get, (*SITE_FIELDS, "ALL_EXISTING"))))
         with_sites = BESIDE_LOTS if reading.are_all_lots else "Screen these sites"
         self.sites.setText(with_sites if study.get("CANDIDATES") else "Propose sites at the stations")
         self.again.setEnabled(bool(study.get("FEED")))

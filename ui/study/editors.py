@@ -70,8 +70,8 @@ class TextEditor(Editor):
         self.unit.setTextFormat(Qt.TextFormat.PlainText)
         self.unit.setStyleSheet(QUIET)
         self.unit.setMinimumWidth(self.unit.fontMetrics().horizontalAdvance("money/km"))
-        is_amount = isinstance(parameter, (kinds.Number, kinds.Fares))
-        super().__init__(parameter, key, study, self.unit if is_amount or parameter.unit else None)
+        has_unit = isinstance(parameter, (kinds.Number, kinds.Fares)) or parameter.unit not in ("", "cars")
+        super().__init__(parameter, key, study, self.unit if has_unit else None)  # a list of sizes needs the room
         self.control.textEdited.connect(self._typed)
         self.control.editingFinished.connect(self._show_value)
 
@@ -124,6 +124,9 @@ def number_text(value: float) -> str:
 
 def number_in(text: str) -> float | str:
     """With a decimal point or comma, or with thousands as the locale writes them. What is in doubt stays text."""
+    if found := re.fullmatch(r"[^\d.,-]*([\d.,]+)\s*(million|billion)", text, re.IGNORECASE):  # as the reports write it
+        amount = number_in(found[1])
+        return text if isinstance(amount, str) else round(amount * (1e6 if found[2].lower() == "million" else 1e9), 2)
     digits, locale = "".join(text.split()), QLocale()
     group = re.escape(locale.groupSeparator())
     if re.fullmatch(rf"-?[1-9]\d{{0,2}}({group}\d{{3}})+({re.escape(locale.decimalPoint())}\d*)?", digits):

@@ -8,6 +8,7 @@ from typing import Any
 STARTS: dict[str, Any] = {
     "BEHAVIOUR": "commuters",
     "CAPACITY_RULE": "fill",
+    "CAPACITY_NEW_ONLY": True,
     "DRIVE_EXTRA": 0,
     "ACCESS_EXTRA": 0,
     # The built-in commuters were fitted with these three.

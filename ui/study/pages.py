@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QButtonGroup, QRadioButton
 
 from ...solver.parameters import ALGORITHMS
-from ..widgets import say, side_by_side
+from ..widgets import ALERT, QUIET, say, side_by_side
 from .page import Rows, button
 from .settings import QUESTIONS, StudySettings
 
@@ -64,9 +64,7 @@ class DriversPage(_Choices):
                 "Like US commuters",
                 "Fitted to counted lots in two US regions. It works in any currency, but may be far off elsewhere.",
             ),
-            "calibrated": self.add_choice(
-                "As calibrated to your counts", "The best choice wherever lots have been counted."
-            ),
+            "calibrated": self.add_choice("As calibrated to your counts", "For wherever lots have been counted."),
         }
         self.add_editors("SITE_COUNT_FIELD")
         self.fit = button("Calibrate now", self.calibrate.emit)
@@ -96,6 +94,7 @@ class DriversPage(_Choices):
         self.fit.setEnabled(has_counts)
         advice = "Your sites have counts: press “Calibrate now”." if has_counts else ""
         say(self.note, json.loads(calibration).get("note", "") if calibration else advice)
+        self.note.setStyleSheet(ALERT if "no better than" in self.note.text() else QUIET)
 
 
 class QuestionPage(_Choices):

@@ -22,7 +22,7 @@ from .editors import plain
 from .guesses import STARTS
 from .page import as_page, button
 from .pages import DriversPage, PricesPage, QuestionPage
-from .placing import load_calibration, show_city
+from .placing import load_calibration, show_answer, show_city
 from .preparation import Preparation
 from .settings import QUESTIONS, StudySettings
 from .steps import Steps
@@ -63,8 +63,8 @@ class StudyPanel(QgsDockWidget):
             (self.steps.checked, self._checked),
             (self.steps.advanced, self._advanced),
             (self.steps.ended, self._ended),
-            (self.data.add_files, lambda: self._choose_files("All files (*)")),
-            (self.data.add_feed, lambda: self._choose_files("GTFS feed (*.zip *.txt)")),
+            (self.data.add_files, lambda: self._choose_files("All files (*)", keep_feeds=True)),
+            (self.data.add_feed, lambda: self._choose_files("GTFS feed (*.zip *.txt)", keep_feeds=False)),
             (self.data.import_again, lambda: self.run("gtfs")),
             (self.data.start_again, self._start_again),
             (self.data.screen, self._preparation.screen),
@@ -123,9 +123,9 @@ class StudyPanel(QgsDockWidget):
             self._guarded(self.steps.run, algorithm, superseded)
         self.refresh()
 
-    def add_files(self, paths: list[Path]) -> None:
+    def add_files(self, paths: list[Path], keep_feeds: bool = True) -> None:
         zones = self.study.get("ZONES")
-        self._guarded(self._preparation.add_files, paths)
+        self._guarded(self._preparation.add_files, paths, keep_feeds)
         if self.study.get("ZONES") != zones:
             QTimer.singleShot(
                 0, lambda: show_city(self.study, self._project, self._canvas)
@@ -174,6 +174,7 @@ class StudyPanel(QgsDockWidget):
     def _watch(self, layers: Iterable[QgsMapLayer]) -> None:
         for layer in layers:
             if isinstance(layer, QgsVectorLayer):
+                layer.layerModified.connect(self._changed)
                 layer.editingStopped.connect(self._changed)
                 layer.subsetStringChanged.connect(self._changed)
 
@@ -207,12 +208,13 @@ class StudyPanel(QgsDockWidget):
         problem = problem or self._preparation.ended(algorithm, feedback)
         if not problem and algorithm == self.study.question:
             self.tabs.setCurrentIndex(ANSWER)
+            show_answer(self._project, self._canvas)
         say(self.message, plain(problem))
         self._changed()
 
-    def _choose_files(self, kinds: str) -> None:
+    def _choose_files(self, kinds: str, keep_feeds: bool) -> None:
         if paths := dialogs.data_files(self, kinds):
-            self.add_files(paths)
+            self.add_files(paths, keep_feeds)
 
     def _load_calibration(self) -> None:
         if path := dialogs.calibration_file(self):

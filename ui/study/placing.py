@@ -8,6 +8,8 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
+    QgsFeatureRequest,
+    QgsGeometry,
     QgsPointXY,
     QgsProject,
     QgsRectangle,
@@ -16,11 +18,15 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapCanvas
 
+from ...algorithms.groups import run_groups
+from ...algorithms.styles import STYLE_PROPERTY
 from ...solver.calibration.file import read_calibration
 from ...solver.errors import InputError
+from ...solver.study.places import EXISTING
 from .settings import StudySettings
 
 MANY_SITES = 50
+ROOM_FOR_LABELS = 0.8  # of the map, in which sites may lie
 NEAR, CRS_REACH = 2, 10  # degrees
 
 
@@ -46,6 +52,25 @@ def show_city(study: StudySettings, project: QgsProject, canvas: QgsMapCanvas) -
         project.setCrs(city.crs())  # another continent's CRS can turn the map upside down
     canvas.setReferencedExtent(QgsReferencedRectangle(city.extent().scaled(1.08), city.crs()))
     canvas.refresh()
+
+
+def show_answer(project: QgsProject, canvas: QgsMapCanvas) -> None:
+    """Move the map only if the last run's new sites are not well within it."""
+    layers = [node.layer() for group in run_groups(project)[-1:] for node in group.findLayers()]
+    request = QgsFeatureRequest().setDestinationCrs(canvas.mapSettings().destinationCrs(), project.transformContext())
+    shapes = [
+        feature.geometry()
+        for layer in layers
+        if layer.customProperty(STYLE_PROPERTY) in ("sites", "projects")
+        for feature in layer.getFeatures(request)
+        if layer.customProperty(STYLE_PROPERTY) == "projects" or feature["status"] != EXISTING
+    ]
+    view, sites = canvas.extent(), QgsGeometry.collectGeometry(shapes).boundingBox()
+    if shapes and not view.scaled(ROOM_FOR_LABELS).contains(sites):
+        width = max(view.width(), 1.02 * sites.width() / ROOM_FOR_LABELS)
+        height = max(view.height(), 1.02 * sites.height() / ROOM_FOR_LABELS)
+        canvas.setExtent(QgsRectangle.fromCenterAndSize(sites.center(), width, height))
+        canvas.refresh()
 
 
 def load_calibration(study: StudySettings, project: QgsProject, path: Path) -> None:

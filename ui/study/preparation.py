@@ -10,9 +10,10 @@ from qgis.core import QgsProject
 from ...solver.errors import InputError, ParkRideError
 from ...solver.feedback import Feedback
 from ...solver.study.centre import MOST_CENTRAL
-from ...solver.wording import some
+from ...solver.wording import listed, some
 from . import check, files
 from .data_page import DataPage
+from .editors import plain
 from .exchange import fingerprint
 from .proposals import propose
 from .steps import Steps
@@ -41,21 +42,29 @@ class Preparation:
         self._read = self._page.reading = None
         self._page.step_notes, self._page.step_details, self._just_imported = {}, [], []
 
-    def add_files(self, paths: list[Path]) -> None:
+    def add_files(self, paths: list[Path], keep_feeds: bool) -> None:
+        zones = self._study.get("ZONES")
         feeds, matrices = list(filter(files.is_feed, paths)), list(filter(files.is_matrix, paths))
         opened = {path: files.layers_in(path, self._project) for path in paths if path not in (*feeds, *matrices)}
         added = files.add_layers([layer for layers in opened.values() for layer in layers], self._project)
         propose(self._study, self._project, added)
-        self._study.set({name: str(found[0]) for name, found in (("FEED", feeds), ("OD", matrices)) if found})
+        self._study.set({"OD": str(matrices[0])} if matrices else {})
         files.show_what_is_used(self._study, self._project)
         if feeds:
+            earlier = self._feeds() if keep_feeds and zones in (None, self._study.get("ZONES")) else []
+            first, *more = map(str, dict.fromkeys([*filter(Path.exists, earlier), *feeds]))
+            self._study.set({"FEED": first, "MORE_FEEDS": "|".join(more)})
             self._run("gtfs")
         # A shapefile's side files come with it.
         stems = {path.with_suffix("") for path, layers in opened.items() if layers}
         if unread := [path.name for path, layers in opened.items() if not layers and path.with_suffix("") not in stems]:
             raise InputError(f"No layer, table or timetable was found in {some(unread)}.")
-        if others := [path.name for path in (*feeds[1:], *matrices[1:])]:
-            raise InputError(f"A study takes one timetable and one matrix of trips, so {some(others)} is not used.")
+        if others := [path.name for path in matrices[1:]]:
+            raise InputError(f"A study takes one matrix of trips, so {some(others)} is not used.")
+
+    def _feeds(self) -> list[Path]:
+        paths = [self._study.get("FEED") or "", *self._study.get("MORE_FEEDS").split("|")]
+        return [Path(path.strip()) for path in paths if path.strip()]
 
     def catch_up(self) -> None:
         """Propose what is still open, and read what has changed."""
@@ -103,7 +112,14 @@ class Preparation:
         if algorithm == "gtfs":
             self._just_imported = [study.get("RAIL"), study.get("STATIONS")]
             has_buses = "ROUTE_TYPES" in study.proposed
-            page.step_notes["RAIL"] = "Most sites are far from rail, so buses count too." if has_buses else ""
+            feeds = [path.name for path in self._feeds()]
+            notes = [
+                f"From {listed(feeds)}.",
+                *(plain(text) for text in feedback.warnings if text.startswith("One feed is")),
+            ]
+            page.step_notes["RAIL"] = " ".join(
+                notes + ["Most sites are far from rail, so buses count too."] * has_buses
+            )
             page.step_details = feedback.log + feedback.warnings
         elif algorithm == "candidates":
             problem = " ".join(text for text in feedback.warnings if text.startswith("No site passes"))

@@ -93,6 +93,7 @@ def propose(study: StudySettings, project: QgsProject, added: Collection[QgsVect
             if best := _best(name, [layer for layer in free if layer in added]) or _best(name, free):
                 study.propose({name: best})
     study.propose(_fields(study, project))
+    study.propose({"ALL_EXISTING": _are_all_counted(study, project)})
 
 
 def _layers(name: str, project: QgsProject) -> list[QgsVectorLayer]:
@@ -163,6 +164,14 @@ def _fields(study: StudySettings, project: QgsProject) -> dict[str, Any]:
         if choice := plainest or at_peak or fitting * (name in TRIP_ENDS):
             found[name] = choice[0]
     return found
+
+
+def _are_all_counted(study: StudySettings, project: QgsProject) -> bool:
+    """Only a lot that exists can have been counted."""
+    layer, field = project.mapLayer(study.get("CANDIDATES") or ""), study.get("SITE_COUNT_FIELD")
+    if layer is None or field not in layer.fields().names() or study.get("SITE_STATUS_FIELD"):
+        return False
+    return not any(map(compat.is_null, layer.uniqueValues(layer.fields().indexOf(field))))
 
 
 def _sample(layer: QgsVectorLayer) -> Layer:

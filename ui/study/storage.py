@@ -6,7 +6,7 @@ import datetime
 import itertools
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +28,9 @@ def save(study: StudySettings, project: QgsProject) -> None:
     values, files = dict(study.values), {}
     for key, value in study.values.items():
         if (key == "FEED" or isinstance(PARAMETERS[name_in(key)], Source)) and value and Path(value).is_absolute():
-            files[key] = project.writePath(values.pop(key))
+            files[key] = _resolved(values.pop(key), project.writePath)
+    if values.get("MORE_FEEDS"):
+        values["MORE_FEEDS"] = "|".join(_resolved(one, project.writePath) for one in values["MORE_FEEDS"].split("|"))
     document = {
         "version": VERSION,
         "question": study.question,
@@ -60,12 +62,19 @@ def load(study: StudySettings, project: QgsProject) -> None:
 
 
 def _stored(document: dict[str, Any], project: QgsProject) -> dict[str, Any]:
-    values = document["values"] | {key: project.readPath(path) for key, path in document["files"].items()}
+    values = document["values"] | {key: _resolved(path, project.readPath) for key, path in document["files"].items()}
+    if values.get("MORE_FEEDS"):
+        values["MORE_FEEDS"] = "|".join(_resolved(one, project.readPath) for one in values["MORE_FEEDS"].split("|"))
     if document["question"] not in QUESTIONS or not {name_in(key) for key in values} <= PARAMETERS.keys():
         raise ValueError
     marks = {mark: set(document[mark]) & values.keys() for mark in ("guessed", "proposed")}
     flags = {flag: bool(document[flag]) for flag in ("from_dialog", "calibration_set_aside")}
     return {"values": values, "question": document["question"], **marks, **flags}
+
+
+def _resolved(path: str, resolve: Callable[[str], str]) -> str:
+    """QGIS 3.22 takes a path that ends in .zip or .gz for one inside an archive, and then leaves it absolute."""
+    return resolve(f"{path.strip()}_").removesuffix("_")
 
 
 def has_study(project: QgsProject) -> bool:

@@ -9,7 +9,7 @@ from driver import FOLDER, files_to_choose, iface, pause, play, plugin, project,
 from qgis.core import QgsLayoutExporter
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget, QScrollArea, QToolBar
+from qgis.PyQt.QtWidgets import QAbstractButton, QDockWidget, QScrollArea, QToolBar
 
 PLAN = json.loads((FOLDER / "walk.json").read_text())
 DATA, window = Path(PLAN["data"]), iface.mainWindow()
@@ -26,7 +26,10 @@ def click(widget):
             area.ensureWidgetVisible(widget)
     pause(0.1)
     assert widget.isEnabled() and not widget.visibleRegion().isEmpty(), widget
-    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=QPoint(10, widget.height() // 2))
+    point = QPoint(min(10, widget.width() // 2), widget.height() // 2)
+    on_top = window.childAt(widget.mapTo(window, point))
+    assert on_top is widget, f"{on_top} lies over {widget}"
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=point)
 
 
 def type_in(editor, text):
@@ -123,6 +126,9 @@ def porto_alegre(seen):
     seen["layout"] = print_layout("poa layout")
     click(panel().answer.explorer)
     picture("poa explorer")
+    click(plugin().menu.panel.findChild(QAbstractButton, "qt_dockwidget_closebutton"))
+    pause(0.5)
+    click(panel().back)
 
     before = dict(plugin().menu.study.values)
     reopen("poa.qgz")
