@@ -66,6 +66,7 @@ class RunGroup:
         old = project.layerTreeRoot().findLayer(layer.id())
         node = group.insertLayer(sum(int(node.customProperty(HEIGHT, 0)) < height for node in group.children()), layer)
         node.setCustomProperty(HEIGHT, height)
+        node.setExpanded(True)  # QGIS notes a long legend as folded, and yet shows it open
         node.setExpanded(output.style not in ("flows", "catchments") and len(_legend_items(layer)) <= 12)
         group.setExpanded(True)
         if self._is_no_advice and output.style == "sites" and layer.name() == output.label:

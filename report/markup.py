@@ -28,4 +28,4 @@ def figures(*items: tuple[str, str]) -> Html:
 
 
 def number(value: float, decimals: int = 0, unit: str = "") -> str:
-    return f"{value:,.{decimals}f}{unit}" if math.isfinite(value) else "–"
+    return f"{round(value, decimals) + 0:,.{decimals}f}{unit}" if math.isfinite(value) else "–"

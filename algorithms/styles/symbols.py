@@ -93,7 +93,11 @@ def label(layer: QgsVectorLayer, expression: str, size: float = 9, bold: bool = 
     settings.fieldName, settings.isExpression = expression, True
     settings.placement, settings.offsetType, settings.dist = compat.LABEL_AROUND_POINT, compat.LABEL_FROM_SYMBOL, 0.3
     settings.priority = 9 if bold else 3
-    settings.displayAll = always
+    settings.displayAll, settings.autoWrapLength = always, 24
+    if always:  # or they would rather cover each other than a lot
+        obstacles = settings.obstacleSettings()
+        obstacles.setIsObstacle(False)
+        settings.setObstacleSettings(obstacles)
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

@@ -176,7 +176,7 @@ def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback)
     if np.nansum(counts.cars) < (1 - MOST_LEFT_OUT) * all_cars:
         doubts.append(
             f"Lots with {100 - 100 * np.nansum(counts.cars) / all_cars:.0f} % of the cars counted are left out of the "
-            "fit, because no ride leads from them. If buses serve them, import those too, with ROUTE_TYPES at 'all'."
+            "fit, because no ride leads from them. If buses serve them, import their timetable too."
         )
     if counts.full[counts.known].sum() > counts.known.sum() / 2:
         doubts.append("Most lots are full, and no count shows whom they turn away. Forecasts for new sites err low.")

@@ -119,6 +119,7 @@ class StudyPanel(QgsDockWidget):
         if self.steps.running is not None:
             say(self.message, "Wait for the step that is running, or cancel it.")
         elif algorithm not in QUESTIONS or self._is_ready(algorithm):
+            self._preparation.propose()  # the fields of a layer that was chosen a moment ago
             self._advanced(0, "")
             self._guarded(self.steps.run, algorithm, superseded)
         self.refresh()

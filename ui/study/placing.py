@@ -26,7 +26,7 @@ from ...solver.study.places import EXISTING
 from .settings import StudySettings
 
 MANY_SITES = 50
-ROOM_FOR_LABELS = 0.8  # of the map, in which sites may lie
+ROOM_FOR_LABELS = 0.65  # of the map, in which sites may lie
 NEAR, CRS_REACH = 2, 10  # degrees
 
 

@@ -66,11 +66,14 @@ class Preparation:
         paths = [self._study.get("FEED") or "", *self._study.get("MORE_FEEDS").split("|")]
         return [Path(path.strip()) for path in paths if path.strip()]
 
+    def propose(self) -> None:
+        if self._study.values or not has_study(self._project):  # one that we could not read is not ours to replace
+            propose(self._study, self._project)
+
     def catch_up(self) -> None:
         """Propose what is still open, and read what has changed."""
         study, project = self._study, self._project
-        if study.values or not has_study(project):  # one that we could not read is not ours to replace
-            propose(study, project)
+        self.propose()
         files.show_what_is_used(study, project)
         inputs = check.data_inputs(study)
         layers = [project.mapLayer(value) for value in inputs.values() if isinstance(value, str)]
