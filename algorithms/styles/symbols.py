@@ -28,6 +28,8 @@ from qgis.PyQt.QtGui import QColor
 from ... import compat
 from ...report.palette import INK
 
+MANY_OBSTACLES = 40
+
 
 def marker(colour: str, size: float, shape: str = "circle", outline: str = "white", width: float = 0.3) -> QgsSymbol:
     return QgsMarkerSymbol.createSimple(
@@ -94,7 +96,7 @@ def label(layer: QgsVectorLayer, expression: str, size: float = 9, bold: bool = 
     settings.placement, settings.offsetType, settings.dist = compat.LABEL_AROUND_POINT, compat.LABEL_FROM_SYMBOL, 0.3
     settings.priority = 9 if bold else 3
     settings.displayAll, settings.autoWrapLength = always, 24
-    if always:  # or they would rather cover each other than a lot
+    if always and layer.featureCount() > MANY_OBSTACLES:  # or labels would rather cover each other than a lot
         obstacles = settings.obstacleSettings()
         obstacles.setIsObstacle(False)
         settings.setObstacleSettings(obstacles)

@@ -26,7 +26,7 @@ from ...solver.study.places import EXISTING
 from .settings import StudySettings
 
 MANY_SITES = 50
-ROOM_FOR_LABELS = 0.65  # of the map, in which sites may lie
+IN_VIEW, ROOM_FOR_LABELS = 0.85, 0.65  # of the map: where sites may lie, and where they are brought to
 NEAR, CRS_REACH = 2, 10  # degrees
 
 
@@ -66,9 +66,9 @@ def show_answer(project: QgsProject, canvas: QgsMapCanvas) -> None:
         if layer.customProperty(STYLE_PROPERTY) == "projects" or feature["status"] != EXISTING
     ]
     view, sites = canvas.extent(), QgsGeometry.collectGeometry(shapes).boundingBox()
-    if shapes and not view.scaled(ROOM_FOR_LABELS).contains(sites):
-        width = max(view.width(), 1.02 * sites.width() / ROOM_FOR_LABELS)
-        height = max(view.height(), 1.02 * sites.height() / ROOM_FOR_LABELS)
+    if shapes and not view.scaled(IN_VIEW).contains(sites):
+        width = max(view.width(), sites.width() / ROOM_FOR_LABELS)
+        height = max(view.height(), sites.height() / ROOM_FOR_LABELS)
         canvas.setExtent(QgsRectangle.fromCenterAndSize(sites.center(), width, height))
         canvas.refresh()
 
