@@ -25,6 +25,11 @@ def pytest_configure(config):
     config.pluginmanager.register(RootIsAFolder())
 
 
+def pytest_collection_modifyitems(items):
+    # The longest start first, so that no process is left alone with one at the end.
+    items.sort(key=lambda item: item.path.name not in ("test_walk.py", "test_wheel.py", "test_make.py"))
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public data, which is not part of the project."""

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import geopandas as gpd
+import numpy as np
 from profiles import Profile
 
 import parkride
@@ -53,3 +55,14 @@ def test_from_puget_sounds_counts_to_a_budgets_projects(data, tmp_path):
     assert all(
         name in Path(seen["report"]).read_text(encoding="utf-8").replace("&amp;", "&") for name, _ in seen["projects"]
     )
+
+    results = Path(seen["report"]).parent
+    fit = (results / "run 1.html").read_text(encoding="utf-8")
+    error, mean_error, correlation = map(float, re.findall(r"<div><b>([\d.]+)</b>", fit)[:3])
+    assert correlation >= 0.65 and error <= 0.8 * mean_error
+    lots = gpd.read_file(results / "run 1.gpkg", layer="output").merge(
+        gpd.read_file(results / "run 2.gpkg", layer="lots"), on="site_id"
+    )
+    full = lots["observed"] >= 0.9 * lots["stalls_now"]
+    assert len(lots) == 189
+    np.testing.assert_allclose(lots["users_now"], lots["stalls_now"].where(full, lots["observed"]), atol=0.1)

@@ -12,7 +12,6 @@ from cities import said, travel
 
 import parkride
 from parkride import api
-from parkride.benchmarks.regions import region
 from parkride.benchmarks.studies import chicago
 
 GROUND = "+proj=aeqd +lat_0=41.85 +lon_0=-87.9 +datum=WGS84 +units=km"
@@ -124,16 +123,6 @@ def test_metra_rides_through_the_router_match_the_timetable(data):
     )
     assert len(outer) > 20
     np.testing.assert_allclose(costs.skims.rides.minutes[:, 0], median[outer.index], rtol=0.1)
-
-
-def test_puget_sound_calibrates_and_then_shows_its_counts(data, tmp_path):
-    study = {**region("puget_sound", tmp_path), "SITE_CAPACITY_FIELD": "stalls"}
-    fit = parkride.calibrate(**study, site_count_field="count", behaviour="commuters")
-    assert fit.cv_correlation >= 0.65
-    assert fit.cv_rmse <= 0.8 * fit.cv_mean_rmse
-    lots = parkride.evaluate(**study, calibration=fit.output_calibration, capacity_rule="fill").output
-    full = lots["count"] >= 0.9 * lots["stalls"]
-    np.testing.assert_allclose(lots["attraction"], lots["stalls"].where(full, lots["count"]), atol=0.1)
 
 
 @pytest.mark.parametrize("roads", ["porto_alegre.gpkg:roads", "poa.osm.pbf"])
