@@ -36,6 +36,7 @@ def test_from_porto_alegres_raw_files_to_a_report(data, tmp_path):
     assert seen["kept"] and seen["layout"] == f"Run 1: 2 sites, {cars} cars"
     assert list(seen["reopened"]) == [seen["layout"], "Study data"]
     assert [name[:5] for name, shown in seen["groups"].items() if shown] == ["Park-", "Run 3", "Study"]
+    assert "without your changes in the explorer" in seen["not laid out"]
     assert "none is recommended" in seen["compared"]
     assert seen["dialog"] == [20, 0.2, 2, 1, "population"]
 
