@@ -58,9 +58,7 @@ def _plans_answer(result: Result) -> tuple[str, str]:
         elif decision.min_rate:
             first, rest = sites_answer(result, forecast), verdict
         else:
-            rest += (
-                f" The figures and the map are those of the smallest: {places(forecast.names[spoken_of(forecast)])}."
-            )
+            rest += f" The figures and the map are those of the smallest: {places(forecast.names[forecast.spoken_of])}."
     return first.rstrip(".") + ".", rest.strip()
 
 
@@ -73,7 +71,7 @@ def in_short(result: Result) -> str:
         return f"{counted(len(findings.schedule.sites), 'project')}, +{cars(findings.schedule.users_added)} cars"
     if forecast is None:
         return f"calibration to {counted(findings.fitted_to, 'lot')}"
-    if adds_to_today(forecast):
+    if forecast.adds_to_today:
         return f"{counted(int(forecast.is_new.sum()), 'new site')}, +{cars(forecast.users_added)} cars"
     return f"{counted(len(forecast.plan.sites), 'site')}, {cars(forecast.plan.users)} cars"
 
@@ -84,19 +82,10 @@ def places(names: np.ndarray) -> str:
     return listed([*names[: MOST_NAMED - 2], counted(len(names) - MOST_NAMED + 2, "other site")])
 
 
-def adds_to_today(forecast: Forecast) -> bool:
-    return forecast.today is not None and bool(forecast.is_new.any())
-
-
-def spoken_of(forecast: Forecast) -> np.ndarray:
-    """The places in the plan of the new sites, or of all where none is new."""
-    return np.flatnonzero(forecast.is_new if forecast.is_new.any() else ~forecast.is_new)
-
-
 def sites_answer(result: Result, forecast: Forecast) -> str:
-    names, count = places(forecast.names[spoken_of(forecast)]), len(spoken_of(forecast))
+    names, count = places(forecast.names[forecast.spoken_of]), len(forecast.spoken_of)
     is_advice = result.algorithm.id != "evaluate" and forecast.is_new.any()
-    if adds_to_today(forecast):
+    if forecast.adds_to_today:
         gain = f"{cars(forecast.users_added)} more cars park and ride"
         return f"{'Add' if is_advice else 'Adding'} {names} to today's lots: {gain}."
     if is_advice:

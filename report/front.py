@@ -12,7 +12,7 @@ from ..solver.decision.forecast import Forecast
 from ..solver.decision.plausibility import is_made_up
 from ..solver.jobs.job import Result
 from ..solver.wording import cars, counted, percent
-from .answers import adds_to_today, likely, middle_scenario, spoken_of
+from .answers import likely, middle_scenario
 from .map import HEIGHT, WIDTH, plan_map
 from .markup import Html, figures, tag
 from .words import Words
@@ -52,10 +52,10 @@ def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]
     if robustness is not None:
         yield likely(robustness), "in 8 of 10 scenarios with other guesses"
     elif forecast.model.spread is not None:
-        ends = (f"{np.minimum(end, forecast.capacity)[spoken_of(forecast)].sum():,.0f}" for end in forecast.use_range)
+        ends = (f"{np.minimum(end, forecast.capacity)[forecast.spoken_of].sum():,.0f}" for end in forecast.use_range)
         yield (
             " to ".join(dict.fromkeys(ends)),
-            f"cars at the {'new ' * adds_to_today(forecast)}lots, if all err the same way",
+            f"cars at the {'new ' * forecast.adds_to_today}lots, if all err the same way",
         )
     else:
         yield "No range", "was worked out, as no scenarios were run"

@@ -14,7 +14,7 @@ from ..solver.jobs.job import Result
 from ..solver.results.plans import build_cost
 from ..solver.wording import counted
 from . import sites
-from .answers import headline, spoken_of
+from .answers import headline
 from .charts import rate_chart
 from .front import front_page
 from .markup import Html, join, number, tag
@@ -31,7 +31,7 @@ def sections(result: Result) -> Iterator[Html]:
         yield tag("h1", first)
         yield tag("p", rest)
     else:
-        yield front_page(result, forecast, first, spoken_of(forecast), rest)
+        yield front_page(result, forecast, first, forecast.spoken_of, rest)
         yield tag("h2", "Users by number and size of lots")
         yield rate_chart(decision)
         yield from _stability(decision.cells, decision.stability)

@@ -12,7 +12,7 @@ from ..solver.results.sites import site_figures
 from ..solver.search.concentration.stages import Stages
 from ..solver.study.places import EXISTING
 from ..solver.wording import cars, counted, percent
-from .answers import adds_to_today, sites_answer, spoken_of
+from .answers import sites_answer
 from .front import front_page
 from .markup import Html, join, number, tag
 from .outlook import CHOSEN_MEANS, appraisal_section, chosen_cells, sureness_section
@@ -27,17 +27,17 @@ def sections(result: Result) -> Iterator[Html]:
     forecast = result.forecast
     if forecast is None:
         return
-    yield front_page(result, forecast, sites_answer(result, forecast), spoken_of(forecast))
+    yield front_page(result, forecast, sites_answer(result, forecast), forecast.spoken_of)
     yield from details(result, forecast)
 
 
 def _km_saved(forecast: Forecast) -> float:
-    return forecast.car_km_saved - (forecast.today.car_km_saved if forecast.today and adds_to_today(forecast) else 0)
+    return forecast.car_km_saved - (forecast.today.car_km_saved if forecast.today and forecast.adds_to_today else 0)
 
 
 def details(result: Result, forecast: Forecast, stalls: Sequence[str] = ()) -> Iterator[Html]:
-    plan, spoken = forecast.plan, spoken_of(forecast)
-    yield tag("h2", "The new sites" if adds_to_today(forecast) else "The sites")
+    plan, spoken = forecast.plan, forecast.spoken_of
+    yield tag("h2", "The new sites" if forecast.adds_to_today else "The sites")
     more = {"#Stalls to build": [stalls[at] for at in spoken]} if stalls else {}
     if result.robustness is not None:
         more["#Chosen (or nearby)"] = chosen_cells(result.robustness, plan.sites[spoken])
@@ -53,9 +53,9 @@ def details(result: Result, forecast: Forecast, stalls: Sequence[str] = ()) -> I
     yield from sureness_section(result.robustness, plan.sites[spoken], forecast.model.study.sites.names)
     yield tag("h2", "How good is this plan?")
     yield tag("p", _gap_in_words(forecast))
-    km, users = _km_saved(forecast), forecast.users_added if adds_to_today(forecast) else plan.users
+    km, users = _km_saved(forecast), forecast.users_added if forecast.adds_to_today else plan.users
     each = (
-        f", or {rounded(abs(km) / users, 2)} km for each user{' added' * adds_to_today(forecast)}" if users >= 1 else ""
+        f", or {rounded(abs(km) / users, 2)} km for each user{' added' * forecast.adds_to_today}" if users >= 1 else ""
     )
     effect = (
         "The drives to the lots are longer than those that they replace, so the plan adds"
@@ -71,7 +71,7 @@ def details(result: Result, forecast: Forecast, stalls: Sequence[str] = ()) -> I
         f"{effect} {rounded(abs(km), 2)} car-km each morning{each}.{fewer} In all, {percent(forecast.rate)} of "
         f"{rounded(forecast.model.study.total_trips)} car trips park and ride.",
     )
-    if forecast.today is not None and adds_to_today(forecast):
+    if forecast.today is not None and forecast.adds_to_today:
         yield from _lots_of_today(forecast, forecast.today)
     if plan.stages is not None:
         yield from _stages(plan.stages, forecast.model.study.sites.names)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..solver.jobs.job import Result
 from ..solver.parameters import ALGORITHMS
@@ -29,7 +30,7 @@ def rate_decimals(rates: Iterable[float]) -> int:
 class Words:
     result: Result
 
-    @property
+    @cached_property
     def currency(self) -> str:
         """The default prices are in yuan."""
         settings, declared = self.result.settings, {one.name: one.default for one in self.result.algorithm.parameters}

@@ -62,6 +62,15 @@ class Forecast:
         """For each open site, whether it is not one of today's lots."""
         return ~np.isin(self.plan.sites, self.model.rules.existing)
 
+    @property
+    def adds_to_today(self) -> bool:
+        return self.today is not None and bool(self.is_new.any())
+
+    @property
+    def spoken_of(self) -> np.ndarray:
+        """The places in the plan of the new sites, or of all where none is new."""
+        return np.flatnonzero(self.is_new if self.is_new.any() else ~self.is_new)
+
     @cached_property
     def use_range(self) -> tuple[np.ndarray, np.ndarray]:
         """What holds each site's use 8 times in 10; NaN where the behaviour was never tested against counts."""
@@ -107,7 +116,7 @@ class Forecast:
 
     def announce(self, feedback: Feedback) -> None:
         """Write the plan to the log."""
-        listed = self.is_new if self.is_new.any() else ~self.is_new
+        listed = self.spoken_of
         rows = zip(self.names[listed], self.plan.attraction[listed], self.plan.shadow_fee[listed])
         for rank, (label, cars, fee) in enumerate(rows, 1):
             feedback.info(
@@ -127,7 +136,7 @@ class Forecast:
             feedback.info(shadow_fee_meaning(self.model.logit.cheaper_only))
         if (no_stalls := self.capacity == 0).any():
             feedback.warn(f"Some open sites have 0 stalls: {some(self.names[no_stalls])}. If unknown, leave it NULL.")
-        empty = self.names[listed & ~no_stalls & (self.plan.attraction < NOBODY)]
+        empty = self.names[listed][(~no_stalls & (self.plan.attraction < NOBODY))[listed]]
         if len(empty):
             feedback.warn(f"Some open sites draw nobody: {some(empty)}. Fewer sites would do as well.")
 

@@ -54,8 +54,10 @@ def too_many(forecast: Forecast) -> list[str]:
 def in_the_centre(forecast: Forecast) -> list[str]:
     """A sentence if a new site stands where the trips end: its users would still drive into the centre."""
     study, new = forecast.model.study, forecast.plan.sites[forecast.is_new]
+    if not len(new) or is_made_up(study):
+        return []
     central = new[centrality(study.sites.xy[new], study.zones.xy, study.trips.sum(axis=0)) > MOST_CENTRAL]
-    if not len(central) or is_made_up(study):
+    if not len(central):
         return []
     return [
         f"A lot at {some(study.sites.names[central])} would stand in the centre, and bring cars into it. To leave such "

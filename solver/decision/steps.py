@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..search.plan import evaluate
 from ..wording import counted, percent
 from .stability import Stability, stability
 from .sweep import Cell
@@ -67,7 +66,7 @@ class Decision:
         if best is not None:
             if not self.min_rate:
                 return self._without_target(best, closest or best)
-            today = best.model.rate(_users_today(best))
+            today = best.model.rate(best.users_today)
             if today >= self.min_rate:
                 reached = f"Today's lots already reach {target}, with {percent(today)}."
                 return f"{reached} The smallest plan that adds to them has {_described(best)}."
@@ -116,23 +115,22 @@ def _users(cell: Cell) -> float:
     return round(cell.plan.users, 6) if cell.plan else 0.0
 
 
-def _users_today(cell: Cell) -> float:
-    return evaluate(cell.model.problem, cell.model.rules.existing, cell.model.rules, near=cell.plan).users
+def _size(cell: Cell) -> str:
+    new = np.setdiff1d(cell.plan.sites if cell.plan else [], cell.model.rules.existing).astype(int)
+    has_own = ~np.isnan(cell.model.study.sites.own_capacity[new])
+    if has_own.all() or np.isnan(cell.capacity):
+        return "with their own capacities"
+    if cell.capacity == 0:
+        return "with no limit on size"
+    return f"of up to {cell.limit} cars" + (" or their own capacities" if has_own.any() else "")
 
 
 def _described(cell: Cell) -> str:
-    size = "with no limit on size" if cell.capacity == 0 else "with their own capacities"
-    users, existing = _users(cell), cell.model.rules.existing
-    new = np.setdiff1d(cell.plan.sites if cell.plan else [], existing).astype(int)
-    has_own = ~np.isnan(cell.model.study.sites.own_capacity[new])
-    if has_own.all():
-        size = "with their own capacities"
-    elif cell.capacity > 0:
-        size = f"of up to {cell.limit} cars" + " or their own capacities" * bool(has_own.any())
+    users, existing, size = _users(cell), cell.model.rules.existing, _size(cell)
     draws = f"{users:,.0f} cars ({percent(cell.model.rate(users))} of all car trips)"
     if not len(existing):
         return f"{counted(cell.p, 'site')} {size}, which {'draws' if cell.p == 1 else 'draw'} {draws}"
-    added = users - _users_today(cell)
+    added = users - cell.users_today
     return (
         f"{counted(cell.p, 'new site')} {size}, which {'adds' if cell.p == 1 else 'add'} {added:,.0f} to make {draws}"
     )

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..errors import InfeasibleError
 from ..feedback import Feedback
-from ..search.plan import Plan
+from ..search.plan import Plan, evaluate
 from ..wording import percent
 from .model import Model
 
@@ -29,6 +30,11 @@ class Cell:
         if np.isnan(self.capacity):
             return "own capacities"
         return f"{self.capacity:,.10g}" if self.capacity else "no limit"
+
+    @cached_property
+    def users_today(self) -> float:
+        """Of the existing lots alone."""
+        return evaluate(self.model.problem, self.model.rules.existing, self.model.rules, near=self.plan).users
 
 
 def sweep(

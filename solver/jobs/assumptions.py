@@ -28,7 +28,7 @@ def demand(settings: Settings) -> Demand:
     return Demand(
         od=None if settings["OD"] is None else OdTable(settings["OD"], *fields, *choices),
         origins_field=settings["ZONE_ORIGINS_FIELD"],
-        destinations_field=settings.get("ZONE_DESTINATIONS_FIELD"),
+        destinations_field=settings["ZONE_DESTINATIONS_FIELD"],
         decay=settings.get("DECAY", 0),
         factor=settings["TRIP_FACTOR"],
     )

@@ -32,10 +32,10 @@ PRICES = {
 def doubts_about(job: Job, forecast: Forecast) -> list[str]:
     causes, signs = doubtful_settings(job, forecast.model.study), implausible(forecast)
     causes += strays_from_counts(forecast) + full_but_not_filling(forecast)
-    if not signs:
-        return causes + in_the_centre(forecast)
-    cause = "The likely cause follows." if causes else _usual_causes(forecast)
-    return [f"This result is hard to believe. {' '.join(signs)} {cause}".strip(), *causes, *in_the_centre(forecast)]
+    if signs:
+        cause = "The likely cause follows." if causes else _usual_causes(forecast)
+        causes.insert(0, f"This result is hard to believe. {' '.join(signs)} {cause}".strip())
+    return causes + in_the_centre(forecast)
 
 
 def _usual_causes(forecast: Forecast) -> str:

@@ -9,13 +9,14 @@ from ..geometry.frame import DEGREES
 from ..gtfs import import_feed
 from ..gtfs.merging import merged
 from ..gtfs.routes import NoRoutesError
+from ..parameters.preparation import paths_in
 from .job import Job, Result
 
 
 def run(job: Job, feedback: Feedback) -> Result:
     settings = job.settings
     choices = {name.lower(): settings[name] for name in ("DATE", "START", "END", "ROUTE_TYPES", "ROUTES")}
-    paths = list(dict.fromkeys([settings["FEED"], *filter(None, map(str.strip, settings["MORE_FEEDS"].split("|")))]))
+    paths = list(dict.fromkeys([settings["FEED"], *paths_in(settings["MORE_FEEDS"])]))
     feeds, unserved = [], []
     for at, path in enumerate(paths):
         try:

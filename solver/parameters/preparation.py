@@ -202,3 +202,7 @@ CANDIDATES = Algorithm(
     ),
     crs_from=("CANDIDATES", "STATIONS", "RAIL"),
 )
+
+
+def paths_in(more_feeds: str) -> list[str]:
+    return [path for path in map(str.strip, more_feeds.split("|")) if path]

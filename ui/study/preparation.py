@@ -9,6 +9,7 @@ from qgis.core import QgsProject
 
 from ...solver.errors import InputError, ParkRideError
 from ...solver.feedback import Feedback
+from ...solver.parameters.preparation import paths_in
 from ...solver.study.centre import MOST_CENTRAL
 from ...solver.wording import listed, some
 from . import check, files
@@ -63,8 +64,7 @@ class Preparation:
             raise InputError(f"A study takes one matrix of trips, so {some(others)} is not used.")
 
     def _feeds(self) -> list[Path]:
-        paths = [self._study.get("FEED") or "", *self._study.get("MORE_FEEDS").split("|")]
-        return [Path(path.strip()) for path in paths if path.strip()]
+        return [Path(path) for path in (self._study.get("FEED"), *paths_in(self._study.get("MORE_FEEDS"))) if path]
 
     def propose(self) -> None:
         if self._study.values or not has_study(self._project):  # one that we could not read is not ours to replace

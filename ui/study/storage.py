@@ -15,6 +15,7 @@ from qgis.PyQt.QtCore import QStandardPaths
 
 from ...solver.errors import InputError
 from ...solver.parameters.kinds import Source
+from ...solver.parameters.preparation import paths_in
 from .settings import PARAMETERS, QUESTIONS, StudySettings, name_in
 
 SCOPE, ENTRY, VERSION = "parkride", "study", 1
@@ -29,8 +30,7 @@ def save(study: StudySettings, project: QgsProject) -> None:
     for key, value in study.values.items():
         if (key == "FEED" or isinstance(PARAMETERS[name_in(key)], Source)) and value and Path(value).is_absolute():
             files[key] = _resolved(values.pop(key), project.writePath)
-    if values.get("MORE_FEEDS"):
-        values["MORE_FEEDS"] = "|".join(_resolved(one, project.writePath) for one in values["MORE_FEEDS"].split("|"))
+    _resolve_more_feeds(values, project.writePath)
     document = {
         "version": VERSION,
         "question": study.question,
@@ -63,8 +63,7 @@ def load(study: StudySettings, project: QgsProject) -> None:
 
 def _stored(document: dict[str, Any], project: QgsProject) -> dict[str, Any]:
     values = document["values"] | {key: _resolved(path, project.readPath) for key, path in document["files"].items()}
-    if values.get("MORE_FEEDS"):
-        values["MORE_FEEDS"] = "|".join(_resolved(one, project.readPath) for one in values["MORE_FEEDS"].split("|"))
+    _resolve_more_feeds(values, project.readPath)
     if document["question"] not in QUESTIONS or not {name_in(key) for key in values} <= PARAMETERS.keys():
         raise ValueError
     marks = {mark: set(document[mark]) & values.keys() for mark in ("guessed", "proposed")}
@@ -72,9 +71,14 @@ def _stored(document: dict[str, Any], project: QgsProject) -> dict[str, Any]:
     return {"values": values, "question": document["question"], **marks, **flags}
 
 
+def _resolve_more_feeds(values: dict[str, Any], resolve: Callable[[str], str]) -> None:
+    if values.get("MORE_FEEDS"):
+        values["MORE_FEEDS"] = "|".join(_resolved(path, resolve) for path in paths_in(values["MORE_FEEDS"]))
+
+
 def _resolved(path: str, resolve: Callable[[str], str]) -> str:
     """QGIS 3.22 takes a path that ends in .zip or .gz for one inside an archive, and then leaves it absolute."""
-    return resolve(f"{path.strip()}_").removesuffix("_")
+    return resolve(f"{path}_").removesuffix("_")
 
 
 def has_study(project: QgsProject) -> bool:

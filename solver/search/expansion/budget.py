@@ -68,7 +68,8 @@ def spend(problem: Problem, options: Options, time_limit: float, feedback: Feedb
         bound = min(bound, left)
     elif time_limit:
         surrogate.feedback = feedback.part(0.7, 0.7)
-        best = search.improved(best, WIDER, np.inf, deadline - 0.6 * time_limit * (is_modest and not is_whole))
+        kept_to_finish = 0.6 * time_limit if is_modest and not is_whole else 0.0
+        best = search.improved(best, WIDER, np.inf, deadline - kept_to_finish)
 
     finish = search
     if not is_whole:  # the sample misjudges what a site draws, and so its size and the money that is left
