@@ -356,6 +356,7 @@ def test_an_edit_of_a_layer_outdates_the_answer(ready, project):
     assert "changed" not in ready.answer.note.text()
     with edit(sites):
         sites.translateFeature(next(sites.getFeatures()).id(), 100, 0)
+        wait_until(lambda: "changed" in ready.answer.note.text(), 5)
         assert "The study has changed since this run." in ready.answer.note.text()
     assert "The study has changed since this run." in ready.answer.note.text()
 

@@ -175,9 +175,9 @@ class StudyPanel(QgsDockWidget):
     def _watch(self, layers: Iterable[QgsMapLayer]) -> None:
         for layer in layers:
             if isinstance(layer, QgsVectorLayer):
-                layer.layerModified.connect(self._changed)
-                layer.editingStopped.connect(self._changed)
-                layer.subsetStringChanged.connect(self._changed)
+                # Only once the edits pause: a refresh reads the layers, and a script may make thousands of edits.
+                for signal in (layer.layerModified, layer.editingStopped, layer.subsetStringChanged):
+                    signal.connect(self._timer.start)
 
     def _forget(self) -> None:
         self.steps.stop()
