@@ -11,7 +11,7 @@ from typing import Any
 
 from .files import frames
 from .files.address import Address
-from .files.destinations import check_destinations, kept_safe
+from .files.destinations import check_destinations, kept_safe, named_files
 from .files.reading import read
 from .files.writing import with_layer_names, write
 from .report import render
@@ -60,7 +60,7 @@ def run(algorithm_id: str, parameters: Mapping[str, Any], feedback: Feedback | N
     paths = {name: Address.parse(choice) for name, choice in choices.items() if _is_path(choice)}
     destinations = with_layer_names(algorithm, paths)
     sources = [Address.parse(values[source.name]) for source in algorithm.sources if _is_path(values.get(source.name))]
-    check_destinations(destinations, sources)
+    check_destinations(destinations, [*sources, *named_files(algorithm, values)])
     algorithm.check(values)  # before the slow reading
 
     values = _with_layers(algorithm, values, feedback.part(0, 0.1))

@@ -8,22 +8,23 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..files.address import Address
-from ..files.destinations import check_destinations, kept_safe
+from ..files.destinations import kept_safe, named_files
 from ..report import render
 from ..solver.cache import StageCache
 from ..solver.errors import InputError
 from ..solver.feedback import Feedback
 from ..solver.jobs import runner
 from ..solver.jobs.job import Result
-from ..solver.parameters.kinds import Algorithm
+from ..solver.parameters.kinds import Algorithm, LayerOutput
 from .groups import RunGroup
+from .locations import Location, check_locations, check_other_layers_stay, destination_location
 from .output_crs import claim_for_main_thread
 from .projection import Projector
 from .reading import open_source
 from .styles.legend import Legend
 from .styling import store_style, style_when_loaded
 from .values import plain_values
-from .writing import destination_of, write_layer
+from .writing import destination_of, is_appended, write_layer
 
 
 class Execution:
@@ -48,13 +49,33 @@ class Execution:
             output.name: destination_of(parameters.get(output.name), context) for output in declaration.file_outputs
         }
         self._wanted = [name for name, target in targets.items() if target]
-        self._files = {name: Address.parse(target) for name, target in targets.items() if Address.is_file(target)}
-        check_destinations(self._files, [source.address for source in self._sources.values() if source.address])
+        self._read_from = [one for source in self._sources.values() for one in source.locations]
+        self._read_from += named_files(declaration, self._values)
+        self._locations = self._checked_locations(targets, parameters)
+        self._files = {name: one for name, one in self._locations.items() if isinstance(one, Address)}
         self._written: dict[str, Any] = {}
         placed = [source.features for name in declaration.crs_from if (source := opened[name]) and source.features]
         self._crs = placed[0].sourceCrs() if placed else QgsCoordinateReferenceSystem(declaration.crs)
         if self._crs.isValid():
             claim_for_main_thread(self._crs, any(address.layer for address in self._files.values()))
+
+    def _checked_locations(self, targets: dict[str, str], parameters: dict[str, Any]) -> dict[str, Location]:
+        """Where the outputs go, except the temporary ones. An output that would destroy any data is refused."""
+        locations: dict[str, Location] = {}
+        for output in self._declaration.file_outputs:
+            target = targets[output.name]
+            if isinstance(output, LayerOutput):
+                location = destination_location(target)
+            else:
+                location = None if target in ("", "TEMPORARY_OUTPUT") else Address(Path(target))
+
+            if location is not None:
+                locations[output.name] = location
+        check_locations(locations, self._read_from)
+        for name, location in locations.items():
+            if isinstance(location, Address) and not is_appended(parameters.get(name)):
+                check_other_layers_stay(name, location)
+        return locations
 
     def read(self, feedback: Feedback) -> dict[str, Any]:
         """The parameters' values, with the layers read."""
@@ -80,7 +101,7 @@ class Execution:
             texts["REPORT"] = render(self.result, feedback.part(0.9, 0.94))
         loaded_before = context.layersToLoadOnCompletion()
         try:
-            # A table in a GeoPackage that others have open cannot be put back, so those are written last and whole.
+            # A table in a database that others have open cannot be put back, so those are written last and whole.
             with kept_safe(address.path for address in self._files.values() if not address.layer):
                 self._write(texts, parameters, context, feedback.part(0.94, 1))
         except BaseException:
@@ -101,7 +122,7 @@ class Execution:
                     f"{name} cannot be written to '{path}': {error.strerror}. Choose another file."
                 ) from error
         outputs = [output for output in self._declaration.layer_outputs if output.name in self.result.layers]
-        shared = {name for name, address in self._files.items() if address.layer}
+        shared = {name for name, one in self._locations.items() if not isinstance(one, Address) or one.layer}
         for done, output in enumerate(sorted(outputs, key=lambda output: output.name in shared)):
             part = feedback.part(done / len(outputs), (done + 1) / len(outputs))
             part = part.unstoppable() if output.name in shared else part
@@ -112,7 +133,8 @@ class Execution:
 
     def style_layers(self, context: QgsProcessingContext, feedback: Feedback) -> None:
         legend, group = Legend.of(self.result.forecast), RunGroup(self.result, self._written.get("REPORT", ""))
+        inputs = [one.path for one in self._read_from if isinstance(one, Address)]
         for output in self._declaration.layer_outputs:
             if output.name in self._written:
-                store_style(self._written[output.name], output, legend, feedback)
+                store_style(self._written[output.name], output, legend, inputs, feedback)
                 style_when_loaded(self._written[output.name], output, legend, group, context)

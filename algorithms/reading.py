@@ -35,6 +35,7 @@ from ..solver.layer import Layer
 from ..solver.parameters.kinds import Source
 from ..solver.tables import is_table_file, read_table_layer
 from ..solver.tables.cells import text_of
+from .locations import Location, layer_locations
 from .recoding import Shapefile
 from .values import is_file
 from .versions import current_version
@@ -57,6 +58,7 @@ class OpenSource:
     wkt: str | None = None  # of its CRS
     version: tuple[object, ...] | None = None  # stays the same while the content does; None if only reading can tell
     shapefile: Shapefile | None = None  # whose text QGIS may have read in the wrong encoding
+    locations: tuple[Location, ...] = ()  # all that it reads, which no output may replace
 
     @property
     def size(self) -> int:
@@ -145,7 +147,8 @@ def open_source(
         if not declaration.geometry and is_file(given):
             path = Path(str(given))
             title, stamp = declaration.title(path.name), stamp_of(path)
-            return OpenSource(declaration, title, str(path), None, Address(path), True, version=stamp and (path, stamp))
+            address, version = Address(path), stamp and (path, stamp)
+            return OpenSource(declaration, title, str(path), None, address, True, version=version, locations=(address,))
         raise InputError(f"{name}: QGIS cannot open '{given}' as a layer. Check the path, or choose the layer again.")
     on_disk = layer.providerType() in ("ogr", "delimitedtext") and Address.is_file(layer.source())
     address = Address.parse(layer.source()) if on_disk else None
@@ -165,6 +168,7 @@ def open_source(
         wkt,
         None if is_part else version,
         Shapefile.of(layer),
+        tuple(layer_locations(layer)),
     )
 
 

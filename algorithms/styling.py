@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
@@ -13,10 +15,11 @@ from qgis.PyQt import sip
 
 from .. import compat
 from ..files.address import Address
+from ..files.overwriting import DATABASES
 from ..solver.feedback import Feedback
 from ..solver.parameters.kinds import LayerOutput
 from .groups import RunGroup
-from .styles import apply_style
+from .styles import STYLE_PROPERTY, apply_style
 from .styles.legend import Legend
 
 # QGIS does not keep a post-processor's Python half alive.
@@ -49,8 +52,8 @@ def style_when_loaded(
         details.setPostProcessor(styler)
 
 
-def store_style(target: str, output: LayerOutput, legend: Legend, feedback: Feedback) -> None:
-    """In a GeoPackage's own table of styles; beside any other file."""
+def store_style(target: str, output: LayerOutput, legend: Legend, inputs: list[Path], feedback: Feedback) -> None:
+    """In a database's own table of styles, or beside any other file."""
     address = Address.parse(target) if output.style and Address.is_file(target) else None
     if address is None or not address.path.is_file():
         return
@@ -59,10 +62,23 @@ def store_style(target: str, output: LayerOutput, legend: Legend, feedback: Feed
     if not layer.isSpatial():
         return
     apply_style(layer, output.style, legend)
-    if address.suffix == ".gpkg":
+    path = address.path.with_suffix(".qml")
+    if address.suffix in DATABASES:
         problem = compat.save_style_in_database(layer, "parkride")
+    elif _is_anothers(path, inputs):
+        problem = f"'{path.name}' is the style of another file of that name. Give the output a name of its own."
     else:
-        message, saved = layer.saveNamedStyle(str(address.path.with_suffix(".qml")))
+        message, saved = layer.saveNamedStyle(str(path))
         problem = "" if saved else message
     if problem:
         feedback.warn(f"The style of {output.name} could not be stored with its file: {problem}")
+
+
+def _is_anothers(style: Path, inputs: list[Path]) -> bool:
+    """Whether we did not write the style file, or it would restyle an input: it serves all files of its name."""
+    if any(path.resolve().with_suffix(".qml") == style.resolve() for path in inputs if path.is_file()):
+        return True
+    try:
+        return style.exists() and STYLE_PROPERTY.encode() not in style.read_bytes()
+    except OSError:
+        return True

@@ -34,6 +34,11 @@ def destination_of(given: Any, context: QgsProcessingContext) -> str:
     return "" if compat.is_null(given) else str(given)
 
 
+def is_appended(given: Any) -> bool:
+    """Whether the user chose to add the features to a layer that exists."""
+    return isinstance(given, QgsProcessingOutputLayerDefinition) and bool(given.useRemapping())
+
+
 def write_layer(
     algorithm: QgsProcessingAlgorithm,
     parameters: dict[str, Any],

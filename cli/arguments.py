@@ -38,6 +38,9 @@ def build_parser() -> Parser:
         command.add_argument(
             "--settings", metavar="FILE", help='The JSON of QGIS\'s "Copy as JSON". Flags override it.'
         )
+        command.add_argument(
+            "--overwrite", action="store_true", help="Let the outputs that the settings file names replace files."
+        )
         _add_printing(command)
     demo = commands.add_parser("demo", help="Locates sites in the example city.", argument_default=argparse.SUPPRESS)
     demo.add_argument("--folder", help="Keep the city, the results and the report here.")

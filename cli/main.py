@@ -17,7 +17,6 @@ from ..solver.parameters.kinds import Algorithm, ValueOutput
 from ..solver.study.places import NAMES
 from .arguments import build_parser, flag
 from .console import Console
-from .settings_file import read_settings
 
 MISTAKE, INTERRUPTED = 2, 130
 
@@ -56,9 +55,13 @@ def _run(options: dict[str, Any]) -> None:
 
 
 def _values(algorithm: Algorithm, options: dict[str, Any], feedback: Feedback) -> dict[str, Any]:
-    settings = options.pop("settings", None)
+    from .settings_file import check_outputs, read_settings
+
+    settings, overwrite = options.pop("settings", None), options.pop("overwrite", False)
     stored = {} if settings is None else read_settings(Path(settings), algorithm, set(options), feedback)
     values = {**stored, **options}
+    if settings is not None:
+        check_outputs(algorithm, values, Path(settings), () if overwrite else stored)
     names = [output.name for output in algorithm.file_outputs]
     if len(names) == len(algorithm.outputs) and not any(values.get(name) for name in names):
         raise InputError(f"Say where to write the layers, as in {flag(names[0])} city.gpkg {flag(names[1])} city.gpkg.")

@@ -63,8 +63,3 @@ class Address:
     @property
     def name(self) -> str:
         return self.layer or self.path.name
-
-    def overlaps(self, other: Address) -> bool:
-        """Whether writing to one would replace the other."""
-        layers = [address.layer.casefold() for address in (self, other) if address.layer and address.suffix == ".gpkg"]
-        return self.path.resolve() == other.path.resolve() and len(set(layers)) < 2

@@ -8,16 +8,27 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from ..solver.errors import InputError
+from ..solver.parameters.kinds import Algorithm, File
+from ..solver.parameters.preparation import paths_in
 from ..solver.wording import some
 from .address import Address
+from .overwriting import DATABASES, files_written, replaces
 
-_SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix")
 # An xlsx cell that is written as text stays text. In these formats, a spreadsheet goes by the first characters.
 _FORMULAS = {".csv": r"[=+\-@\t\r]", ".tsv": r"[=+\-@\t\r]", ".ods": "of:="}
+
+
+def named_files(algorithm: Algorithm, values: Mapping[str, Any]) -> list[Address]:
+    """The inputs that are not layers: a calibration file and GTFS feeds."""
+    given = [str(values.get(one.name) or "") for one in algorithm.parameters if isinstance(one, File)]
+    given += paths_in(str(values.get("MORE_FEEDS") or ""))
+    paths = [Path(text).expanduser() for text in given if text and not text.lstrip().startswith("{")]
+    return [Address(path.parent if path.suffix.lower() == ".txt" else path) for path in paths]
 
 
 def check_destinations(destinations: Mapping[str, Address], sources: Iterable[Address]) -> None:
@@ -25,21 +36,23 @@ def check_destinations(destinations: Mapping[str, Address], sources: Iterable[Ad
     taken = [(address, "an input") for address in sources]
     for name, address in destinations.items():
         for other, role in taken:
-            if address.overlaps(other):
-                raise InputError(
-                    f"{name} would overwrite '{address.path}', which is {role}. Choose another file or layer."
-                )
+            if replaces(address, other):
+                raise overwrites(name, other.path if not other.layer else f"{other.path}:{other.layer}", role)
         taken.append((address, f"also given for {name}"))
         if not _make_room(address.path):
             raise InputError(
                 f"{name} cannot be written to '{address.path}'. Choose a file in a folder that you may change."
             )
-        # Not a GeoPackage: closing it would drop the locks that SQLite holds on it in this process.
-        for path in filter(Path.is_file, _with_companions(address.path)[:-1] if address.suffix != ".gpkg" else []):
+        # Not a database: closing it would drop the locks that SQLite holds on it in this process.
+        for path in filter(Path.is_file, [] if address.suffix in DATABASES else files_written(address.path)):
             try:
                 path.open("r+b").close()  # on Windows this fails while Excel has it open
             except OSError as error:
                 raise unwritable(f"{name}, '{path}',", error.strerror) from error
+
+
+def overwrites(output: str, what: object, role: str) -> InputError:
+    return InputError(f"{output} would overwrite '{what}', which is {role}. Choose another file or layer.")
 
 
 def _make_room(path: Path) -> bool:
@@ -58,7 +71,7 @@ def unwritable(what: object, cause: object) -> InputError:
 @contextmanager
 def kept_safe(paths: Iterable[Path]) -> Iterator[None]:
     """If the block fails or is cancelled, these files are put back as they were."""
-    files = {companion for path in paths for companion in _with_companions(path.resolve())}
+    files = {companion for path in paths for companion in files_written(path.resolve())}
     with tempfile.TemporaryDirectory(prefix="parkride") as folder:
         try:
             copies = {path: shutil.copy2(path, Path(folder, str(n))) for n, path in enumerate(files) if path.is_file()}
@@ -84,11 +97,6 @@ def _put_back(path: Path, copy: Path | str | None) -> bool:
     except OSError:
         return False
     return True
-
-
-def _with_companions(path: Path) -> list[Path]:
-    suffixes = _SHAPEFILE if path.suffix.lower() == ".shp" else ()
-    return [path, *(path.with_suffix(suffix) for suffix in (*suffixes, ".qml"))]
 
 
 def fitted(table: pd.DataFrame, suffix: str) -> pd.DataFrame:

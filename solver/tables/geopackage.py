@@ -22,7 +22,7 @@ _CHUNK_CELLS = 60_000
 def read_geopackage(path: Path, name: str, layer: str | None, feedback: Feedback) -> pd.DataFrame:
     """The named layer, or the only one, without its geometry."""
     try:
-        with _opened(path) as database:
+        with open_database(path) as database:
             return _read_layer(database, _choose_layer(database, name, layer), name, feedback)
     except (sqlite3.Error, UnicodeError) as error:
         raise InputError(f"{name} cannot be read as a GeoPackage ({error}). Export the table again.") from error
@@ -30,18 +30,18 @@ def read_geopackage(path: Path, name: str, layer: str | None, feedback: Feedback
 
 def key_field(path: Path, layer: str) -> str | None:
     """The name of a layer's feature id."""
-    with _opened(path) as database:
+    with open_database(path) as database:
         return next(
             (name for (name,) in database.execute("SELECT name FROM pragma_table_info(?) WHERE pk", (layer,))), None
         )
 
 
-def _opened(path: Path) -> closing[sqlite3.Connection]:
+def open_database(path: Path, mode: str = "ro") -> closing[sqlite3.Connection]:
     # An empty authority keeps a Windows share (//server/...) in the path, where SQLite wants it.
     address = path.resolve().as_uri()
     if not address.startswith("file:///"):
         address = address.replace("file://", "file:////", 1)
-    return closing(sqlite3.connect(f"{address}?mode=ro", uri=True))
+    return closing(sqlite3.connect(f"{address}?mode={mode}", uri=True))
 
 
 def _choose_layer(database: sqlite3.Connection, name: str, wanted: str | None) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 import pytest
-from cities import CASES, case, case_frames
+from cities import CASES, FAULTS, case, case_frames
 
 from parkride.cli.arguments import flag
 from parkride.cli.main import main
@@ -187,3 +187,23 @@ def test_the_calibration_file_of_1_1_still_gives_the_counts(capsys):
     status, out, err = call(capsys, "locate", "--p", 0, *flags, "--json")
     assert status == 0 and "other prices" not in err
     assert json.loads(out)["USERS"] == pytest.approx(sum(lot["simulated_count"] or 0 for lot in lots), rel=1e-3)
+
+
+def test_an_output_that_only_the_settings_file_names_replaces_nothing_unasked(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(shutil.copytree(FAULTS / "settings-file-overwrites", tmp_path / "study"))
+    command, notes = ["locate", "--settings", "study.json", "--quiet"], Path("notes.json").read_text()
+    assert main(command) == 2 and "--overwrite" in capsys.readouterr().err
+    assert main([*command, "--output", "study.json"]) == 2 and "the settings file" in capsys.readouterr().err
+    assert Path("notes.json").read_text() == notes
+    assert main([*command, "--overwrite"]) == 0 and len(gpd.read_file("notes.json")) == 1
+
+    settings = json.loads(Path("study.json").read_text())["inputs"]
+    Path("table.dbf").write_text("mine")
+    for outputs, statuses in (
+        ({"OUTPUT": "table.shp"}, [2]),
+        ({"OUTPUT": "city.gpkg:plan"}, [0, 2]),
+        ({"OUTPUT": "city.gpkg:another"}, [0]),
+        ({"OUTPUT": None, "REPORT": "report.html"}, [0, 2]),
+    ):
+        Path("study.json").write_text(json.dumps(settings | outputs))
+        assert [main(command) for _ in statuses] == statuses
