@@ -7,11 +7,17 @@ so that QGIS starts quickly, and can load the plugin even where a library is mis
 from __future__ import annotations
 
 import importlib
+import sys
 from typing import Any
 
-from .solver.errors import Cancelled, InfeasibleError, InputError, ParkRideError
-from .solver.feedback import Feedback
-from .solver.parameters import ALGORITHMS
+# When QGIS unloads a plugin, it misses some of its modules. Those left from before the plugin was disabled or upgraded
+# must go before anything is imported, or old and new code would be mixed.
+for _name in [name for name in sys.modules if name.startswith(f"{__name__}.")]:
+    del sys.modules[_name]
+
+from .solver.errors import Cancelled, InfeasibleError, InputError, ParkRideError  # noqa: E402
+from .solver.feedback import Feedback  # noqa: E402
+from .solver.parameters import ALGORITHMS  # noqa: E402
 
 __version__ = "1.1.0"
 __all__ = ["Cancelled", "Feedback", "InfeasibleError", "InputError", "ParkRideError"]

@@ -32,6 +32,6 @@ class ParkRidePlugin:
         if self.menu is not None:
             self.menu.remove()
         if self.provider is not None and not sip.isdeleted(self.provider):
-            self.provider.kept.forget()
+            self.provider.release()
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.menu = self.provider = None

@@ -24,6 +24,7 @@ from qgis.core import (
 
 from .. import compat
 from ..solver.parameters import kinds
+from ..solver.parameters.fares import Fares
 
 
 def parameter_definition(parameter: kinds.Parameter) -> QgsProcessingParameterDefinition:
@@ -57,7 +58,7 @@ def _definition(parameter: kinds.Parameter) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterEnum(
             name, caption, labels, defaultValue=parameter.words.index(default), optional=parameter.added_later
         )
-    if isinstance(parameter, kinds.Fares):
+    if isinstance(parameter, Fares):
         cells = [cell for row in default for cell in row]
         # Optional, or qgis_process 3.22 would ask for it despite its default.
         return QgsProcessingParameterMatrix(name, caption, len(default), False, list(parameter.columns), cells, True)

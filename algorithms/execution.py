@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -136,5 +137,6 @@ class Execution:
         inputs = [one.path for one in self._read_from if isinstance(one, Address)]
         for output in self._declaration.layer_outputs:
             if output.name in self._written:
+                legend = replace(legend, warnings=self.result.layers[output.name].warnings)
                 store_style(self._written[output.name], output, legend, inputs, feedback)
                 style_when_loaded(self._written[output.name], output, legend, group, context)

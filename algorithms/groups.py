@@ -7,15 +7,15 @@ from pathlib import Path
 
 from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsMapLayer, QgsProject
 
-from ..files.address import Address
 from ..report import answers
 from ..report.words import Words
 from ..solver.jobs.job import Result
-from ..solver.parameters.kinds import LayerOutput
+from ..solver.parameters.kinds import LayerOutput, ReportOutput
+from .properties import WARNINGS, text_property, whole_property
 
 # Properties of a run's group, which are saved with the project.
 NUMBER, TITLE, REPORT = "parkride/run", "parkride/title", "parkride/report"
-HEADLINE, MORE, DOUBTS, WARNINGS = "parkride/headline", "parkride/more", "parkride/doubts", "parkride/warnings"
+HEADLINE, MORE, DOUBTS = "parkride/headline", "parkride/more", "parkride/doubts"
 INPUTS = "parkride/inputs"  # a digest of the study that the panel ran
 HEIGHT = "parkride/height"
 
@@ -26,7 +26,7 @@ def run_groups(project: QgsProject) -> list[QgsLayerTreeGroup]:
 
 
 def run_number(group: QgsLayerTreeGroup) -> int:
-    return int(group.customProperty(NUMBER, 0))
+    return whole_property(group, NUMBER)
 
 
 def next_number(project: QgsProject) -> int:
@@ -34,12 +34,29 @@ def next_number(project: QgsProject) -> int:
 
 
 def report_of(group: QgsLayerTreeGroup) -> Path | None:
-    """Where it was written or, if the results have moved with the project, beside their layers."""
-    written = group.customProperty(REPORT, "")
-    name = re.split(r"[\\/]", written or "")[-1]
-    layers = [node.layer() for node in group.findLayers() if node.layer() is not None and name]
-    beside = [Address.parse(one.source()).path.with_name(name) for one in layers[:1] if one.providerType() == "ogr"]
-    return next((path for path in [Path(written or ""), *beside] if path.is_file()), None)
+    """Where it was written or, if the results have moved with the project, beside their layers.
+
+    Only ever a web page, since the system will open it with whatever program goes with its suffix.
+    """
+    written = text_property(group, REPORT)
+    name = re.split(r"[\\/]", written)[-1]
+    layers = [node.layer() for node in group.findLayers() if node.layer() is not None]
+    folders = [Path(one.source().partition("|")[0]).parent for one in layers[:1] if one.providerType() == "ogr"]
+    # Even to look at a path on another computer would send it the user's name.
+    is_remote = re.match(r"[\\/]{2}", written) and not re.match(r"[\\/]{2}", QgsProject.instance().absoluteFilePath())
+    paths = [*([] if is_remote else [Path(written)]), *(folder / name for folder in folders)]
+    return next(filter(_is_web_page, paths), None)
+
+
+def _is_web_page(path: Path) -> bool:
+    """Also behind any link. On Windows, a colon would name a hidden part of another file."""
+    try:
+        names = (path, path.resolve())
+        return (
+            all(one.suffix.lower() in ReportOutput.suffixes and ":" not in one.name for one in names) and path.is_file()
+        )
+    except (OSError, ValueError, RuntimeError):
+        return False
 
 
 class RunGroup:
@@ -64,7 +81,7 @@ class RunGroup:
         group = self._group = self._group if self._group is not None else self._new_group(project)
         height = -1 if output.style == "problems" else self._order.index(output.name)
         old = project.layerTreeRoot().findLayer(layer.id())
-        node = group.insertLayer(sum(int(node.customProperty(HEIGHT, 0)) < height for node in group.children()), layer)
+        node = group.insertLayer(sum(whole_property(node, HEIGHT) < height for node in group.children()), layer)
         node.setCustomProperty(HEIGHT, height)
         node.setExpanded(True)  # QGIS notes a long legend as folded, and yet shows it open
         node.setExpanded(output.style not in ("flows", "catchments") and len(_legend_items(layer)) <= 12)

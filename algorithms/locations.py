@@ -97,7 +97,8 @@ def destination_location(target: str) -> Location | None:
 
 def layer_locations(layer: QgsVectorLayer) -> list[Location]:
     """Everything that the layer reads: its own source, the tables joined to it, and what a virtual layer refers to."""
-    project, layers, found = layer.project() or QgsProject.instance(), [layer], []
+    project, layers = layer.project() or QgsProject.instance(), [layer]
+    found: list[Location] = []
     for one in layers:
         found += _source_locations(one.providerType(), one.source())
         needed = [join.joinLayerId() for join in one.vectorJoins()] + [need.layerId() for need in one.dependencies()]
@@ -110,7 +111,7 @@ def _source_locations(provider: str, source: str) -> Iterator[Location]:
     if provider == "virtual":
         for part in QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(source.encode())).sourceLayers():
             yield from () if part.isReferenced() else _source_locations(part.provider(), part.source())
-    elif (location := _located(provider, source)) is not None:
+    elif not source.startswith(("{", "<")) and (location := _located(provider, source)) is not None:  # not inline
         yield location
         if isinstance(location, Address) and location.suffix == ".vrt":
             yield from (Address(Path(file)) for file in _opened(location.path, lambda vrt: vrt.GetFileList()))

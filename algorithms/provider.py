@@ -24,6 +24,11 @@ class ParkRideProvider(QgsProcessingProvider):
         self.kept = KeptStages()
         QgsProject.instance().cleared.connect(self.kept.forget)
 
+    def release(self) -> None:
+        """Leave nothing behind, before the plugin unloads."""
+        QgsProject.instance().cleared.disconnect(self.kept.forget)
+        self.kept.forget()
+
     def id(self) -> str:
         return "parkride"
 

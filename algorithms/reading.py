@@ -36,6 +36,7 @@ from ..solver.parameters.kinds import Source
 from ..solver.tables import is_table_file, read_table_layer
 from ..solver.tables.cells import text_of
 from .locations import Location, layer_locations
+from .properties import WARNINGS, text_property
 from .recoding import Shapefile
 from .values import is_file
 from .versions import current_version
@@ -59,6 +60,7 @@ class OpenSource:
     version: tuple[object, ...] | None = None  # stays the same while the content does; None if only reading can tell
     shapefile: Shapefile | None = None  # whose text QGIS may have read in the wrong encoding
     locations: tuple[Location, ...] = ()  # all that it reads, which no output may replace
+    warnings: tuple[str, ...] = ()  # of the run that made it
 
     @property
     def size(self) -> int:
@@ -77,6 +79,7 @@ class OpenSource:
             self.title,
             self.encoding,
             self.wkt,
+            self.warnings,
             part,
             chosen_fields if self.whole_file or self.shapefile else None,
         )
@@ -89,9 +92,8 @@ class OpenSource:
             layer = read_table_layer(path, self.title, part, self.declaration.part, feedback, self.encoding)
             return replace(layer, table=self._with_names_shown(layer.table, chosen_fields))
         layer, ids = self._from_features(feedback)
-        if self.shapefile is None:
-            return layer
-        return replace(layer, table=self.shapefile.recoded(layer.table, ids, chosen_fields, feedback))
+        layer = replace(layer, warnings=self.warnings)
+        return layer if self.shapefile is None else self.shapefile.recoded(layer, ids, chosen_fields, feedback)
 
     def _with_names_shown(self, table: pd.DataFrame, chosen_fields: list[str]) -> pd.DataFrame:
         """The user picked fields by the names that QGIS shows, such as field_2 where a title hides the header."""
@@ -147,8 +149,8 @@ def open_source(
         if not declaration.geometry and is_file(given):
             path = Path(str(given))
             title, stamp = declaration.title(path.name), stamp_of(path)
-            address, version = Address(path), stamp and (path, stamp)
-            return OpenSource(declaration, title, str(path), None, address, True, version=version, locations=(address,))
+            file, known = Address(path), stamp and (path, stamp)
+            return OpenSource(declaration, title, str(path), None, file, True, version=known, locations=(file,))
         raise InputError(f"{name}: QGIS cannot open '{given}' as a layer. Check the path, or choose the layer again.")
     on_disk = layer.providerType() in ("ogr", "delimitedtext") and Address.is_file(layer.source())
     address = Address.parse(layer.source()) if on_disk else None
@@ -169,6 +171,7 @@ def open_source(
         None if is_part else version,
         Shapefile.of(layer),
         tuple(layer_locations(layer)),
+        tuple(text_property(layer, WARNINGS).splitlines()),
     )
 
 

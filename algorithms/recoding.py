@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +12,7 @@ from qgis.core import QgsProviderRegistry, QgsVectorLayer
 
 from ..files.shapefiles import undeclared_encoding
 from ..solver.feedback import Feedback
+from ..solver.layer import Layer
 
 _NOT_CHOSEN = re.compile(r"(?i)system|utf-?8|iso-?8859-1|(windows-|cp)1252|")
 
@@ -35,22 +36,24 @@ class Shapefile:
         source = f"/vsizip/{path}{inner}" if path.lower().endswith(".zip") else path
         return cls(Path(path), source, Path(inner).stem or parts.get("layerName") or None)
 
-    def recoded(self, table: pd.DataFrame, ids: list[int], chosen: list[str], feedback: Feedback) -> pd.DataFrame:
-        """The table with its text read anew. A field that the user chose keeps the name that QGIS shows."""
-        encoding = undeclared_encoding(self.path, self.name, feedback)
-        options = [f"ENCODING={str(encoding).upper()}"]
-        file = encoding and gdal.OpenEx(self.source, gdal.OF_VECTOR | gdal.OF_READONLY, open_options=options)
+    def recoded(self, read: Layer, ids: list[int], chosen: list[str], feedback: Feedback) -> Layer:
+        """The layer with its text read anew. A field that the user chose keeps the name that QGIS shows."""
+        table, guess = read.table, undeclared_encoding(self.path, self.name, feedback)
+        if guess is None:
+            return read
+        options = [f"ENCODING={guess.encodings[0].upper()}"]
+        file = gdal.OpenEx(self.source, gdal.OF_VECTOR | gdal.OF_READONLY, open_options=options)
         if not file:
-            return table
+            return read
         layer = (self.name and file.GetLayerByName(self.name)) or file.GetLayer(0)
         fields = [(field.GetName(), field.GetTypeName()) for field in layer.schema]
         rows = [layer.GetFeature(number) for number in ids]
         if len(fields) > table.shape[1] or any(row is None for row in rows):
-            return table
+            return read
         columns = {}
         for at, (shown, values) in enumerate(table.items()):
             feedback.check()
             name, kind = fields[at] if at < len(fields) else (shown, "")  # joined fields come last
             text = pd.Series([row.GetField(at) for row in rows], dtype=object) if kind == "String" else values
             columns[shown if shown in chosen else name] = text
-        return pd.DataFrame(columns)
+        return replace(read, table=pd.DataFrame(columns), encoding=guess)

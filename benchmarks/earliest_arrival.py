@@ -15,7 +15,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-Connection = tuple[float, float, str, str, int, bool, bool]  # leaves, arrives, from, to, vehicle, boards, alights
+Call = tuple[str, str, str]  # a stop, a route and a trip
+# It leaves, arrives, from, to; its vehicle; whether riders may board and alight; and its two calls.
+Connection = tuple[float, float, str, str, int, bool, bool, Call, Call]
 Walks = dict[str, list[tuple[str, float]]]  # the stations near each, with itself, and the minutes to them
 
 
@@ -53,6 +55,7 @@ def connections(path: Path, day: dt.date, station_of: dict[str, str], start: flo
             raise SystemExit(f"{path} is no feed.")
         trips = trips[trips["service_id"].isin(_services(feed, day))]
     blocks = dict(zip(trips["trip_id"], trips.get("block_id", [""] * len(trips))))
+    routes = dict(zip(trips["trip_id"], trips["route_id"]))
     calls = calls[calls["trip_id"].isin(blocks) & calls["stop_id"].isin(station_of)]
     calls = calls.assign(order=calls["stop_sequence"].astype(float)).sort_values(["trip_id", "order"])
     starts: dict[str, list[float]] = defaultdict(list)
@@ -70,6 +73,7 @@ def connections(path: Path, day: dt.date, station_of: dict[str, str], start: flo
             np.asarray(rows.get(name, [""] * len(rows))) != "1" for name in ("pickup_type", "drop_off_type")
         )
         stops = rows["stop_id"].map(station_of).tolist()
+        keys = [(stop, routes[trip], trip) for stop in rows["stop_id"]]
         for shift in np.array(starts[trip]) - leaves[0] if trip in starts else [0.0]:
             vehicle = vehicles.setdefault(
                 (trip, shift) if trip in starts or not blocks[trip] else blocks[trip], len(vehicles)
@@ -83,6 +87,8 @@ def connections(path: Path, day: dt.date, station_of: dict[str, str], start: flo
                     vehicle,
                     boards[at],
                     alights[at + 1],
+                    keys[at],
+                    keys[at + 1],
                 )
                 for at in range(len(stops) - 1)
                 if start <= leaves[at] + shift <= end
@@ -90,25 +96,59 @@ def connections(path: Path, day: dt.date, station_of: dict[str, str], start: flo
     return sorted(found, key=lambda one: one[:2])[::-1]  # which keeps a trip's hops of no duration in order
 
 
+class Transfers:
+    """The minutes that transfers.txt asks for a change: 0 for a timed one, and inf for a forbidden one."""
+
+    def __init__(self, path: Path) -> None:
+        with zipfile.ZipFile(path) as feed:
+            table = _table(feed, "transfers")
+        self._rules: dict[tuple[str, str], list[dict[str, str]]] = defaultdict(list)
+        for rule in [] if table is None else table.to_dict("records"):
+            self._rules[rule["from_stop_id"], rule["to_stop_id"]].append(rule)
+        self.stops = {stop for stop, _ in self._rules}
+
+    def minutes(self, one: Call, other: Call, usual: float) -> float:
+        ids = dict(
+            zip(("from_trip_id", "to_trip_id", "from_route_id", "to_route_id"), (one[2], other[2], one[1], other[1]))
+        )
+        fitting = [
+            rule for rule in self._rules[one[0], other[0]] if all(rule.get(name, "") in ("", ids[name]) for name in ids)
+        ]
+        rule = max(
+            fitting, key=lambda rule: sum(3 if "trip" in name else 1 for name in ids if rule.get(name)), default={}
+        )
+        least = max(usual, float(rule.get("min_transfer_time") or 0) / 60)
+        return {"1": 0.0, "2": least, "3": math.inf}.get(rule.get("transfer_type", ""), usual)
+
+
 def mean_journeys(
-    scanned: list[Connection], target: str, walks: Walks, change: float, moments: np.ndarray
+    scanned: list[Connection], target: str, walks: Walks, change: float, moments: np.ndarray, transfers: Transfers
 ) -> dict[str, float]:
-    """By station: the mean minutes from these moments until arriving. A change takes at least `change` minutes.
+    """By station: the mean minutes from these moments until arriving. A change takes `change` minutes, or its rule's.
 
     A station counts only if a journey is still to come at nine tenths of the moments.
     """
     seated: dict[int, tuple[float, float, str]] = {}  # the arrival, and when and where the vehicle next leaves
     profiles: dict[str, tuple[list[float], list[float]]] = defaultdict(lambda: ([], []))  # -leaves, arrival
+    departures: dict[str, list[tuple[float, float, Call]]] = defaultdict(list)  # all, with their arrivals
     last_walk = dict(walks[target])
-    for leaves, arrives, start, end, vehicle, boards, alights in scanned:
+    for leaves, arrives, start, end, vehicle, boards, alights, first_call, last_call in scanned:
         best, goes_on, at = seated.get(vehicle, (math.inf, 0.0, ""))
         best = best if at == end and goes_on - arrives <= 20 else math.inf
         if alights:
             best = min(best, arrives + last_walk.get(end, math.inf))
         for other, walk in walks.get(end, ()) if alights and change < math.inf else ():
-            if place := bisect.bisect_right(profiles[other][0], 1e-9 - arrives - max(walk, change)):
+            if last_call[0] in transfers.stops:
+                for later, arrival, call in departures[other]:
+                    if (
+                        arrival < best
+                        and later - arrives >= transfers.minutes(last_call, call, max(walk, change)) - 1e-9
+                    ):
+                        best = arrival
+            elif place := bisect.bisect_right(profiles[other][0], 1e-9 - arrives - max(walk, change)):
                 best = min(best, profiles[other][1][place - 1])
         seated[vehicle] = best, leaves, start
+        departures[start] += [(leaves, best, first_call)] if boards and transfers.stops else []
         times, arrivals = profiles[start]
         if boards and best < (arrivals[-1] if arrivals else math.inf):
             times.append(-leaves)

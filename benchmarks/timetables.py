@@ -19,7 +19,7 @@ from ..solver.jobs import assumptions
 from ..solver.routing.riding import TRANSFER_REACH, rail_rides
 from ..solver.study.rail import read_rail
 from .common import data_folder, verdict
-from .earliest_arrival import connections, mean_journeys
+from .earliest_arrival import Transfers, connections, mean_journeys
 
 TARGETS = 60  # stations; every other station is an origin
 PLAIN = {"SITE_WALK": 0, "EGRESS_WALK": 0, "MAX_WALK": TRANSFER_REACH, "WALK_PENALTY": 1, "RIDE_PENALTY": 1}
@@ -64,10 +64,11 @@ def compared(path: Path, case: Case, targets: int = TARGETS) -> tuple[np.ndarray
         ids[at]: [(ids[other], np.hypot(*(xy[at] - xy[other])) * 0.06 / riding.walk_speed) for other in near]
         for at, near in enumerate(cKDTree(xy).query_ball_point(xy, TRANSFER_REACH))
     }
-    rows, moments = [], np.arange(start + 0.25, end, 0.5)
+    rows, moments, transfers = [], np.arange(start + 0.25, end, 0.5), Transfers(path)
     for column, target in enumerate(ends):
         best, direct = (
-            mean_journeys(scanned, ids[target], walks, change, moments) for change in (riding.transfer, np.inf)
+            mean_journeys(scanned, ids[target], walks, change, moments, transfers)
+            for change in (riding.transfer, np.inf)
         )
         for row, origin in enumerate(ids):
             if origin in best and np.hypot(*(xy[row] - xy[target])) > 2 * TRANSFER_REACH:

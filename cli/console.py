@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import re
 import sys
 
 from ..solver.feedback import Feedback
 
 WIDTH = 30
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a name in a layer could command the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
 
 
 class Console:
@@ -28,7 +34,7 @@ class Console:
         bar = self._bar
         self.clear()
         self._bar = bar
-        print(f"{text}\n{bar}", end="", file=sys.stderr, flush=True)
+        print(f"{printable(text)}\n{bar}", end="", file=sys.stderr, flush=True)
 
     def clear(self) -> None:
         if self._bar:

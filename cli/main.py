@@ -16,7 +16,7 @@ from ..solver.parameters import ALGORITHMS, EXAMPLE_CITY, LOCATE
 from ..solver.parameters.kinds import Algorithm, ValueOutput
 from ..solver.study.places import NAMES
 from .arguments import build_parser, flag
-from .console import Console
+from .console import Console, printable
 
 MISTAKE, INTERRUPTED = 2, 130
 
@@ -28,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         _run(vars(build_parser().parse_args(arguments)))
     except ParkRideError as error:
-        print(f"parkride: {error}", file=sys.stderr)
+        print(printable(f"parkride: {error}"), file=sys.stderr)
         return MISTAKE
     except KeyboardInterrupt:
         print("parkride: cancelled.", file=sys.stderr)
@@ -91,10 +91,10 @@ def _print_plainly(algorithm: Algorithm, outputs: Mapping[str, Any], values: Map
     named = [] if sites is None else [field for field in sites.columns if str(field).casefold().endswith(NAMES)][:1]
     if "SITES" in outputs and sites is not None and len(sites):
         columns = ["rank", "site_id", "attraction", "share", "status", *named]
-        print(sites[columns].round(1).to_string(index=False), end="\n\n")
+        print(printable(sites[columns].round(1).to_string(index=False)), end="\n\n")
     elif algorithm.id == "invest" and sites is not None and len(sites):
         columns = ["rank", "site_id", "kind", "stalls_added", "cost", "users_added", *named]
-        print(sites[columns].round().to_string(index=False, float_format="{:,.0f}".format), end="\n\n")
+        print(printable(sites[columns].round().to_string(index=False, float_format="{:,.0f}".format)), end="\n\n")
     for output in algorithm.outputs:
         if not isinstance(output, ValueOutput):
             if values.get(output.name, False) not in (True, False, ""):
@@ -102,4 +102,4 @@ def _print_plainly(algorithm: Algorithm, outputs: Mapping[str, Any], values: Map
         elif not _is_unknown(value := outputs[output.name]):
             if isinstance(value, float):
                 value = f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-            print(f"{output.label}: {('no', 'yes')[value] if isinstance(value, bool) else value}")
+            print(printable(f"{output.label}: {('no', 'yes')[value] if isinstance(value, bool) else value}"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,7 +53,7 @@ class Address:
         path, *pieces = text.split("|")
         options = tuple(piece.partition("=")[::2] for piece in pieces)
         layer = dict(options).get("layername")
-        if layer is None and not Path(path).exists() and (colon := _COLON.fullmatch(path)):
+        if layer is None and not os.path.exists(path) and (colon := _COLON.fullmatch(path)):  # noqa: PTH110 - Path raises on a long source
             path, layer = colon[1], colon[2]
         return cls(Path(path).expanduser(), layer, condition or None, options)
 

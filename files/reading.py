@@ -6,6 +6,7 @@ import os
 import re
 import zipfile
 from collections.abc import Hashable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from ..solver.feedback import Feedback
 from ..solver.geometry.frame import DEGREES
 from ..solver.layer import Layer
 from ..solver.parameters.kinds import Source
-from ..solver.tables import is_table_file, numbers, read_table, read_table_layer, texts
+from ..solver.tables import is_table_file, numbers, read_table_layer, texts
 from ..solver.tables.fields import matching_fields
 from ..solver.tables.geopackage import key_field
 from ..solver.wording import some
@@ -44,12 +45,14 @@ def read(source: Source, given: Any, feedback: Feedback, part: str | None = None
     options = dict(address.options)
     try:
         if {"xField", "yField"} <= options.keys() and not address.filter:
-            return _points(Layer(title, read_table(address.path, feedback)), options, feedback)
+            return _points(read_table_layer(address.path, title, None, "", feedback), options, feedback)
         if source.geometry and address.suffix in (".csv", ".tsv", ".txt") and not address.filter:
-            table = Layer(title, read_table(address.path, feedback))
+            table = read_table_layer(address.path, title, None, "", feedback)
             for field in matching_fields(table, [[options.get("wktField", "wkt")], ["geometry", "geom", "the_geom"]]):
                 return _shapes(table, field, options.get("crs") or _sidecar_crs(address.path), feedback)
-        frame = _features(address, _layer_name(address, source), feedback)
+        name = _layer_name(address, source)
+        guess = undeclared_encoding(address.path, name, feedback) if address.suffix in (".shp", ".zip") else None
+        frame = _features(address, name, guess.encodings[0] if guess else None)
     except InputError:
         raise
     except Exception as error:  # each binding of GDAL has error classes of its own
@@ -57,13 +60,13 @@ def read(source: Source, given: Any, feedback: Feedback, part: str | None = None
         raise InputError(f"{problem} Save it as a GeoPackage.") from error
     if kind := re.sub("(?i)multi|z|m|25d", "", options.get("geometrytype", "")):
         frame = frame[frame.geom_type.str.endswith(kind).isin([True])]
-    return from_frame(source, frame, title)
+    return replace(from_frame(source, frame, title), encoding=guess)
 
 
 def _points(table: Layer, options: dict[str, str], feedback: Feedback) -> Layer:
     """What QGIS calls a delimited text layer."""
     x, y = (numbers(table, options[name], feedback, allow_negative=True) for name in ("xField", "yField"))
-    return Layer(table.name, table.table, shapely.points(x, y), options.get("crs"))
+    return replace(table, geometry=shapely.points(x, y), crs=options.get("crs"))
 
 
 def _shapes(table: Layer, field: Hashable, crs: str | None, feedback: Feedback) -> Layer:
@@ -77,7 +80,7 @@ def _shapes(table: Layer, field: Hashable, crs: str | None, feedback: Feedback) 
         )
     if crs is None:
         feedback.warn(f"{table.name}: a CSV file has no CRS. Its '{field}' was taken as longitude and latitude.")
-    return Layer(table.name, table.table.drop(columns=field), shapes, crs or DEGREES)
+    return replace(table, table=table.table.drop(columns=field), geometry=shapes, crs=crs or DEGREES)
 
 
 def _sidecar_crs(path: Path) -> str | None:
@@ -113,10 +116,10 @@ def _layer_name(address: Address, source: Source) -> str:
     return layer
 
 
-def _features(address: Address, layer: str, feedback: Feedback) -> pd.DataFrame:
+def _features(address: Address, layer: str, encoding: str | None) -> pd.DataFrame:
     """A GeoPackage's key is a field too, as it is in QGIS: it is often the zone's id."""
     path, options = _gdal_path(address), {"where": address.filter} if address.filter else {}
-    if address.suffix in (".shp", ".zip") and (encoding := undeclared_encoding(address.path, layer, feedback)):
+    if encoding:
         options["encoding"] = encoding
     if HAS_PYOGRIO:
         frame = geopandas.read_file(path, layer=layer, fid_as_index=True, **options)

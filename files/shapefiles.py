@@ -7,13 +7,14 @@ import zlib
 from pathlib import Path, PurePosixPath
 
 from ..solver.feedback import Feedback
-from ..solver.tables import find_encoding
+from ..solver.layer import EncodingGuess
+from ..solver.tables import guess_encoding
 
 _SAMPLE = 8_000_000  # bytes
 _NO_CODE_PAGE = (0, 0x57)  # the second is "that of whichever Windows wrote it"
 
 
-def undeclared_encoding(path: Path, layer: str | None, feedback: Feedback) -> str | None:
+def undeclared_encoding(path: Path, layer: str | None, feedback: Feedback) -> EncodingGuess | None:
     """None if GDAL can be left to it. In a zip, `layer` names the shapefile."""
     try:
         table, declared = _zipped(path, layer) if path.suffix.lower() == ".zip" else _unzipped(path)
@@ -29,16 +30,12 @@ def undeclared_encoding(path: Path, layer: str | None, feedback: Feedback) -> st
     text = names if text.isascii() else text
     if text.isascii():
         return None
-    own = feedback.quiet()
+    name = f"File '{path.name}'"
     try:
-        encoding = find_encoding(b" ".join(text.split()), f"File '{path.name}'", own)
+        encoding, guess = guess_encoding(b" ".join(text.split()), name, feedback.quiet() if is_utf8 else feedback)
     except ValueError:
         return None
-    if encoding == "utf-8" and is_utf8:
-        return None
-    for warning in own.warnings:
-        feedback.warn(warning)
-    return encoding
+    return None if encoding == "utf-8" and is_utf8 else guess or EncodingGuess(name, (encoding,), b"")
 
 
 def _unzipped(path: Path) -> tuple[bytes, bytes]:

@@ -35,7 +35,7 @@ def headline(result: Result) -> tuple[str, str]:
             f"In 8 of 10 scenarios with other guesses: {likely(robustness)} cars. {middle_scenario(robustness)}".strip()
         )
     if result.algorithm.id == "invest":
-        return projects_answer(result), more
+        return projects_answer(result), f"{Words(result).plain(result.findings.unspent)} {more}".strip()
     return calibration_answer(result) if result.forecast is None else sites_answer(result, result.forecast), more
 
 
@@ -97,7 +97,7 @@ def projects_answer(result: Result) -> str:
     investment: Investment = result.findings
     schedule, cost = investment.schedule, Words(result).money(investment.costs.sum())
     if not len(schedule.sites):
-        return "Build nothing: more stalls would add no users."
+        return "Build nothing: no project within the rules would add users."
     by_gain = schedule.sites[np.argsort(-schedule.gains, kind="stable")]
     where, gain = places(investment.forecast.model.study.sites.names[by_gain]), cars(schedule.users_added)
     return f"Add {schedule.added.sum():,.0f} stalls at {where}, for {cost}: {gain} more cars park and ride."

@@ -15,6 +15,7 @@ from .answers import calibration_answer
 from .charts import counts_chart, crowding_chart
 from .markup import Html, figures, number, tag
 from .tables import tables
+from .words import NO_FORECAST
 
 FITTED = {
     "sensitivity_per_minute": "Sensitivity to a minute",
@@ -85,7 +86,7 @@ def calibration_sections(result: Result) -> Iterator[Html]:
         (
             names[lot.site_id],
             number(lot.observed),
-            number(lot.modelled),
+            NO_FORECAST if pd.isna(lot.modelled) else number(lot.modelled),
             number(lot.residual),
             *([number(lot.held_out)] if held_out else []),
             number(lot.capacity),
@@ -95,6 +96,8 @@ def calibration_sections(result: Result) -> Iterator[Html]:
     ]
     tested = ["#Forecast when held out"] if held_out else []
     yield from tables(["Lot", "#Counted", "#Modelled demand", "#Missed by", *tested, "#Capacity", ""], rows)
+    if lots["modelled"].isna().any():
+        yield tag("p.note", "A lot has no forecast where no ride leads from it to a destination, or no road to it.")
 
 
 def _commuters(fit: CommuterFit, held_out: HeldOut | None, lots: pd.DataFrame) -> Iterator[Html]:

@@ -52,7 +52,9 @@ def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]
     if robustness is not None:
         yield likely(robustness), "in 8 of 10 scenarios with other guesses"
     elif forecast.model.spread is not None:
-        ends = (f"{np.minimum(end, forecast.capacity)[forecast.spoken_of].sum():,.0f}" for end in forecast.use_range)
+        ends = (
+            f"{np.nansum(np.minimum(end, forecast.capacity)[forecast.spoken_of]):,.0f}" for end in forecast.use_range
+        )
         yield (
             " to ".join(dict.fromkeys(ends)),
             f"cars at the {'new ' * forecast.adds_to_today}lots, if all err the same way",
@@ -90,6 +92,8 @@ def main_caveat(result: Result, forecast: Forecast) -> str:
         caveat += " Drives are straight lines, even across water."
     if guesses := guessed(result):
         caveat += f" {counted(len(guesses), 'input')} had to be guessed, as marked in the annex."
+    if warnings := len(set(result.warnings) - set(result.doubts)):
+        caveat += f" The annex also has {counted(warnings, 'warning')} about the inputs."
     return f"{caveat} {middle_scenario(result.robustness)}".strip()
 
 

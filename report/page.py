@@ -11,7 +11,8 @@ from .. import __version__
 from ..solver.calibration.file import built_in
 from ..solver.decision.model import sensitivity
 from ..solver.jobs.job import Result
-from ..solver.parameters.kinds import Choice, Fares, File, Parameter, Settings, Source
+from ..solver.parameters.fares import Fares
+from ..solver.parameters.kinds import Choice, File, Parameter, Settings, Source
 from ..solver.parameters.topics import by_topic, topic_of
 from . import answers
 from .front import guessed

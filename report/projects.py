@@ -24,8 +24,9 @@ def sections(result: Result) -> Iterator[Html]:
     names, words = forecast.model.study.sites.names, Words(result)
     if not len(schedule.sites):
         yield tag("h1", projects_answer(result))
+        yield tag("p", words.plain(investment.unspent))
         return
-    yield front_page(result, forecast, projects_answer(result), investment.places)
+    yield front_page(result, forecast, projects_answer(result), investment.places, words.plain(investment.unspent))
     yield tag("h2", "The projects, in the order in which to build them")
     yield from _projects_table(investment, robustness, names, words)
     chosen = CHOSEN_MEANS if robustness else ""

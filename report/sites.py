@@ -10,7 +10,7 @@ from ..solver.decision.forecast import Forecast, shadow_fee_meaning
 from ..solver.jobs.job import Result
 from ..solver.results.sites import site_figures
 from ..solver.search.concentration.stages import Stages
-from ..solver.study.places import EXISTING
+from ..solver.study.statuses import EXISTING
 from ..solver.wording import cars, counted, percent
 from .answers import sites_answer
 from .front import front_page
@@ -18,7 +18,7 @@ from .markup import Html, join, number, tag
 from .outlook import CHOSEN_MEANS, appraisal_section, chosen_cells, sureness_section
 from .palette import site_colours
 from .tables import tables
-from .words import Words, rounded
+from .words import NO_FORECAST, Words, rounded
 
 MOST_LOTS = 15  # of today, in a report on new ones
 
@@ -117,7 +117,10 @@ def _sites_table(forecast: Forecast, at: np.ndarray, more: Mapping[str, Sequence
             )
             for site, name, status in zip(rows["site_id"], names, rows["status"])
         ],
-        "#Cars": [number(users) for users in rows["attraction"]],
+        "#Cars": [
+            NO_FORECAST if unserved else number(users)
+            for users, unserved in zip(rows["attraction"], forecast.is_unserved[at])
+        ],
         "": [
             tag(
                 "span.bar",
@@ -128,7 +131,9 @@ def _sites_table(forecast: Forecast, at: np.ndarray, more: Mapping[str, Sequence
         ],
     }
     if rows["low"].notna().any():
-        columns["#Likely use"] = [f"{low:,.0f} to {high:,.0f}" for low, high in zip(rows["low"], rows["high"])]
+        columns["#Likely use"] = [
+            "–" if np.isnan(low) else f"{low:,.0f} to {high:,.0f}" for low, high in zip(rows["low"], rows["high"])
+        ]
     if rows["capacity"].notna().any():
         columns["#Capacity"] = [number(limit) for limit in rows["capacity"]]
         columns["#Occupancy"] = [number(share, 0, " %") for share in rows["occupancy"]]

@@ -11,6 +11,8 @@ from ..solver.jobs.job import Result
 from ..solver.parameters import ALGORITHMS
 from ..solver.parameters.labels import with_labels
 
+NO_FORECAST = "no forecast"  # for a site that no ride or no road serves
+
 
 def rounded(value: float, digits: int = 3) -> str:
     """A forecast's leading digits: 8,170,000."""

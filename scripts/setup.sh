@@ -11,7 +11,7 @@ system_python=/usr/bin/python3
 # Without OpenBLAS, which it only suggests, Debian's NumPy is many times slower at matrix products.
 packages=(qgis python3-qgis qgis-providers python3-venv python3-numpy python3-scipy python3-pandas python3-geopandas
   python3-pyproj python3-networkx python3-matplotlib libopenblas0-pthread fonts-dejavu-core)
-[[ $purpose != test ]] || packages+=(xvfb xauth postgresql postgresql-postgis postgresql-postgis-scripts)
+[[ $purpose != test ]] || packages+=(xvfb xauth fonts-wqy-microhei postgresql postgresql-postgis postgresql-postgis-scripts)
 
 install_packages() {
   command -v apt-get >/dev/null || return 1

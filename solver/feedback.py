@@ -42,6 +42,9 @@ class Feedback:
             self.warnings.append(text)
             self._on_warning(text)
 
+    def is_cancelled(self) -> bool:
+        return self._is_cancelled()
+
     def check(self) -> None:
         """Raise Cancelled if the user asked to stop."""
         if self._is_cancelled():

@@ -19,6 +19,15 @@ class Matrix:
     name: str = ""
 
 
+@dataclass(frozen=True)
+class EncodingGuess:
+    """The encodings in which a file is valid text, the likeliest first. It was read in that one."""
+
+    file: str  # as messages call it
+    encodings: tuple[str, ...]
+    excerpt: bytes  # with letters beyond ASCII, for the user to check
+
+
 @dataclass(frozen=True, eq=False)
 class Layer:
     """Attributes and, unless it is a plain table, one Shapely geometry (or None) for each row.
@@ -33,6 +42,8 @@ class Layer:
     geometry: np.ndarray | None = None
     crs: Any = None
     matrix: Matrix | None = None  # in place of the table, from a file that holds one
+    warnings: tuple[str, ...] = ()  # from the step that made the layer; every run that uses it repeats them
+    encoding: EncodingGuess | None = None  # where its file did not declare one
 
     def __len__(self) -> int:
         return len(self.table)

@@ -112,14 +112,15 @@ def draws(name, sites, theta=0.8, constant=0.0):
 
 FAULTS = Path(__file__).parent / "faults"
 IN_MINUTES = json.loads((FAULTS / "minutes.json").read_text())["inputs"]
+IN_DOLLARS = json.loads((FAULTS / "dollars.json").read_text())["inputs"]
 
 
-def fault(name, **given):
+def fault(name, settings=IN_MINUTES, **given):
     """The parameters of a study in `faults`. A value that names one of its files becomes that file's path."""
     given = {"zones": "zones.geojson", "candidates": "sites.geojson", "od": "od.csv", **given}
     paths = {key: FAULTS / name / value for key, value in given.items() if isinstance(value, str)}
     files = {key: str(path) for key, path in paths.items() if path.exists()}
-    return {**IN_MINUTES, **{key.upper(): value for key, value in {**given, **files}.items()}}
+    return {**settings, **{key.upper(): value for key, value in {**given, **files}.items()}}
 
 
 def said(messages, *words):

@@ -37,3 +37,14 @@ def data():
     if not folder.is_dir():
         pytest.skip(f"no public data in {folder}; set PARKRIDE_DATA")
     return folder
+
+
+@pytest.fixture
+def commuters_of_1_1(monkeypatch):
+    """The built-in behaviour as it was in 1.1, for values that were worked out with it."""
+    from parkride.solver.calibration import file
+
+    monkeypatch.setattr(file, "BUILT_IN", ROOT / "tests" / "project" / "stored" / "commuters_1.1.json")
+    file.built_in.cache_clear()
+    yield
+    file.built_in.cache_clear()

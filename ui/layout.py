@@ -27,6 +27,7 @@ from qgis.PyQt.QtGui import QColor
 
 from .. import __version__, compat
 from ..algorithms import groups
+from ..algorithms.properties import as_plain_text, text_property
 from ..algorithms.provider import TITLE
 from ..algorithms.styles import PLAN_STYLES, STYLE_PROPERTY
 from ..algorithms.styles.legend import FLOWS_SHOWN
@@ -51,7 +52,9 @@ def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayou
     layout, manager = QgsPrintLayout(project), project.layoutManager()
     layout.initializeDefaults()
     layout.setName(unused_name(group.name(), [other.name() for other in manager.layouts()]))
-    own = [layer for layer in _drawn(group.findLayers()) if layer.featureCount()]
+    own = [
+        layer for layer in _drawn(group.findLayers()) if isinstance(layer, QgsVectorLayer) and layer.featureCount() > 0
+    ]
     if not own:
         raise InputError("The last run has no sites to put on a map.")
     of_runs = {name for run in (*groups.run_groups(project), *our_groups()) for name in run.findLayerIds()}
@@ -63,11 +66,11 @@ def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayou
     _scale_bar(layout, picture)
     if any(layer.customProperty(STYLE_PROPERTY) == "catchments" for layer in own):
         _text(layout, CATCHMENTS, QRectF(222, 168, 63, 25), 8, GREY)
-    answer = " ".join(group.customProperty(name) or "" for name in (groups.HEADLINE, groups.MORE)).strip()
+    answer = " ".join(text_property(group, name) for name in (groups.HEADLINE, groups.MORE)).strip()
     if group.customProperty(groups.DOUBTS):
         answer += "\nThis result is in doubt. The report's first page says why."
     date = QLocale.c().toString(QDate.currentDate(), "d MMMM yyyy")
-    _text(layout, group.customProperty(groups.TITLE, ""), QRectF(12, 9, 273, 9), 17, BLUE)
+    _text(layout, text_property(group, groups.TITLE), QRectF(12, 9, 273, 9), 17, BLUE)
     _text(layout, answer, QRectF(12, 19, 273, 18), 12 if len(answer) < 220 else 9, INK)
     _text(
         layout,
@@ -141,6 +144,7 @@ def _legend(layout: QgsPrintLayout, picture: QgsLayoutItemMap, layers: list[QgsM
             continue
         node, rows = root.addLayer(layer), len(layer.renderer().legendSymbolItems()) if layer.renderer() else 0
         most = 1 if style == "lots" else MOST_LEGEND_ROWS  # the projects explain its other symbols
+        _keep_text_plain(legend, node)
         if rows > most:
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(most)))
             node.setCustomProperty("legend/title-label", "Other lots" if most == 1 else f"The first {most}")
@@ -148,6 +152,17 @@ def _legend(layout: QgsPrintLayout, picture: QgsLayoutItemMap, layers: list[QgsM
     compat.set_legend_text(legend, 8)
     legend.setResizeToContents(False)
     _place(layout, legend, LEGEND)
+
+
+def _keep_text_plain(legend: QgsLayoutItemLegend, node: QgsLayerTreeLayer) -> None:
+    """A layer's name and its labels may come from anyone's file."""
+    if (name := as_plain_text(node.name())) != node.name():
+        node.setCustomProperty("legend/title-label", name)
+    for at, row in enumerate(legend.model().layerOriginalLegendNodes(node)):
+        text = str(row.data(Qt.ItemDataRole.DisplayRole) or "")
+        if as_plain_text(text) != text:
+            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, at, as_plain_text(text))
+    legend.model().refreshLayerLegend(node)
 
 
 def _scale_bar(layout: QgsPrintLayout, picture: QgsLayoutItemMap) -> None:
@@ -170,7 +185,7 @@ def _format(points: float, colour: str) -> QgsTextFormat:
 
 def _text(layout: QgsPrintLayout, text: str, box: QRectF, points: float, colour: str) -> None:
     label = QgsLayoutItemLabel(layout)
-    label.setText(text.replace("[%", "[ %"))  # or a label would run it as an expression
+    label.setText(as_plain_text(text))
     label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     compat.set_label_text(label, _format(points, colour))
     _place(layout, label, box)

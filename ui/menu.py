@@ -146,7 +146,7 @@ class Menu:
                 QgsProject.instance(), Path(QgsApplication.qgisSettingsDirPath(), "parkride", "example_city.gpkg")
             )
         except QgsProcessingException as error:
-            self._iface.messageBar().pushCritical(PLAIN_TITLE, str(error))
+            self._iface.messageBar().pushCritical(PLAIN_TITLE, escape(str(error)))
             return
         canvas, zones = self._iface.mapCanvas(), layers["ZONES"]
         if not QgsProject.instance().crs().isValid():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsVectorLayer
 
+from ..properties import remember_warnings
 from . import inputs, results
 from .legend import Legend
 
@@ -42,4 +43,5 @@ def apply_style(layer: QgsVectorLayer, style: str, legend: Legend | None = None)
     else:
         _PLAIN[style](layer)
     layer.setCustomProperty(STYLE_PROPERTY, style)
+    remember_warnings(layer, legend.warnings if legend else ())
     layer.triggerRepaint()

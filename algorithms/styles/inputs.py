@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsSingleSymbolRenderer, QgsSymbol, QgsVectorLayer
 
+from ... import compat
 from ...report.palette import BLUE, GREY, INK, ORANGE, PALE, PURPLE, VERMILION
 from .symbols import categorise, fill, line, marker, place
 
@@ -13,7 +14,8 @@ def _single(layer: QgsVectorLayer, symbol: QgsSymbol) -> None:
 
 
 def zones(layer: QgsVectorLayer) -> None:
-    _single(layer, fill("240,242,244,120", PALE))
+    is_polygon = layer.geometryType() == compat.POLYGON
+    _single(layer, fill("240,242,244,120", PALE) if is_polygon else marker(PALE, 1.4, outline=GREY, width=0.1))
 
 
 def congestion(layer: QgsVectorLayer) -> None:
@@ -34,7 +36,7 @@ def rail(layer: QgsVectorLayer) -> None:
 
 
 def stations(layer: QgsVectorLayer) -> None:
-    _single(layer, marker(GREY, 1.2, width=0.15))
+    _single(layer, fill(GREY) if layer.geometryType() == compat.POLYGON else marker(GREY, 1.2, width=0.15))
 
 
 def proposed(layer: QgsVectorLayer) -> None:

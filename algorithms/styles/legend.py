@@ -22,6 +22,7 @@ class Legend:
     name_field: str = ""  # among the sites' own fields
     has_many_flows: bool = False
     added: frozenset[str] = frozenset()  # the ids of new sites, where lots exist today
+    warnings: tuple[str, ...] = ()  # that one layer carries into later runs
 
     @staticmethod
     def of(forecast: Forecast | None, earlier: Legend | None = None) -> Legend:

@@ -7,6 +7,7 @@ from qgis.core import QgsExpression, QgsProperty, QgsSingleSymbolRenderer, QgsSy
 
 from ... import compat
 from ...report.palette import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, SKY, VERMILION
+from ...solver.decision.forecast import Forecast
 from ...solver.results.projects import EXTENSION, NEW, TODAY
 from .legend import FLOWS_SHOWN, Legend
 from .symbols import categorise, label, largest, line, marker, place, scaled, stored_name
@@ -32,6 +33,12 @@ def site_millimetres(attraction: np.ndarray) -> np.ndarray:
     return np.maximum(SMALLEST_SITE, LARGEST_SITE * np.sqrt(attraction / (attraction.max(initial=0) or 1)))
 
 
+def site_heights(forecast: Forecast) -> np.ndarray:
+    """The order in which `sites` draws its circles: one with a higher number lies on top."""
+    order = np.lexsort((-forecast.plan.attraction, forecast.is_new & forecast.adds_to_today))
+    return np.argsort(order)
+
+
 def sites(layer: QgsVectorLayer, legend: Legend) -> None:
     size = _by_area("attraction", largest(layer, "attraction"), SMALLEST_SITE, LARGEST_SITE)
 
@@ -50,7 +57,7 @@ def sites(layer: QgsVectorLayer, legend: Legend) -> None:
     categorise(layer, "site_id", categories, order)
     warning = "if(\"status\" = 'over capacity', ' (over capacity)', if(\"occupancy\" > 99.99, ' (full)', ''))"
     name = _name(layer, legend.name_field)
-    text = f"concat({name}, '\\n', format_number(\"attraction\", 0), {warning})"
+    text = f"concat({name}, '\\n', if(\"served\", format_number(\"attraction\", 0), 'no forecast'), {warning})"
     if legend.added:
         text = f"concat(if({is_added}, 'New: ', ''), {text})"
     if len(legend.colours) <= MOST_LABELLED:
@@ -157,14 +164,16 @@ def calibration(layer: QgsVectorLayer) -> None:
         "Within 20 %": (GREY, "circle"),
         "Modelled too low": (BLUE, "square"),
         "Not counted": (PALE, "circle"),
+        "No forecast": ("white", "circle"),
     }
     kind = (
-        "CASE WHEN \"observed\" IS NULL THEN 'Not counted' "
+        "CASE WHEN \"modelled\" IS NULL THEN 'No forecast' WHEN \"observed\" IS NULL THEN 'Not counted' "
         'WHEN abs("residual") <= 0.2 * "observed" THEN \'Within 20 %\' '
         "WHEN \"residual\" > 0 THEN 'Modelled too low' ELSE 'Modelled too high' END"
     )
     symbols = {
-        name: scaled(marker(colour, 3, shape), compat.SYMBOL_SIZE, size) for name, (colour, shape) in kinds.items()
+        name: scaled(marker(colour, 3, shape, GREY if colour == "white" else "white"), compat.SYMBOL_SIZE, size)
+        for name, (colour, shape) in kinds.items()
     }
     categorise(layer, kind, [(name, symbol, name) for name, symbol in symbols.items()], "observed")
     label(layer, _name(layer), 8, bold=False)

@@ -1,6 +1,6 @@
 """The pieces that styles are made of.
 
-Users' text goes in only as values and legend labels, never into an expression.
+Users' text goes in only as values and as plain legend labels, never into an expression.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ... import compat
 from ...report.palette import INK
+from ..properties import as_plain_text
 
 MANY_OBSTACLES = 40
 
@@ -72,7 +73,9 @@ def categorise(
     layer: QgsVectorLayer, by: str, categories: Iterable[tuple[Any, QgsSymbol, str]], largest_first: str = ""
 ) -> None:
     """Draw by the value of a field or expression. With `largest_first`, small symbols come out on top of large ones."""
-    renderer = QgsCategorizedSymbolRenderer(by, [QgsRendererCategory(*category) for category in categories])
+    renderer = QgsCategorizedSymbolRenderer(
+        by, [QgsRendererCategory(value, symbol, as_plain_text(text)) for value, symbol, text in categories]
+    )
     if largest_first:
         renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause(largest_first, False)]))
         renderer.setOrderByEnabled(True)

@@ -9,7 +9,8 @@ from ..decision.model import LotEvidence
 from ..errors import InputError
 from ..feedback import Feedback
 from ..geometry.frame import FAR_KM, km_between
-from ..study.places import CANDIDATE, EXISTING, Sites
+from ..study.places import Sites
+from ..study.statuses import CANDIDATE, EXISTING
 from ..wording import counted, some
 from .constants import area_constants, new_site_constants
 from .file import Calibration
@@ -51,7 +52,9 @@ def find_lots(calibration: Calibration, sites: Sites, degrees: np.ndarray, feedb
 def warn_of_lots_not_kept(found: np.ndarray, sites: Sites, feedback: Feedback) -> None:
     """For the algorithms that choose sites."""
     lots = found[found >= 0]
-    if len(lots) and not (sites.status[lots] == EXISTING).any():
+    if (sites.status[lots] == EXISTING).any():
+        lots = lots[sites.status[lots] == CANDIDATE]
+    if len(lots):
         feedback.warn(
             f"Today's lots ({some(sites.names[lots])}) are taken as candidates that may stay closed. To keep them "
             "open, give them the status 'existing' and set SITE_STATUS_FIELD, or set ALL_EXISTING."

@@ -9,8 +9,9 @@ import numpy as np
 from ..errors import InputError
 from ..feedback import Feedback
 from ..study.attributes import optional_field
-from ..study.places import EXCLUDED, EXISTING, Sites
-from ..tables import numbers
+from ..study.places import Sites
+from ..study.statuses import EXCLUDED, EXISTING
+from ..tables import numbers, texts
 from ..wording import counted, some
 
 CRAMMED = 1.3  # cars for each stall: more than kerbs and verges can take
@@ -38,13 +39,16 @@ class Counts:
         return np.where(self.full, np.maximum(self.cars - demand, 0), self.cars - demand)
 
 
-def read_counts(sites: Sites, field: str, capacity: np.ndarray, full_at: float, feedback: Feedback) -> Counts:
+def read_counts(
+    sites: Sites, field: str, status_field: str | None, capacity: np.ndarray, full_at: float, feedback: Feedback
+) -> Counts:
     """`full_at` is in percent of the capacity."""
     cars = numbers(sites.layer, optional_field(sites.layer, field, "SITE_COUNT_FIELD", feedback), feedback)
     if len(cars) > 2 and np.array_equal(np.sort(cars), np.arange(len(cars)) + 1):
         raise InputError(
             f"{sites.layer.name}: '{field}' only numbers the rows. Set SITE_COUNT_FIELD to the cars counted."
         )
+    cars = _without_unbuilt(sites, cars, status_field, feedback)
     is_open = (~np.isnan(cars) | (sites.status == EXISTING)) & (sites.status != EXCLUDED)
     if not is_open.all():
         closed = sites.names[~is_open]
@@ -65,3 +69,29 @@ def read_counts(sites: Sites, field: str, capacity: np.ndarray, full_at: float, 
     elif full[is_open].any():
         feedback.info(f"{counted(int(full[is_open].sum()), 'lot')} full.")
     return Counts(np.flatnonzero(is_open), cars[is_open], np.fmax(capacity, cars)[is_open], full[is_open])
+
+
+def _without_unbuilt(sites: Sites, cars: np.ndarray, status_field: str | None, feedback: Feedback) -> np.ndarray:
+    """The counts, with NaN for the 0 that spreadsheets and shapefiles put at a site that is not built."""
+    is_lot, is_excluded = sites.status == EXISTING, sites.status == EXCLUDED
+    field = optional_field(sites.layer, status_field, "SITE_STATUS_FIELD", feedback)
+    is_stated = np.zeros(len(cars), dtype=bool) if field is None else texts(sites.layer, field) != ""
+    is_zero, has_stalls = (cars == 0) & ~is_lot & ~is_excluded, sites.own_capacity > 0
+    lacks_stalls = ~has_stalls & has_stalls[cars > 0].all()
+    unbuilt = is_zero & (is_stated | lacks_stalls | (is_lot & (cars > 0)).any())
+    if unbuilt.any():
+        feedback.warn(
+            f"The count of 0 at {some(sites.names[unbuilt])} was taken to mean that no lot is there. Give a lot that "
+            "exists and stands empty the status 'existing'."
+        )
+    if (empty := is_zero & ~unbuilt).any():
+        feedback.warn(
+            f"The count of 0 at {some(sites.names[empty])} was taken to mean a lot that nobody uses. Where no lot is "
+            "built yet, leave the count NULL."
+        )
+    if (counted_candidates := is_stated & ~is_lot & ~is_excluded & (cars > 0)).any():
+        feedback.warn(
+            f"Cars were counted at {some(sites.names[counted_candidates])}, so they were taken as lots, though their "
+            "status is not 'existing'. Correct the status or the count."
+        )
+    return np.where(unbuilt, np.nan, cars)

@@ -21,7 +21,7 @@ from ..feedback import Feedback
 from .counts import Counts
 
 PER_MINUTE = (0.001, 5.0)  # the range searched, of THETA x VALUE_OF_TIME / 60
-MOST_UTILITY = 40.0  # of the constant
+MOST_UTILITY = 40.0  # of the constant, beyond what would cancel the largest saving
 CHANCE = 0.5  # the scatter, on this scale, of a count that varies by chance alone
 ROUNDS = 6  # of fitting the two parameters and the scatter by turns
 USUAL_TRIALS = 50
@@ -39,11 +39,12 @@ class LotDemand:
         problem = problem_of(costs.trips, costs.drive - costs.short_trip(), *legs, indifferent, feedback)
         self.start, self.minute = logit, costs.prices.minute
         self.possible = problem.alone > NOBODY
-        self._pairs = problem.pairs
+        self._pairs = pairs = problem.pairs
+        self.largest_saving = pairs.with_logit(replace(indifferent, theta=1)).utility_range
         self._stalls = np.maximum(counts.capacity, 1.0) if fill else None
 
     def __call__(self, theta: float, pr_constant: float, feedback: Feedback) -> np.ndarray:
-        pairs = replace(self._pairs, logit=replace(self._pairs.logit, theta=theta, pr_constant=pr_constant))
+        pairs = self._pairs.with_logit(replace(self._pairs.logit, theta=theta, pr_constant=pr_constant))
         found = assign(pairs, np.arange(len(self.possible)), self._stalls, feedback)
         # Under fill, a shadow price holds a lot to its stalls; undoing it gives about what the lot turns away.
         return found.attraction * np.exp(np.minimum(found.shadow_price, 5))
@@ -93,7 +94,8 @@ def fit_custom(model: LotDemand, counts: Counts, feedback: Feedback) -> CustomFi
             "Add lots with free stalls, or raise FULL_AT."
         )
     minute = model.minute or 1.0
-    lowest, highest = np.array([np.log(np.divide(PER_MINUTE, minute)), [-MOST_UTILITY, MOST_UTILITY]]).T
+    most = MOST_UTILITY + PER_MINUTE[1] / minute * model.largest_saving
+    lowest, highest = np.array([np.log(np.divide(PER_MINUTE, minute)), [-MOST_UTILITY, most]]).T
     known = counts.known
     full = counts.full[known]
 

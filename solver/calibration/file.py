@@ -47,10 +47,12 @@ class Calibration:
     spread: Spread | None
     settings: dict[str, str] = field(default_factory=dict)  # the prices and speeds that it was fitted with
     lots: dict[str, Lot] = field(default_factory=dict)
+    doubts: tuple[str, ...] = ()  # about the fit; every run that uses it repeats them
 
     def text(self) -> str:
         """JSON, with a line for each lot."""
-        head = {"format": FORMAT, "version": VERSION, **asdict(self), "lots": None}
+        parts = {name: part for name, part in asdict(self).items() if name != "lots" and part != ()}
+        head = {"format": FORMAT, "version": VERSION, **parts, "lots": None}
         rows = [f"    {_dumps(name)}: {_dumps(asdict(lot))}" for name, lot in self.lots.items()]
         lots = "{\n" + ",\n".join(rows) + "\n  }" if rows else "{}"
         return _dumps(head, indent=2).removesuffix("null\n}") + lots + "\n}\n"
@@ -111,6 +113,7 @@ def _calibration(document: dict[str, Any]) -> Calibration:
         Spread(**_values(Spread, document.get("spread"), "spread")) if has_spread else None,
         {name: str(value) for name, value in _mapping(document.get("settings"), "settings").items()},
         {name: Lot(**_values(Lot, lot, f"lot '{name}'")) for name, lot in lots.items()},
+        tuple(map(str, doubts)) if isinstance(doubts := document.get("doubts"), list) else (),
     )
 
 

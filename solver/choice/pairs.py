@@ -56,6 +56,10 @@ class Pairs:
         own = (self.trips[rows], self.drive[rows], self.origin[rows], self.destination[rows])
         return Pairs(*own, self.access, self.ride, self.logit, self.utility_range)
 
+    def with_logit(self, logit: Logit) -> Pairs:
+        """The same pairs for drivers who weigh a saving otherwise."""
+        return replace(self, logit=logit, utility_range=utility_range(self.drive, self.access, self.ride, logit))
+
     def with_weights(self, weights: np.ndarray) -> Pairs:
         """Each pair's trips times its weight, without the pairs and the destinations that are left with none."""
         rows = np.flatnonzero(weights)

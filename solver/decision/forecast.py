@@ -72,12 +72,18 @@ class Forecast:
         return np.flatnonzero(self.is_new if self.is_new.any() else ~self.is_new)
 
     @cached_property
+    def is_unserved(self) -> np.ndarray:
+        """For each open site, whether no ride leads from it or no drive to it. The model has no forecast for those."""
+        return self.model.costs.skims.unserved[self.plan.sites]
+
+    @cached_property
     def use_range(self) -> tuple[np.ndarray, np.ndarray]:
         """What holds each site's use 8 times in 10; NaN where the behaviour was never tested against counts."""
         spread, plan = self.model.spread, self.plan
         if spread is None:
             return np.full(len(plan.sites), np.nan), np.full(len(plan.sites), np.nan)
         low, high = spread.around(plan.attraction, self.model.lots.counts[plan.sites])
+        low, high = (np.where(self.is_unserved, np.nan, end) for end in (low, high))
         return (np.minimum(low, self.capacity), np.minimum(high, self.capacity)) if self.model.fills else (low, high)
 
     @property
@@ -119,9 +125,8 @@ class Forecast:
         listed = self.spoken_of
         rows = zip(self.names[listed], self.plan.attraction[listed], self.plan.shadow_fee[listed])
         for rank, (label, cars, fee) in enumerate(rows, 1):
-            feedback.info(
-                f"{rank:3}. {label}: {cars:,.0f} cars" + (f" (full; shadow fee {fee:.2f})" if fee > 0 else "")
-            )
+            use = "no forecast" if self.is_unserved[listed[rank - 1]] else f"{cars:,.0f} cars"
+            feedback.info(f"{rank:3}. {label}: {use}" + (f" (full; shadow fee {fee:.2f})" if fee > 0 else ""))
         if self.today is not None and self.is_new.any():
             feedback.info(
                 f"This adds {self.users_added:,.0f} users to the {self.today.plan.users:,.0f} of today's "
@@ -136,7 +141,7 @@ class Forecast:
             feedback.info(shadow_fee_meaning(self.model.logit.cheaper_only))
         if (no_stalls := self.capacity == 0).any():
             feedback.warn(f"Some open sites have 0 stalls: {some(self.names[no_stalls])}. If unknown, leave it NULL.")
-        empty = self.names[listed][(~no_stalls & (self.plan.attraction < NOBODY))[listed]]
+        empty = self.names[listed][(~no_stalls & ~self.is_unserved & (self.plan.attraction < NOBODY))[listed]]
         if len(empty):
             feedback.warn(f"Some open sites draw nobody: {some(empty)}. Fewer sites would do as well.")
 

@@ -18,8 +18,9 @@ from ..search.concentration.heuristic import Concentration
 from ..search.plan import Plan
 from ..search.rules import Rules
 from ..search.solve import solve
-from ..study.places import EXCLUDED, EXISTING, REQUIRED, Sites
+from ..study.places import Sites
 from ..study.problems import InputProblem
+from ..study.statuses import EXCLUDED, EXISTING, REQUIRED
 from ..study.study import Study
 from .spread import Spread
 

@@ -65,6 +65,23 @@ def in_the_centre(forecast: Forecast) -> list[str]:
     ]
 
 
+def without_forecast(forecast: Forecast) -> list[str]:
+    """A sentence if the networks do not reach some open sites."""
+    names, lots = forecast.names[forecast.is_unserved], forecast.plan.sites[forecast.is_unserved]
+    if not len(names):
+        return []
+    has_no_ride = np.isinf(forecast.model.costs.skims.rides.minutes[lots]).all(axis=1)
+    causes = (
+        (has_no_ride, "no ride leads from there to a destination. If a bus or a ferry does, import it too"),
+        (~has_no_ride, "no road leads there. Extend the roads, or raise MAX_SNAP"),
+    )
+    return [
+        f"There is no forecast for {some(names[which])}, and the totals leave out any cars there, because {cause}."
+        for which, cause in causes
+        if which.any()
+    ]
+
+
 def strays_from_counts(forecast: Forecast) -> list[str]:
     """A sentence if the calibration's lots no longer show their counts."""
     today = forecast.today or forecast

@@ -5,22 +5,35 @@ from __future__ import annotations
 import re
 
 from ..errors import InputError
+from ..feedback import Feedback
+from ..typed import tidied
+from ..wording import listed
 
 MOST_VALUES = 200
 _NUMBER = r"(\d{1,9}(?:\.\d+)?)"
 _ITEM = re.compile(rf"{_NUMBER}(?:[-–]{_NUMBER}(?::{_NUMBER})?)?")
+_SURELY_SPLIT = re.compile(r"\d[, ]0\d|(?<![\d.])[1-9]\d{0,2}\.\d{3}(?!\d)")  # as in 1,000 and 1.500
+_PERHAPS_SPLIT = re.compile(
+    r"(?<![\d.])(?:[1-9]|1\d)[, ]\d{3}(?!\d)|(?<![\d:])\d{3},[1-9]\d?(?![\d.–-])"
+)  # 1,500; 750,5
+_ADVICE = "Leave out any mark between thousands, and put a semicolon between two numbers"
 
 
-def number_list(text: str, parameter: str, example: str, whole: bool = False) -> list[float]:
+def number_list(
+    text: str, parameter: str, example: str, whole: bool = False, feedback: Feedback | None = None
+) -> list[float]:
     """The distinct numbers of text such as "6-8", "750-1200:50" or "500, 800", in rising order."""
 
     def refusal(problem: str) -> InputError:
+        if _SURELY_SPLIT.search(text) or (_PERHAPS_SPLIT.search(text) and not whole):
+            return InputError(f"{parameter} is '{text}', which has a mark inside a number. {_ADVICE}.")
         return InputError(f"{parameter} is '{text}', which {problem}. Write a range or a list, such as {example}.")
 
-    if re.search(r"\d,0\d\d", text):
-        raise refusal("has a comma inside a number")
+    text = tidied(text)
+    if _SURELY_SPLIT.search(text):
+        raise refusal("cannot be read")
     values: set[float] = set()
-    for item in re.split(r"[,;，\s]+", re.sub(r"\s*([-–:])\s*", r"\1", text).strip(",; ")):
+    for item in re.split(r"[,;\s]+", re.sub(r"\s*([-–:])\s*", r"\1", text).strip(",; ")):
         match = _ITEM.fullmatch(item)
         if match is None:
             raise refusal("cannot be read")
@@ -33,4 +46,7 @@ def number_list(text: str, parameter: str, example: str, whole: bool = False) ->
         values.update(first + step * index for index in range(count))
     if whole and not all(value.is_integer() for value in values):
         raise refusal("is not in whole numbers")
+    if feedback is not None and not whole and _PERHAPS_SPLIT.search(text):
+        reading = listed(f"{value:g}" for value in sorted(values))
+        feedback.warn(f"{parameter} is '{text}', which was read as the list {reading}. {_ADVICE}.")
     return sorted(values)

@@ -8,7 +8,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ..study.places import EXISTING
+from ..study.statuses import EXISTING
 from ..wording import listed
 from .sweep import Cell
 

@@ -46,6 +46,14 @@ class Links:
         """Each link's share of its feature's length, given the features' shapes. A closed gap has none."""
         return np.where(self.closes_gap, 0.0, self.length / shapely.length(features)[self.feature])
 
+    def end_nodes(self, features: np.ndarray) -> np.ndarray:
+        """[2, features]: the node at each feature's first point, and at its last, given the features' shapes."""
+        real, nodes = self.take(~self.closes_gap), np.full((2, len(features)), -1)
+        apart = np.linalg.norm(end_points(real.shapes) - end_points(features)[:, real.feature], axis=2)
+        for side, (node, at_end) in enumerate(zip((real.tail, real.head), apart <= 2 * SAME_POINT)):
+            nodes[side, real.feature[at_end]] = node[at_end]
+        return nodes
+
     def distances_to_ends(self, link: np.ndarray, points: np.ndarray) -> np.ndarray:
         """[2, n]: from each point to its link's tail, and to its head."""
         used, at = np.unique(link, return_inverse=True)

@@ -40,6 +40,9 @@ class Window:
             )
         return window
 
+    def earlier(self, seconds: float) -> Window:
+        return Window(self.start - seconds, self.end - seconds)
+
     def __str__(self) -> str:
         return f"{clock(self.start)} to {clock(self.end)}"
 
@@ -59,6 +62,7 @@ def seconds(text: str) -> float:
 
 def clock(time: float) -> str:
     """A time as "07:05"."""
+    time = time if time >= 0 else time % DAY
     return f"{int(time // HOUR):02}:{int(time % HOUR // 60):02}"
 
 

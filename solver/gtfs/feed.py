@@ -27,7 +27,7 @@ _SMALL_BYTES = 20_000_000
 _CHUNK_ROWS = 200_000
 _FILES = {
     f"{name}.txt"
-    for name in "routes trips stops stop_times calendar calendar_dates frequencies shapes transfers".split()  # noqa: SIM905
+    for name in "agency routes trips stops stop_times calendar calendar_dates frequencies shapes transfers".split()  # noqa: SIM905
 }
 # RuntimeError is zipfile's word for a password, and NotImplementedError (one of its kinds) for a rare compression.
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, csv.Error, zipfile.BadZipFile, zlib.error, lzma.LZMAError)

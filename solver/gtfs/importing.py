@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..connections import FIELD, connections_text
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
@@ -23,8 +24,10 @@ from .rides import Pattern, Rides, Service, patterns_of
 from .routes import choose_routes
 from .stations import Stations, read_stations
 from .through import through_trips
+from .time_zones import Clocks
 from .timetable import Trip, read_trips
 from .tracks import Tracks
+from .transfers import connections
 
 # Of the usual wait, at a change: connections are timed, and riders take whichever way comes first.
 CHANGE_SHARE = 0.8
@@ -44,26 +47,35 @@ def import_feed(
 
     The settings are text as the user typed it. Left blank, they give the rail routes on a normal weekday morning.
     """
-    day, window = day_setting(date), Window.of(start, end)
-    feed = Feed(path)
-    chosen = choose_routes(feed, route_types, routes, feedback.part(0, 0.01))
+    day, window, feed = day_setting(date), Window.of(start, end), Feed(path)
+    (chosen,) = choose_routes([feed], route_types, routes, feedback.part(0, 0.01))
+    return import_routes(feed, chosen, day, window, feedback)
+
+
+def import_routes(
+    feed: Feed, chosen: pd.DataFrame, date: int | None, window: Window, feedback: Feedback
+) -> tuple[Layer, Layer]:
+    """The two layers of these routes, as `choose_routes` gives them."""
     stations = read_stations(feed, feedback.part(0.01, 0.05))
     trips = read_trips(feed, chosen, stations, feedback.part(0.05, 0.6))
-    trips, around = trips_in_window(feed, trips, day, window, feedback.part(0.6, 0.6))
-    tracks = Tracks(feed, around, stations, feedback.part(0.6, 0.75))
+    day = trips_in_window(feed, trips, date, window, Clocks(feed, stations, feedback), feedback.part(0.6, 0.6))
+    trips, tracks = day.trips, Tracks(feed, day.around, stations, feedback.part(0.6, 0.75))
 
-    through = through_trips(feed, around, feedback.part(0.75, 0.75))
-    service = Service(around + through, window, feedback.part(0.75, 0.85))
+    through = through_trips(feed, day.around, feedback.part(0.75, 0.75))
+    service = Service(day.around + through, window, day.ahead, feedback.part(0.75, 0.85))
+    starts = [trip.starts[0] + day.ahead[trip.stations[0]] for trip in through]
     through = [
-        trip for trip in through if trip.starts[0] < window.end and trip.starts[0] + trip.arrivals[-1] > window.start
+        trip for trip, start in zip(through, starts) if start < window.end and start + trip.arrivals[-1] > window.start
     ]
-    features = _features(trips + through, service, chosen, stations, tracks, feedback.part(0.85, 1))
+    features = _features(trips + through, service, chosen, stations, tracks, feedback.part(0.85, 0.97))
     if features.empty:
         raise InputError(
             f"{feed.name}: from {window} no trip takes riders from one station to another. "
             "Widen the window with START and END, or choose other routes."
         )
     _report(feed, features, chosen, trips, feedback)
+    changes = connections(feed, features, stations, day, feedback.part(0.97, 1))
+    features[FIELD] = pd.Series(map(connections_text, changes), dtype=object)
     fields = [
         "line",
         "minutes",
@@ -77,7 +89,9 @@ def import_feed(
         "to_name",
         "trains",
         "change_share",
+        FIELD,
     ]
+    feedback.progress(1)
     rail = Layer("Rail", features[fields], features["geometry"].to_numpy())
     return rail, _station_layer(features, trips, chosen, stations)
 
@@ -140,6 +154,7 @@ def _attributes(link: Link, stations: Stations) -> dict[str, Any]:
         "trains": link.trains,
         "start": link.start,
         "end": link.end,
+        "destination": link.destination,
         "from_stop": stations.ids[link.start],
         "to_stop": stations.ids[link.end],
         "from_name": stations.names[link.start],
@@ -160,19 +175,23 @@ def _calls(
     link: Link, route: str, named: dict[str, tuple[str, str]], service: Service, tracks: Tracks
 ) -> tuple[Trip, int, int]:
     """A trip that makes this link, and its two calls: if it can, with a shape, and of this route."""
-    calling = sorted(
-        service.calls[link.start],
+    rides = [
+        (pattern, call, last)
+        for pattern, call, later in service.calls[link.start]
+        for last in later[pattern.trip.stations[later] == link.end]
+    ]
+    seconds = [pattern.trip.arrivals[last] - pattern.trip.departures[call] for pattern, call, last in rides]
+    # On a ring, the trains of the other direction get there too, but the long way round.
+    direct = [ride for ride, time in zip(rides, seconds) if time <= max(min(seconds), 60 * link.minutes) * 2 + 120]
+    pattern, call, last = min(
+        direct,
         key=lambda one: (
             not tracks.has_shape(one[0].trip),
             named[one[0].trip.route][0] != route,
             -len(one[0].arrivals),
         ),
     )
-    return next(
-        (pattern.trip, call, last)
-        for pattern, call, later in calling
-        for last in later[pattern.trip.stations[later] == link.end]
-    )
+    return pattern.trip, call, last
 
 
 def _station_layer(features: pd.DataFrame, trips: list[Trip], chosen: pd.DataFrame, stations: Stations) -> Layer:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ..connections import FIELD, connections_text, parse_connections
 from ..layer import Layer
+from ..tables import texts
 
 
 def merged(feeds: list[tuple[Layer, Layer]]) -> tuple[Layer, Layer]:
@@ -16,7 +18,14 @@ def merged(feeds: list[tuple[Layer, Layer]]) -> tuple[Layer, Layer]:
         lines = _apart(rail.table["line"], [table["line"] for table in rails], number)
         ids = _apart(stations.table["stop_id"], [table["stop_id"] for table in stops], number)
         ends = {end: rail.table[end].map(ids) for end in ("from_stop", "to_stop")}
-        rails.append(rail.table.assign(line=rail.table["line"].map(lines), **ends))
+        changes = [
+            connections_text(
+                [one._replace(line=lines[one.line], stop=ids[one.stop]) for one in parse_connections(text)]
+            )
+            for text in texts(rail, FIELD)
+        ]
+        renamed = {"line": rail.table["line"].map(lines), FIELD: pd.Series(changes, dtype=object), **ends}
+        rails.append(rail.table.assign(**renamed))
         stops.append(stations.table.assign(stop_id=stations.table["stop_id"].map(ids)))
     rail, stations = (
         Layer(layers[0].name, pd.concat(tables, ignore_index=True), np.concatenate([one.shapes for one in layers]))

@@ -59,9 +59,12 @@ def patterns_of(trips: list[Trip]) -> list[Pattern]:
 
 
 class Service:
-    """The direct rides from every station. The trips must reach beyond the window on both sides."""
+    """The direct rides from every station. The trips must reach beyond the window on both sides.
 
-    def __init__(self, trips: list[Trip], window: Window, feedback: Feedback) -> None:
+    `ahead` holds the seconds by which each station's clock is ahead of the trips' times.
+    """
+
+    def __init__(self, trips: list[Trip], window: Window, ahead: np.ndarray, feedback: Feedback) -> None:
         count = sum(len(trip.starts) * len(trip.stations) ** 2 // 2 for trip in trips)
         if count > MAX_RIDES:
             raise InputError(
@@ -77,7 +80,7 @@ class Service:
         self._from = {}
         for done, (station, calling) in enumerate(self.calls.items()):
             feedback.progress(done / len(self.calls))
-            self._from[station] = _from_station(calling, window)
+            self._from[station] = _from_station(calling, window.earlier(ahead[station]))
 
     def among(self, route: str, stations: np.ndarray) -> Rides:
         if len(stations) > MAX_STATIONS:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..typed import as_list, item_key, typed_items
 from ..wording import counted, some
 from .feed import Feed, floats
 
@@ -37,53 +39,64 @@ _WORDS = {
 }
 
 
-class NoRoutesError(InputError):
-    """A sound feed has none of the modes that were asked for."""
+def choose_routes(
+    feeds: list[Feed], route_types: object, routes: object, feedback: Feedback, more_modes: Collection[str] = ()
+) -> list[pd.DataFrame]:
+    """For each feed, the `name` and `mode` of its chosen routes, by route_id. A feed may have none.
+
+    The routes of `more_modes` are taken beside those that the two settings choose.
+    """
+    tables = [read_routes(feed, feedback) for feed in feeds]
+    table, of_feed = pd.concat(tables), np.repeat(np.arange(len(feeds)), [len(one) for one in tables])
+    types, names = _text(route_types), _text(routes)
+    chosen = of_types(table, types or "rail")
+    if names:
+        named = _named(table, names, feeds, feedback)
+        # "rail" with an express bus's number can only mean both.
+        chosen = named | chosen if types and not (named & chosen).any() else named
+    chosen = chosen | table["mode"].isin(more_modes).to_numpy()
+    for at, (feed, own) in enumerate(zip(feeds, tables)):
+        taken = chosen[of_feed == at]
+        if not taken.any():
+            lacks = f"none of the ROUTES '{names}'" if names else f"no routes of the type '{types or 'rail'}'"
+            mend = (
+                "Add some of those to ROUTES"
+                if names
+                else "Set ROUTE_TYPES (to 'bus' or 'all', say), or name some ROUTES"
+            )
+            problem = f"{feed.name} has {lacks}, only {_describe(own)}. {mend}."
+            if not chosen.any():
+                raise InputError(problem)
+            feedback.warn(f"One feed is left out. {problem}")
+            continue
+        feedback.info(f"{feed.name}: took {_describe(own[taken])}.")
+        if not taken.all():
+            tell = feedback.info if types or names else feedback.warn
+            tell(
+                f"{feed.name}: left out {_describe(own[~taken])}. Some feeds file trains as buses, and some lots serve "
+                "express buses: add such routes with ROUTE_TYPES or ROUTES."
+            )
+    return [own[chosen[of_feed == at]].set_index("route_id")[["name", "mode"]] for at, own in enumerate(tables)]
 
 
-def choose_routes(feed: Feed, route_types: object, routes: object, feedback: Feedback) -> pd.DataFrame:
-    """The `name` and `mode` of each chosen route, by route_id."""
+def read_routes(feed: Feed, feedback: Feedback) -> pd.DataFrame:
+    """routes.txt, with the `name` and the `mode` of each route."""
     table = feed.table("routes.txt", ["route_id", "route_type"], ["route_short_name", "route_long_name"], feedback)
     table = table[table["route_id"] != ""].drop_duplicates("route_id")
     if table.empty:
         raise InputError(f"{feed.name}: routes.txt lists no routes. Download the feed again.")
-    codes = floats(table["route_type"])
-    basic = np.array([_basic_type(code) for code in codes])
+    basic = np.array([_basic_type(code) for code in floats(table["route_type"])])
     spellings = table[["route_short_name", "route_long_name", "route_id"]].to_numpy(dtype=object)
-    table = table.assign(
+    return table.assign(
         name=[next(filter(None, names)) for names in spellings],
         mode=[_MODES.get(code, f"type '{text}'") for code, text in zip(basic, table["route_type"])],
     )
 
-    types, names = _text(route_types), _text(routes)
-    chosen = _of_types(types or "rail", codes, basic)
-    if names:
-        named = _named(table, names, feed, feedback)
-        # "rail" with an express bus's number can only mean both.
-        chosen = named | chosen if types and not (named & chosen).any() else named
-    if not chosen.any():
-        raise NoRoutesError(
-            f"{feed.name} has no routes of the type '{types or 'rail'}', only {_describe(table)}. "
-            "Set ROUTE_TYPES (to 'bus' or 'all', say), or name some ROUTES."
-        )
-    feedback.info(f"{feed.name}: took {_describe(table[chosen])}.")
-    if not chosen.all():
-        tell = feedback.info if types or names else feedback.warn
-        tell(
-            f"{feed.name}: left out {_describe(table[~chosen])}. Some feeds file trains as buses, and some lots serve "
-            "express buses: add such routes with ROUTE_TYPES or ROUTES."
-        )
-    return table[chosen].set_index("route_id")[["name", "mode"]]
-
 
 def _text(setting: object) -> str:
     if isinstance(setting, (list, tuple, set)):
-        return ",".join(map(str, setting))
+        return as_list(setting)
     return "" if setting is None else str(setting).strip()
-
-
-def _items(text: str) -> list[str]:
-    return [item.strip() for item in re.split("[,;，]", text) if item.strip()]
 
 
 def _basic_type(code: float) -> float:
@@ -92,10 +105,11 @@ def _basic_type(code: float) -> float:
     return _EXTENDED.get(int(code // 100), code) if code >= 100 else code
 
 
-def _of_types(text: str, codes: np.ndarray, basic: np.ndarray) -> np.ndarray:
-    """A basic type stands for its extended types too; an extended one only for itself."""
-    chosen = np.zeros(len(codes), dtype=bool)
-    for word in _items(text.casefold()):
+def of_types(routes: pd.DataFrame, text: str) -> np.ndarray:
+    """Which routes are of the listed types. A basic type stands for its extended types too."""
+    codes = floats(routes["route_type"])
+    basic, chosen = np.array([_basic_type(code) for code in codes]), np.zeros(len(codes), dtype=bool)
+    for word in typed_items(text.casefold()):
         if word == "all":
             chosen[:] = True
         elif word in _WORDS or re.fullmatch(r"[0-9]{1,4}", word):
@@ -109,19 +123,17 @@ def _of_types(text: str, codes: np.ndarray, basic: np.ndarray) -> np.ndarray:
     return chosen
 
 
-def _named(table: pd.DataFrame, text: str, feed: Feed, feedback: Feedback) -> np.ndarray:
+def _named(table: pd.DataFrame, text: str, feeds: list[Feed], feedback: Feedback) -> np.ndarray:
     fields = ["route_id", "route_short_name", "route_long_name"]
-    spellings = np.array([[cell.casefold() for cell in table[field]] for field in fields], dtype=object)
+    spellings = np.array([[item_key(cell) for cell in table[field]] for field in fields], dtype=object)
     named = np.zeros(len(table), dtype=bool)
-    # A long name may itself hold a comma.
-    for item in [text] if (spellings == text.casefold()).any() else _items(text):
-        found = (spellings == item.casefold()).any(axis=0)
+    for item in typed_items(text, spellings.ravel()):
+        found = (spellings == item_key(item)).any(axis=0)
         if not found.any():
-            alike = [any(item.casefold() in cell for cell in cells) for cells in spellings.T]
+            alike = [any(item_key(item) in cell for cell in cells) for cells in spellings.T]
             choices = (table[alike] if any(alike) else table)["name"].unique()
-            raise InputError(
-                f"ROUTES: {feed.name} has no route '{item}'. Give ids or names, such as {some(choices, 20)}."
-            )
+            lacks = f"{feeds[0].name} has no" if len(feeds) == 1 else "none of the feeds has a"
+            raise InputError(f"ROUTES: {lacks} route '{item}'. Give ids or names, such as {some(choices, 20)}.")
         if table["name"][found].nunique() > 1:
             feedback.warn(
                 f"ROUTES: '{item}' fits several routes, and all were taken: {some(table['name'][found].unique())}."

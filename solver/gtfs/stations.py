@@ -23,6 +23,8 @@ class Stations:
     names: np.ndarray
     points: np.ndarray
     of_stop: dict[str, int]
+    parent_of: dict[str, str]  # the id of each stop's parent station, or its own
+    time_zones: np.ndarray  # "" where it is the agency's
 
 
 def metres_from(origin: np.ndarray, points: np.ndarray) -> np.ndarray:
@@ -38,7 +40,9 @@ def on_earth(points: np.ndarray) -> np.ndarray:
 
 def read_stations(feed: Feed, feedback: Feedback) -> Stations:
     """The feed's stations. A platform counts as its parent station."""
-    table = feed.table("stops.txt", ["stop_id", "stop_lon", "stop_lat"], ["stop_name", "parent_station"], feedback)
+    table = feed.table(
+        "stops.txt", ["stop_id", "stop_lon", "stop_lat"], ["stop_name", "parent_station", "stop_timezone"], feedback
+    )
     table = table[table["stop_id"] != ""].drop_duplicates("stop_id")
     ids, names, parents = (table[field].to_numpy(dtype=object) for field in ("stop_id", "stop_name", "parent_station"))
     points = np.column_stack([floats(table["stop_lon"]), floats(table["stop_lat"])])
@@ -67,9 +71,12 @@ def read_stations(feed: Feed, feedback: Feedback) -> Stations:
                 of_stop[ids[row]] = register.number(ids[row], names[row], points[row])
             else:
                 of_stop[ids[row]] = register.number(head, names[own], centre)
-    return Stations(
-        np.array(register.ids, object), np.array(register.names, object), np.array(register.points), of_stop
-    )
+    # A stop takes its parent's time zone, whatever its own says.
+    own_zones = table["stop_timezone"].to_numpy(dtype=object)
+    time_zones = np.array([own_zones[row_of[stop]] if stop in row_of else "" for stop in register.ids], dtype=object)
+    parent_of = {ids[row]: head for head, rows in families.items() for row in rows}
+    station_ids, station_names = np.array(register.ids, object), np.array(register.names, object)
+    return Stations(station_ids, station_names, np.array(register.points), of_stop, parent_of, time_zones)
 
 
 class _Register:

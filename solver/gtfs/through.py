@@ -60,6 +60,7 @@ def _joined(trip: Trip, other: Trip) -> Trip:
         trip,
         shape="",
         stations=np.r_[trip.stations, other.stations[meet:]],
+        stops=np.r_[trip.stops, other.stops[meet:]],
         arrivals=np.r_[trip.arrivals, other.arrivals[meet:] + later],
         alights=np.r_[trip.alights, other.alights[meet:]],
         departures=np.r_[trip.departures[: len(trip.departures) - meet], other.departures + later],

@@ -38,6 +38,7 @@ class Trip:
     boards: np.ndarray
     alights: np.ndarray
     starts: np.ndarray
+    stops: np.ndarray  # the stop_id of each call
 
 
 def read_trips(feed: Feed, routes: pd.DataFrame, stations: Stations, feedback: Feedback) -> list[Trip]:
@@ -93,6 +94,7 @@ def _read_calls(feed: Feed, trip_ids: pd.Index, stations: Stations, feedback: Fe
                 "trip": trip[trip >= 0],
                 "stop_sequence": floats(rows["stop_sequence"]),
                 "stop_id": converted(rows["stop_id"], lambda stop: stations.of_stop.get(stop, np.nan)),
+                "stop": rows["stop_id"].to_numpy(dtype=object),
                 "arrival_time": converted(rows["arrival_time"], seconds),
                 "departure_time": converted(rows["departure_time"], seconds),
                 "distance": floats(rows["shape_dist_traveled"]),
@@ -192,6 +194,7 @@ def _trip(
         calls["boards"][kept],
         calls["alights"][kept],
         np.array([start]) if starts is None else starts,
+        calls["stop"][kept],
     )
     return "lack a time at their first or last stop, and were cut short" if len(trip.stations) < len(at) else "", trip
 

@@ -12,8 +12,10 @@ from ..feedback import Feedback
 from ..search.expansion.options import Options
 from ..search.rules import SPACING_NOISE
 from ..study.attributes import field_or
-from ..study.places import EXCLUDED, EXISTING, REQUIRED, Sites, warn_of_unsized_lots
+from ..study.places import Sites, warn_of_unsized_lots
+from ..study.statuses import EXCLUDED, EXISTING, REQUIRED
 from ..wording import counted, some
+from .unspent import Obstacle
 
 NO_LIMIT = 1e7  # stalls
 
@@ -33,40 +35,42 @@ class Spending:
     capacity: float  # of an existing lot that has none of its own
 
 
-def read_options(sites: Sites, spending: Spending, feedback: Feedback) -> Options:
+def read_options(sites: Sites, spending: Spending, feedback: Feedback) -> tuple[Options, np.ndarray]:
+    """What may be built, and for each site the `Obstacle` to building more than that."""
     exists, required, step = sites.status == EXISTING, sites.status == REQUIRED, spending.step
     stalls = np.where(exists, sites.capacity(spending.capacity), 0.0)
     warn_of_unsized_lots(sites, "CAPACITY" if spending.capacity else "", feedback)
     if (unbuilt := ~exists & (sites.own_capacity > 0)).any():
         feedback.warn(
-            f"Only an 'existing' site has stalls today, so those of {counted(int(unbuilt.sum()), 'other site')} "
-            f"({some(sites.names[unbuilt])}) are not counted. Mark a lot of today 'existing'; to keep it as it is, "
-            "make its SITE_MAX_STALLS_FIELD today's stalls."
+            f"The stalls of {counted(int(unbuilt.sum()), 'site')} without the status 'existing' "
+            f"({some(sites.names[unbuilt])}) are not counted as today's. They are the most that may be built there, "
+            "unless SITE_MAX_STALLS_FIELD says otherwise."
         )
     if not exists.any():
         feedback.warn(
             "No site has the status 'existing', so the city starts with no lots. If it has some, set "
             "SITE_STATUS_FIELD or ALL_EXISTING."
         )
-    most = step * np.floor(np.maximum(_largest(sites, stalls, spending, feedback) - stalls, 0) / step + 1e-9)
+    largest, ceilings = _largest(sites, stalls, spending, feedback)
+    most = step * np.floor(np.maximum(largest - stalls, 0) / step + 1e-9)
     if (required & (most == 0)).any():
         raise InputError(
             f"The required sites {some(sites.names[required & (most == 0)])} cannot hold {step} stalls. Raise their "
-            "maximum, or lower STALL_STEP."
+            "maximum or capacity, or lower STALL_STEP."
         )
     close = cdist(sites.xy, sites.xy) / 1000 < spending.min_spacing - SPACING_NOISE
     np.fill_diagonal(close, False)
-    most[(sites.status == EXCLUDED) | (~exists & ~required & close[exists | required].any(axis=0))] = 0
+    ceilings[~exists & ~required & close[exists | required].any(axis=0)] = Obstacle.SPACING
+    ceilings[sites.status == EXCLUDED] = Obstacle.EXCLUDED
+    most[(ceilings == Obstacle.SPACING) | (ceilings == Obstacle.EXCLUDED)] = 0
     if np.isinf(stalls).all():
         raise InfeasibleError(
             "No lot can be extended, because today's stalls are unknown. Set SITE_CAPACITY_FIELD, or add sites for new "
             "lots."
         )
     if not most.any():
-        raise InfeasibleError(
-            f"No site can take {step} more stalls. Raise the sites' maximum, lower STALL_STEP or MIN_SPACING, or add "
-            "sites that are not excluded."
-        )
+        reasons = [one.sentence(sites.names[ceilings == one], step) for one in Obstacle if (ceilings == one).any()]
+        raise InfeasibleError(f"No site can take {step} more stalls. {' '.join(reasons)} Relax one of those limits.")
     optional = ~exists & ~required
     options = Options(
         stalls=stalls,
@@ -80,11 +84,19 @@ def read_options(sites: Sites, spending: Spending, feedback: Feedback) -> Option
         max_projects=spending.max_projects or np.inf,
     )
     _check_budget(options, sites)
-    return options
+    return options, ceilings
 
 
-def _largest(sites: Sites, stalls: np.ndarray, spending: Spending, feedback: Feedback) -> np.ndarray:
-    own = field_or(np.nan, "MAX_STALLS", sites.layer, spending.max_stalls_field, "SITE_MAX_STALLS_FIELD", feedback)
+def _largest(sites: Sites, stalls: np.ndarray, spending: Spending, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
+    """The most stalls that each site may have, today's included, and the `Obstacle` that sets it."""
+    own = field_or(
+        np.nan,
+        "MAX_STALLS or a new site's capacity",
+        sites.layer,
+        spending.max_stalls_field,
+        "SITE_MAX_STALLS_FIELD",
+        feedback,
+    )
     if (below := (own < stalls) & np.isfinite(stalls)).any():
         raise InputError(
             f"{sites.layer.name}: '{spending.max_stalls_field}' is below today's stalls at "
@@ -96,7 +108,12 @@ def _largest(sites: Sites, stalls: np.ndarray, spending: Spending, feedback: Fee
             f"MAX_STALLS, {spending.max_stalls:,.0f}, is below today's stalls at {counted(int(above.sum()), 'lot')} "
             f"({some(sites.names[above])}). They get no more. SITE_MAX_STALLS_FIELD gives each its own."
         )
-    return largest
+    ceilings = np.full(len(own), Obstacle.MAX_STALLS)
+    ceilings[~np.isnan(own)] = Obstacle.OWN_MAXIMUM
+    ceilings[np.isinf(stalls)] = Obstacle.UNKNOWN_STALLS
+    by_capacity = np.isnan(own) & (sites.status != EXISTING) & (sites.own_capacity > 0) & (sites.own_capacity < largest)
+    ceilings[by_capacity] = Obstacle.CAPACITY
+    return np.where(by_capacity, sites.own_capacity, largest), ceilings
 
 
 def _stall_costs(sites: Sites, buildable: np.ndarray, spending: Spending, feedback: Feedback) -> np.ndarray:

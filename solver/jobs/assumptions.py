@@ -48,6 +48,7 @@ def site_fields(settings: Settings) -> SiteFields:
         stalls_today=_spends_budget(settings),
         all_existing=settings["ALL_EXISTING"],
         capacity_new_only=settings["CAPACITY_NEW_ONLY"],
+        status_codes=settings["SITE_STATUS_CODES"],
     )
 
 
@@ -68,6 +69,8 @@ def road_reading(settings: Settings, in_miles_country: bool) -> RoadReading:
         direction_codes=settings["ROAD_DIRECTION_CODES"],
         modes_field=settings["ROAD_MODES_FIELD"],
         car_modes=settings["ROAD_CAR_MODES"],
+        node_fields=(settings["ROAD_FROM_NODE_FIELD"], settings["ROAD_TO_NODE_FIELD"]),
+        level_fields=(settings["ROAD_FROM_LEVEL_FIELD"], settings["ROAD_TO_LEVEL_FIELD"]),
         in_miles_country=in_miles_country,
     )
 

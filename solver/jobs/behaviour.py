@@ -28,6 +28,8 @@ def settle_behaviour(job: Job, feedback: Feedback) -> tuple[Job, Calibration | N
     settled = with_behaviour(job, calibration.behaviour)
     given = [p for p in job.algorithm.parameters if p.name in _parameters(calibration.behaviour, 1)]
     feedback.info(f"{source} sets {listed(settled, given)}. {calibration.note}".strip())
+    for doubt in calibration.doubts:
+        feedback.warn(f"From the calibration: {doubt}")
     replaced = [p for p in given if settings[p.name] not in (p.default, settled.settings[p.name])]
     if replaced:
         feedback.warn(

@@ -58,7 +58,14 @@ def run(job: Job, feedback: Feedback) -> Result:
     job, prior = settle_behaviour(job, feedback)
     settings, study = job.settings, read_study(job, feedback.part(0, 0.05))
     capacity = study.sites.capacity(settings["CAPACITY"])
-    counts = read_counts(study.sites, settings["SITE_COUNT_FIELD"], capacity, settings["FULL_AT"], feedback)
+    counts = read_counts(
+        study.sites,
+        settings["SITE_COUNT_FIELD"],
+        settings["SITE_STATUS_FIELD"],
+        capacity,
+        settings["FULL_AT"],
+        feedback,
+    )
     costs = travel_costs(job, study, feedback.part(0.05, 0.25))
     fitted = (_custom if prior is None else _commuters)(job, costs, counts, feedback.part(0.25, 0.97))
     job, held_out = fitted.job, fitted.held_out
@@ -81,8 +88,8 @@ def run(job: Job, feedback: Feedback) -> Result:
         {
             "site_id": study.sites.labels[counts.sites],
             "observed": counts.cars,
-            "modelled": fitted.demand,
-            "residual": errors,
+            "modelled": np.where(costs.skims.unserved[counts.sites], np.nan, fitted.demand),
+            "residual": np.where(costs.skims.unserved[counts.sites], np.nan, errors),
             "capacity": np.where(np.isinf(counts.capacity), np.nan, capacity[counts.sites]),
             "full": counts.full,
             "held_out": forecasts,
@@ -102,13 +109,14 @@ def run(job: Job, feedback: Feedback) -> Result:
         "CV_CORRELATION": held_out.correlation if held_out and np.isfinite(held_out.correlation) else None,
         "CV_MEAN_RMSE": held_out and held_out.mean_rmse,
     }
+    file = fitted.file and replace(fitted.file, doubts=tuple(fitted.doubts))
     return job.result(
         layers,
         values,
         feedback.part(0.97, 1),
         findings=Calibrated(fitted.fit, int(fitted.counts.known.sum()), held_out, lots),
         doubts=fitted.doubts + doubtful_settings(job, study),
-        texts={"OUTPUT_CALIBRATION": fitted.file.text()} if fitted.file else {},
+        texts={"OUTPUT_CALIBRATION": file.text()} if file else {},
     )
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
@@ -12,9 +14,20 @@ from ..geometry.shapes import of_one_kind, standing_points
 from ..layer import Layer
 from ..parameters.kinds import Settings
 from ..results.attributes import with_own_attributes
-from ..screening.criteria import Criteria, Land, Surroundings, check_measured, failures, loosening, measure, trips_near
+from ..screening.criteria import (
+    Criteria,
+    Land,
+    Surroundings,
+    check_measured,
+    failures,
+    loosening,
+    measure,
+    own_stalls,
+    own_values,
+    trips_near,
+)
 from ..screening.proposals import along_lines, apart_from, at_stations
-from ..screening.today import with_lots
+from ..screening.today import joined, lot_statuses, site_statuses, unused_ids, with_distinct_ids
 from ..study.attributes import field_or
 from ..study.centre import centrality
 from ..study.demand import trip_ends
@@ -22,7 +35,7 @@ from ..study.osm_rail import in_service, open_stations
 from ..study.places import Places, site_places, zone_places
 from ..study.road_access import drivable
 from ..study.shifts import warn_of_shifts
-from ..tables import Ids
+from ..study.statuses import EXISTING
 from . import assumptions
 from .job import Job, Result
 from .reading import mention_unused_fields
@@ -34,18 +47,25 @@ def run(job: Job, feedback: Feedback) -> Result:
         settings = {**settings, "RAIL": in_service(settings["RAIL"], settings["RAIL_TRACK"], feedback)}
     if settings["STATIONS"] is not None:
         settings = {**settings, "STATIONS": open_stations(settings["STATIONS"], settings["RAIL_TRACK"], feedback)}
-    mention_unused_fields(job, feedback)
+    mention_unused_fields(job, feedback, found_by_name=("SITE_CAPACITY_FIELD", "SITE_STATUS_FIELD"))
     placed = [source.name for source in job.algorithm.sources if source.geometry]
     warn_of_shifts({name: settings[name] for name in placed if settings[name] is not None}, job.centre, feedback)
     lots = None if settings["LOTS"] is None else site_places(settings["LOTS"], settings["LOTS_ID_FIELD"], feedback)
     sites = _sites(settings, lots, feedback)
+    lasting = feedback.nested()  # what it is told bears on every study that uses these sites
+    if lots is not None:
+        lots, sites = with_distinct_ids(lots, sites, lasting)
     land = Land(
-        settings["SITE_AREA_FIELD"], settings["STALL_AREA"], settings["SITE_PRICE_FIELD"], settings["LAND_PRICE"]
+        settings["SITE_AREA_FIELD"],
+        settings["STALL_AREA"],
+        settings["SITE_PRICE_FIELD"],
+        settings["LAND_PRICE"],
+        settings["SITE_CAPACITY_FIELD"] if settings["CANDIDATES"] else None,
     )
     around = _surroundings(settings, feedback)
     trips, central = _trips(sites, settings, feedback)
-    measures, criteria = measure(sites, trips, central, around, land, feedback), _criteria(settings)
-    check_measured(measures, criteria, feedback)
+    measures, criteria = measure(sites, trips, central, around, land, lasting), _criteria(settings)
+    check_measured(measures, criteria, lasting)
     failed = failures(measures, criteria)
     shown = measures if criteria.max_centrality else measures.drop(columns="centrality")
     reasons = np.array([" ".join(sentences) for sentences in failed], dtype=object)
@@ -67,10 +87,28 @@ def run(job: Job, feedback: Feedback) -> Result:
         else:
             feedback.warn(f"No site passes. {summary} {loosening(measures, criteria)}")
     values = {"KEPT": len(kept), "REJECTED": len(rejected)}
-    if lots is not None and len(kept):
-        own, ours, shapes = with_lots(lots, sites.layer.take(passes), measures[passes])
-        kept = Layer("kept", with_own_attributes(own, ours), shapes)
-    return job.result({"OUTPUT": kept, "OUTPUT_REJECTED": rejected}, values, feedback)
+    if lots is not None:
+        kept = _with_lots(lots, sites.layer.take(passes), measures[passes], settings, lasting)
+    layers = {"OUTPUT": replace(kept, warnings=tuple(lasting.warnings)), "OUTPUT_REJECTED": rejected}
+    return job.result(layers, values, feedback)
+
+
+def _with_lots(lots: Places, sites: Layer, measures: pd.DataFrame, settings: Settings, feedback: Feedback) -> Layer:
+    """One layer, whose fields `stalls` and `status` hold those of the lots and of the sites."""
+    stalls = own_stalls(lots.layer, settings["LOTS_CAPACITY_FIELD"], "LOTS_CAPACITY_FIELD", feedback)
+    ours = pd.concat([pd.DataFrame({"site_id": lots.labels, "stalls": stalls}), measures], ignore_index=True)
+    for name in ("area_m2", "land_cost"):
+        ours.loc[: len(lots) - 1, name] = own_values(lots.layer, name, feedback)
+    ours = ours[[name for name in measures.columns if ours[name].notna().any()]]
+    given = settings["SITE_STATUS_FIELD"] if settings["CANDIDATES"] else None
+    statuses = np.r_[
+        lot_statuses(lots.layer, feedback), site_statuses(sites, given, settings["SITE_STATUS_CODES"], feedback)
+    ]
+    both = joined(lots.layer, sites, feedback)
+    own = both.table
+    if "status" in own and set(own["status"].dropna()) <= {EXISTING}:
+        own = own.drop(columns="status")
+    return Layer("kept", with_own_attributes(own, ours.assign(status=statuses)), both.geometry)
 
 
 def _sites(settings: Settings, lots: Places | None, feedback: Feedback) -> Places:
@@ -86,7 +124,7 @@ def _sites(settings: Settings, lots: Places | None, feedback: Feedback) -> Place
         )
     if lots is not None:
         layer = apart_from(layer, lots.xy, settings["INTERVAL"], feedback)
-    return Places(Ids(f"P{number + 1}" for number in range(len(layer))), standing_points(layer.shapes), layer)
+    return Places(unused_ids(len(layer), "P", ()), standing_points(layer.shapes), layer, has_own_ids=False)
 
 
 def _surroundings(settings: Settings, feedback: Feedback) -> Surroundings:

@@ -12,6 +12,7 @@ from ..decision.plausibility import (
     is_made_up,
     strays_from_counts,
     too_many,
+    without_forecast,
 )
 from ..study.demand import idle_zones
 from ..study.study import Study
@@ -35,7 +36,7 @@ def doubts_about(job: Job, forecast: Forecast) -> list[str]:
     if signs:
         cause = "The likely cause follows." if causes else _usual_causes(forecast)
         causes.insert(0, f"This result is hard to believe. {' '.join(signs)} {cause}".strip())
-    return causes + in_the_centre(forecast)
+    return causes + in_the_centre(forecast) + without_forecast(forecast)
 
 
 def _usual_causes(forecast: Forecast) -> str:

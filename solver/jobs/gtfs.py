@@ -6,26 +6,38 @@ from dataclasses import replace
 
 from ..feedback import Feedback
 from ..geometry.frame import DEGREES
-from ..gtfs import import_feed
+from ..gtfs.clock import Window, day_setting
+from ..gtfs.feed import Feed
+from ..gtfs.importing import import_routes
 from ..gtfs.merging import merged
-from ..gtfs.routes import NoRoutesError
+from ..gtfs.routes import choose_routes
+from ..gtfs.serving import modes_serving
 from ..parameters.preparation import paths_in
+from ..study.places import site_places
 from .job import Job, Result
 
 
 def run(job: Job, feedback: Feedback) -> Result:
-    settings = job.settings
-    choices = {name.lower(): settings[name] for name in ("DATE", "START", "END", "ROUTE_TYPES", "ROUTES")}
-    paths = list(dict.fromkeys([settings["FEED"], *paths_in(settings["MORE_FEEDS"])]))
-    feeds, unserved = [], []
-    for at, path in enumerate(paths):
-        try:
-            feeds.append(import_feed(path, feedback.part(at / len(paths), (at + 1) / len(paths)), **choices))
-        except NoRoutesError as error:  # such as a bus operator's, while only rail is asked for
-            unserved.append(error)
-    if not feeds:
-        raise unserved[0]
-    for why in unserved:
-        feedback.warn(f"One feed is left out. {why}")
-    rail, stations = merged(feeds)
-    return job.result({"RAIL": replace(rail, crs=DEGREES), "STATIONS": replace(stations, crs=DEGREES)}, {}, feedback)
+    """The findings are the modes that were added because they serve the sites."""
+    settings, own = job.settings, feedback.nested()
+    day, window = day_setting(settings["DATE"]), Window.of(settings["START"], settings["END"])
+    feeds = [Feed(path) for path in dict.fromkeys([settings["FEED"], *paths_in(settings["MORE_FEEDS"])])]
+    more_modes, done = [], 0.0
+    if settings["CANDIDATES"] is not None and not (settings["ROUTE_TYPES"] or settings["ROUTES"]):
+        sites, done = site_places(settings["CANDIDATES"], None, feedback.quiet()), 0.2
+        more_modes = modes_serving(
+            feeds, job.in_degrees(sites.xy), sites.names, settings["MAX_WALK"], own.part(0, done)
+        )
+    chosen = choose_routes(feeds, settings["ROUTE_TYPES"], settings["ROUTES"], own.part(done, done), more_modes)
+    used, rest = [(feed, routes) for feed, routes in zip(feeds, chosen) if len(routes)], own.part(done, 1)
+    rail, stations = merged(
+        [
+            import_routes(*one, day, window, rest.part(at / len(used), (at + 1) / len(used)))
+            for at, one in enumerate(used)
+        ]
+    )
+    layers = {
+        "RAIL": replace(rail, crs=DEGREES, warnings=tuple(own.warnings)),
+        "STATIONS": replace(stations, crs=DEGREES),
+    }
+    return job.result(layers, {}, feedback, findings=more_modes)

@@ -14,6 +14,7 @@ from ..decision.forecast import Forecast
 from ..decision.model import Model
 from ..feedback import Feedback
 from ..investment.options import read_options
+from ..investment.unspent import why_unspent
 from ..layer import Layer
 from ..results.outputs import appraisal_values, robustness_values
 from ..results.projects import Investment
@@ -36,21 +37,24 @@ NEXT_DOOR = 400.0  # metres
 def run(job: Job, feedback: Feedback) -> Result:
     first = feedback.part(0, 0.35 if job.settings["SCENARIOS"] else 0.95)
     study = read_study(job, first.part(0, 0.05))
-    options = read_options(study.sites, assumptions.spending(job.settings), feedback)
+    options, ceilings = read_options(study.sites, assumptions.spending(job.settings), feedback)
     job, model = build_model(job, first.part(0.05, 0.4), study)
     model.require_users()
     schedule = spend(model.problem, options, job.settings["TIME_LIMIT"], first.part(0.4, 1))
     today = _forecast(model, options, schedule.today, np.nan, None, feedback) if len(model.rules.existing) else None
     forecast = _forecast(model, options, schedule.after, schedule.upper_bound, today, feedback)
-    investment = Investment(forecast, options, schedule)
+    cost, unspent = float(options.costs(schedule.added).sum()), ""
+    if cost < 0.9 * options.budget:
+        unspent = why_unspent(model.problem, options, ceilings, schedule, study.sites.names, first.part(1, 1))
+        feedback.warn(unspent)
+    investment = Investment(forecast, options, schedule, unspent)
     _announce(investment, feedback)
 
     def planner(problem: Problem, stalls_today: np.ndarray, feedback: Feedback) -> np.ndarray:
         return quick_programme(problem, replace(options, stalls=stalls_today), feedback)
 
     robustness = robustness_of(job, forecast, schedule.added, planner, feedback.part(0.35, 0.95))
-    cost, units = float(investment.costs.sum()), assumptions.unit_values(job.settings)
-    appraisal = Appraisal.of(forecast, cost, float(schedule.added.sum()), units)
+    appraisal = Appraisal.of(forecast, cost, float(schedule.added.sum()), assumptions.unit_values(job.settings))
     layers = {
         "OUTPUT": investment.projects_layer(robustness),
         "OUTPUT_LOTS": investment.lots_layer(),
@@ -103,11 +107,3 @@ def _announce(investment: Investment, feedback: Feedback) -> None:
             f"Some new lots lie within {NEXT_DOOR:g} m of another lot ({some(sites.names[new[beside.any(axis=1)]])}). "
             "If they are really one site, merge them, or set MIN_SPACING."
         )
-    if cost < 0.9 * options.budget:
-        if options.room(schedule.added).any():
-            why = "more stalls would add nobody: no lot that may grow is full, and no other site would draw anyone"
-        elif options.projects_left(schedule.added) <= 0:
-            why = "MAX_PROJECTS is reached"
-        else:
-            why = "the rest buys no further step at a site that may grow"
-        feedback.warn(f"Only {cost:,.0f} of the BUDGET of {options.budget:,.0f} is spent, because {why}.")

@@ -18,8 +18,9 @@ from ..results.plans import plan_sites_layer, plans_table, stability_layer
 from ..results.sites import sites_layer
 from ..search.plan import evaluate
 from ..study.attributes import field_or
-from ..study.places import CANDIDATE, REQUIRED, warn_of_unsized_lots
+from ..study.places import warn_of_unsized_lots
 from ..study.problems import problems_layer
+from ..study.statuses import CANDIDATE, REQUIRED
 from ..wording import counted
 from . import assumptions
 from .doubts import doubts_about
@@ -33,7 +34,7 @@ def run(job: Job, feedback: Feedback) -> Result:
     if 0 in p_values:
         raise InputError("P_VALUES holds 0, but a plan needs a site. Evaluate the existing lots to see them alone.")
     text = settings["CAPACITIES"]
-    capacities = number_list(text, "CAPACITIES", "750-1200:50 or 500,800") if text else []
+    capacities = number_list(text, "CAPACITIES", "750-1200:50 or 500,800", feedback=feedback) if text else []
     road_limit = field_or(
         np.inf, "no limit", settings["CANDIDATES"], settings["SITE_ROAD_LIMIT_FIELD"], "SITE_ROAD_LIMIT_FIELD", feedback
     )

@@ -81,14 +81,14 @@ def read_study(job: Job, feedback: Feedback) -> Study:
     )
 
 
-def mention_unused_fields(job: Job, feedback: Feedback) -> None:
+def mention_unused_fields(job: Job, feedback: Feedback, found_by_name: tuple[str, ...] = ()) -> None:
     """Of the zones, the sites and the congested area. Roads and rail see to their own."""
     settings = job.settings
     fields = [one for one in job.algorithm.parameters if isinstance(one, Field) and one.of in ("ZONES", "CANDIDATES")]
     for field in fields:
         is_open = field.name in LOOKS and not settings[field.name] and settings[field.of] is not None
         # Trip ends are for a study without a table, and costs change no plan unless there is a budget.
-        if is_open and field.name not in ("ZONE_ORIGINS_FIELD", "ZONE_DESTINATIONS_FIELD"):
+        if is_open and field.name not in ("ZONE_ORIGINS_FIELD", "ZONE_DESTINATIONS_FIELD", *found_by_name):
             used = [settings[other.name] for other in fields if other.of == field.of]
             matters = field.name != "SITE_COST_FIELD" or settings.get("BUDGET")
             mention_unused(settings[field.of], field.name, feedback.warn if matters else feedback.info, used)

@@ -13,6 +13,7 @@ from ..geometry.frame import Frame, Transform
 from ..geometry.shapes import repaired, usable
 from ..layer import Layer
 from ..parameters.kinds import Algorithm, Field
+from ..tables.recoding import with_settled_encodings
 from .job import Job, Result
 
 
@@ -43,9 +44,16 @@ def prepare(
     cache: StageCache = NO_CACHE,
 ) -> Job:
     settings = algorithm.check(values)
+    for doubt in filter(None, (one.doubt(values.get(one.name)) for one in algorithm.parameters)):
+        feedback.warn(doubt)
     for field in algorithm.parameters:
         if isinstance(field, Field) and settings[field.name] and settings[field.of] is None:
             feedback.warn(f"{field.name} is set, but not used, because {field.of} is not given.")
+    given = {source.name: settings[source.name] for source in algorithm.sources if settings[source.name] is not None}
+    settings |= with_settled_encodings(given, feedback)
+    for layer in given.values():
+        for warning in layer.warnings:
+            feedback.warn(f"{layer.name}: {warning}")
     kinds = {source.name: source.geometry for source in algorithm.sources if source.geometry}
     layers = {
         name: cache.stage(f"usable {name}", usable)(settings[name], kinds[name], feedback)

@@ -36,7 +36,14 @@ INVEST = Algorithm(
             "'existing' (a lot today), 'required' (something is built), 'excluded' (nothing is), or blank.",
             everyday=True,
         ),
-        _field("SITE_CAPACITY_FIELD", "stalls today", "Of the existing lots. NULL means CAPACITY.", "cars", True),
+        _field(
+            "SITE_CAPACITY_FIELD",
+            "stalls today",
+            "At an existing lot, NULL means CAPACITY. At a new site it is the most that may be "
+            "built, unless SITE_MAX_STALLS_FIELD says otherwise; 0 and NULL set no limit there.",
+            "cars",
+            True,
+        ),
         Number(
             "BUDGET",
             "Budget",

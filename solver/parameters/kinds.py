@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
+from ..typed import AmbiguousNumberError, as_list, may_be_thousands, tidied, typed_number
 
 Settings = Mapping[str, Any]
 """Every parameter of an algorithm by name, checked: numbers, words, and layers or None."""
@@ -44,6 +44,17 @@ class Parameter:
             return f"{value:.10g}"
         return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
+    def other_reading(self, value: Any) -> str:
+        """What else the user may have meant by a value that `check` accepts; "" if it is unambiguous."""
+        return ""
+
+    def doubt(self, value: Any) -> str:
+        """A warning if the value is ambiguous, or else ""."""
+        if value is None or not (other := self.other_reading(value)):
+            return ""
+        reading = self.shown(self.check(value))
+        return f"{self.name} is {value!r}, which was read as {reading}. If you meant {other}, write that."
+
     def refusal(self, value: Any, allowed: str) -> InputError:
         return InputError(f"{self.name} ({self.label}) is {value!r}, but must be {allowed}.")
 
@@ -63,13 +74,21 @@ class Number(Parameter):
 
     def convert(self, value: Any) -> float:
         try:
-            number = float(value)
-        except (TypeError, ValueError):
+            number = typed_number(value) if isinstance(value, str) else float(value)
+        except AmbiguousNumberError:
+            raise self.refusal(value, "written without a thousands separator, or with a decimal point") from None
+        except (TypeError, ValueError, OverflowError):
             raise self.refusal(value, self.allowed) from None
         in_range = self.low <= number <= self.high and not (self.above_low and number == self.low)
         if not in_range or (self.whole and not number.is_integer()):
             raise self.refusal(value, self.allowed)
         return int(number) if self.whole else number
+
+    def other_reading(self, value: Any) -> str:
+        is_amount = self.whole or self.unit == "m" or self.unit.startswith(("money", "cars"))
+        return (
+            tidied(value).replace(".", "") if is_amount and isinstance(value, str) and may_be_thousands(value) else ""
+        )
 
 
 @dataclass(frozen=True)
@@ -103,7 +122,7 @@ class Text(Parameter):
     may_be_blank: bool = True
 
     def convert(self, value: Any) -> str:
-        return ",".join(map(str, value)) if isinstance(value, (list, tuple, range)) else str(value).strip()
+        return as_list(value) if isinstance(value, (list, tuple, range)) else str(value).strip()
 
 
 @dataclass(frozen=True)
@@ -139,43 +158,6 @@ class Field(Parameter):
 
     def convert(self, value: Any) -> str | None:
         return str(value) or None
-
-
-@dataclass(frozen=True)
-class Fares(Parameter):
-    """Rows of (from km, fare): as rows, as QGIS's flat list, or as text such as "0:2,6:4".
-
-    One number is a flat fare.
-    """
-
-    columns = ("From km", "Fare")
-
-    def convert(self, value: Any) -> tuple[tuple[float, float], ...]:
-        refusal = self.refusal(value, "rows of a distance in km and a fare, none negative, one of them from 0 km")
-        if isinstance(value, str):
-            value = value.strip("[] ").replace(":", ",").replace(";", ",").split(",")
-        rows = list(value) if hasattr(value, "__iter__") else [value]
-        cells = [cell for row in rows for cell in (row if _is_row(row) else [row])]
-        while cells and str(cells[-1]).strip() in ("", "None", "NULL"):
-            cells.pop()
-        try:
-            numbers = [float(str(cell).strip("[] ").replace(",", ".")) for cell in cells]
-        except ValueError:
-            raise refusal from None
-        if len(numbers) == 1:
-            numbers.insert(0, 0.0)
-        bands = sorted(zip(numbers[::2], numbers[1::2]))
-        usable = bool(bands) and len(numbers) % 2 == 0 and all(0 <= number < math.inf for number in numbers)
-        if not usable or bands[0][0] != 0 or len(dict(bands)) < len(bands):
-            raise refusal
-        return tuple(bands)
-
-    def shown(self, value: Any) -> str:
-        return ",".join(f"{km:g}:{fare:g}" for km, fare in value)
-
-
-def _is_row(value: Any) -> bool:
-    return hasattr(value, "__iter__") and not isinstance(value, str)
 
 
 @dataclass(frozen=True)

@@ -108,6 +108,19 @@ SITE_ID_FIELD = Field(
     f"Names the sites in the results. {FOUND} Failing that, they are numbered.",
     of="CANDIDATES",
 )
+SITE_STATUS_FIELD = Field(
+    "SITE_STATUS_FIELD",
+    "Sites: status",
+    "'required' (always open, counts toward P), 'existing' (always open, does not count), 'excluded' (never open), "
+    "or blank for an ordinary candidate.",
+    of="CANDIDATES",
+)
+SITE_STATUS_CODES = Text(
+    "SITE_STATUS_CODES",
+    "Sites: what each status means",
+    "For a status field with values of its own, such as 1=existing, 0=candidate.",
+    "",
+)
 
 RAIL_TRACK = Choice(
     "RAIL_TRACK",
@@ -137,13 +150,8 @@ FIELDS: tuple[Parameter, ...] = (
         unit="cars",
     ),
     Field("SITE_FEE_FIELD", "Sites: parking fee", "NULL means SITE_FEE.", of="CANDIDATES", unit="money"),
-    Field(
-        "SITE_STATUS_FIELD",
-        "Sites: status",
-        "'required' (always open, counts toward P), 'existing' (always open, does not count), 'excluded' (never open), "
-        "or blank for an ordinary candidate.",
-        of="CANDIDATES",
-    ),
+    SITE_STATUS_FIELD,
+    SITE_STATUS_CODES,
     Field("SITE_COST_FIELD", "Sites: build cost", "What BUDGET is spent on.", of="CANDIDATES", unit="money"),
     Field(
         "RAIL_LINE_FIELD",
@@ -199,6 +207,16 @@ FIELDS: tuple[Parameter, ...] = (
         "Roads: OpenStreetMap class",
         "Gives a speed where there is none, and keeps cars off footways. highway and fclass are recognised.",
         of="ROADS",
+    ),
+    *(
+        Field(
+            f"ROAD_{end}_{kind}_FIELD",
+            f"Roads: {what} at the {point}",
+            f"Roads that meet on the map join only where their {what}s agree. {FOUND}",
+            of="ROADS",
+        )
+        for kind, what in (("NODE", "node id"), ("LEVEL", "level"))
+        for end, point in (("FROM", "start"), ("TO", "end"))
     ),
     Choice(
         "ROAD_DIRECTION",

@@ -7,7 +7,7 @@ from dataclasses import replace
 from . import layers
 from .kinds import Algorithm, Field, File, LayerOutput, Number, Source, Text, ValueOutput
 from .siting import SEED, TAGS
-from .study import TRIP_FACTOR
+from .study import MAX_WALK, TRIP_FACTOR
 
 GROUP = "Prepare data"
 
@@ -86,12 +86,20 @@ GTFS = Algorithm(
         ),
         Text("ROUTES", "Routes", "Ids or names, with commas. If blank, all routes of those modes.", "", everyday=True),
         Text("MORE_FEEDS", "More feeds", "Those of other operators: their paths, with a | between two.", ""),
+        replace(
+            layers.CANDIDATES,
+            label="Lots and sites to serve",
+            help="Where the modes and routes are blank, any mode that serves a site without rail is imported too.",
+            everyday=False,
+            required=False,
+        ),
+        replace(MAX_WALK, help="A stop serves a site within this distance.", added_later=True),
     ),
     (
         LayerOutput(
             "RAIL",
             "Rail lines",
-            "From stop to stop: line, minutes, headway, direction, change_share.",
+            "From stop to stop: line, minutes, headway, direction, change_share, connections.",
             geometry="line",
             style="rail",
             optional=False,
@@ -167,6 +175,22 @@ CANDIDATES = Algorithm(
             geometry=layers.PLACES,
         ),
         Field("LOTS_ID_FIELD", "Today's lots: id", f"As in their calibration. {layers.FOUND}", of="LOTS"),
+        Field(
+            "LOTS_CAPACITY_FIELD",
+            "Today's lots: stalls",
+            f"They go into the field stalls. {layers.FOUND}",
+            of="LOTS",
+            unit="cars",
+        ),
+        Field(
+            "SITE_CAPACITY_FIELD",
+            "Sites: capacity",
+            f"It comes before the stalls that the area gives. {layers.FOUND}",
+            of="CANDIDATES",
+            unit="cars",
+        ),
+        replace(layers.SITE_STATUS_FIELD, help=f"The sites keep their status beside today's lots. {layers.FOUND}"),
+        layers.SITE_STATUS_CODES,
         Number(
             "MAX_CENTRALITY",
             "Highest centrality of a site",

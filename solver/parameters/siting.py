@@ -58,7 +58,10 @@ PROBLEMS = LayerOutput(
     style="problems",
     by_default=False,
 )
-SITE_FIELDS = "site_id, rank, attraction, share, capacity, occupancy, shadow_fee, lost_users, status, low, high"
+SITE_FIELDS = (
+    "site_id, rank, attraction, share, capacity, occupancy, shadow_fee, lost_users, status, low, high, "
+    "served (false where no ride or road reaches it, so that it has no forecast)"
+)
 PLAN_OUTPUTS: tuple[Output, ...] = (
     LayerOutput(
         "OUTPUT",

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from . import layers
-from .kinds import Choice, Fares, File, Flag, Number, Parameter, Text
+from .fares import Fares
+from .kinds import Choice, File, Flag, Number, Parameter, Text
 
 
 def _money(name: str, label: str, help: str, default: float) -> Number:
@@ -74,6 +75,7 @@ CAPACITY_RULE = Choice(
 TRIP_FACTOR = Number(
     "TRIP_FACTOR", "Trip factor", "Multiplies all trips: for growth, or to turn persons into cars.", 1, above_low=True
 )
+MAX_WALK = Number("MAX_WALK", "Longest walk to a station", "From a site, and to a destination.", 1500, unit="m")
 
 BEHAVIOUR = Choice(
     "BEHAVIOUR",
@@ -182,7 +184,7 @@ ASSUMPTIONS: tuple[Parameter, ...] = (
     Number("DETOUR", "Detour factor", "Multiplies straight-line distances.", 1, above_low=True),
     _speed("WALK_SPEED", "Walking speed", "To, from and between stations.", 4.8),
     _speed("CONNECTOR_SPEED", "Speed off the roads", "From a zone or site to the nearest road.", 20),
-    Number("MAX_WALK", "Longest walk to a station", "From a site, and to a destination.", 1500, unit="m"),
+    MAX_WALK,
     Number("MAX_SNAP", "Longest way to a road", "A zone or site farther from the roads is not used.", 5000, unit="m"),
     Number("JOIN_TOLERANCE", "Largest gap in rail lines", "Smaller gaps are closed.", 25, unit="m"),
 )

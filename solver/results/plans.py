@@ -12,7 +12,8 @@ from ..decision.stability import Stability
 from ..decision.steps import Decision
 from ..decision.sweep import Cell
 from ..layer import Layer
-from ..study.places import EXISTING, Sites
+from ..study.places import Sites
+from ..study.statuses import EXISTING
 
 
 def plans_table(decision: Decision) -> Layer:

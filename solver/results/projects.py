@@ -13,7 +13,7 @@ from ..investment.robustness import Robustness
 from ..layer import Layer
 from ..search.expansion.budget import Schedule
 from ..search.expansion.options import Options
-from ..study.places import EXISTING
+from ..study.statuses import EXISTING
 from .attributes import with_own_attributes
 
 TODAY, EXTENSION, NEW = "today", "extension", "new"
@@ -24,6 +24,7 @@ class Investment:
     forecast: Forecast  # with all the projects built
     options: Options
     schedule: Schedule
+    unspent: str  # why much of the budget is left, if it is
 
     @property
     def costs(self) -> np.ndarray:

@@ -11,7 +11,7 @@ import shapely
 from ..decision.forecast import Forecast
 from ..feedback import Feedback
 from ..layer import Layer
-from ..study.places import CANDIDATE
+from ..study.statuses import CANDIDATE
 from .attributes import with_own_attributes
 from .reasons import reasons
 
@@ -35,6 +35,7 @@ def site_figures(forecast: Forecast) -> pd.DataFrame:
             "status": np.where(forecast.over_capacity, "over capacity", status),
             "low": forecast.use_range[0],
             "high": forecast.use_range[1],
+            "served": ~forecast.is_unserved,
         }
     )
 

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from ..errors import InputError
 from ..feedback import Feedback
 from ..geometry.crossings import crossing_pairs, joined_at_crossings
+from ..geometry.grades import separated
 from ..geometry.links import Links
 from ..geometry.noding import NEAR_MISS, join_lines
 from ..study.directions import BACKWARD, BOTH, FORWARD
@@ -76,9 +77,15 @@ def connected_roads(roads: Roads, drawing_gap: float | None, feedback: Feedback)
 def _noded(roads: Roads, drawing_gap: float | None, feedback: Feedback) -> Links:
     layer = roads.layer
     links = join_lines(layer.shapes, max(drawing_gap or 0, NEAR_MISS), feedback)
-    if drawing_gap is None and (len(links) > HAND_DRAWN_LINKS or tag(layer, "osm_id")[0] is not None):
+    at_grade = ~roads.is_motorway & ~off_the_ground(layer)
+    if roads.grades is not None:
+        links, places = separated(links, layer.shapes, roads.grades)
+        feedback.info(f"{layer.name}: at {counted(places, 'place')}, roads meet on the map but do not join.")
+        at_grade &= roads.grades.are_at_grade
+    is_noded = roads.grades is not None or len(links) > HAND_DRAWN_LINKS or tag(layer, "osm_id")[0] is not None
+    if drawing_gap is None and is_noded:
         return links
-    pairs = crossing_pairs(links, ~roads.is_motorway & ~off_the_ground(layer), feedback)
+    pairs = crossing_pairs(links, at_grade, feedback)
     if drawing_gap is not None:
         feedback.info(f"{layer.name}: joined {counted(pairs.shape[1], 'pair')} of links that cross.")
         return joined_at_crossings(links, pairs) if pairs.size else links

@@ -46,6 +46,11 @@ class Skims:
     rides: Rides
     problems: list[InputProblem]
 
+    @property
+    def unserved(self) -> np.ndarray:
+        """For each site, whether no ride leads from it or no drive to it."""
+        return np.asarray(np.isinf(self.rides.minutes).all(axis=1) | np.isinf(self.accesses.minutes).all(axis=0))
+
 
 def minutes_at(speed: float | np.ndarray, km: np.ndarray) -> np.ndarray:
     return km / speed * 60

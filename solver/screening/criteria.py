@@ -15,7 +15,9 @@ from ..geometry.batches import in_batches
 from ..geometry.shapes import SLACK
 from ..layer import Layer
 from ..study.attributes import field_or
+from ..study.hints import likely_fields
 from ..study.places import Places
+from ..tables.fields import matching_fields, plain
 from ..wording import listed
 
 ENOUGH = 10  # sites to choose from
@@ -41,6 +43,7 @@ class Land:
     stall_area: float
     price_field: str | None
     price: float  # 0 if unknown
+    capacity_field: str | None
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,15 @@ def measure(
     shapes, points = sites.layer.shapes, shapely.points(sites.xy)
     area = field_or(np.nan, "the parcel's own area", sites.layer, land.area_field, "SITE_AREA_FIELD", feedback)
     area = np.where(np.isnan(area) & (shapely.area(shapes) > 0), shapely.area(shapes), area)
+    area = np.where(np.isnan(area), own_values(sites.layer, "area_m2", feedback), area)
     price = field_or(land.price or np.nan, "LAND_PRICE", sites.layer, land.price_field, "SITE_PRICE_FIELD", feedback)
+    room = np.floor(area / land.stall_area * (1 + 1e-5))  # a change of CRS must not cost a stall
+    stalls = own_stalls(sites.layer, land.capacity_field, "SITE_CAPACITY_FIELD", feedback)
+    cost = own_values(sites.layer, "land_cost", feedback)
+    if {"site_id", "area_m2"} <= set(sites.layer.table.columns):  # an earlier screening: its figures are not the user's
+        if not land.capacity_field and likely_fields(sites.layer, "SITE_CAPACITY_FIELD") == ["stalls"]:
+            stalls[~np.isnan(room)] = np.nan
+        cost[~np.isnan(area * price)] = np.nan
     return pd.DataFrame(
         {
             "site_id": sites.labels,
@@ -70,11 +81,28 @@ def measure(
             "avoid_m": _distance(shapes, around.avoid, feedback),
             "ring_km": _distance(points, around.congestion, feedback) / 1000,
             "area_m2": area,
-            "stalls": np.floor(area / land.stall_area * (1 + 1e-5)),  # a change of CRS must not cost a stall
-            "land_cost": area * price,
+            "stalls": np.where((stalls > 0) | np.isnan(room), stalls, room),
+            "land_cost": np.where(np.isnan(cost), area * price, cost),
             "centrality": centrality,
         }
     )
+
+
+def own_stalls(layer: Layer, given: str | None, parameter: str, feedback: Feedback) -> np.ndarray:
+    """From the field that the user chose, or else from one with a usual name; NaN where there is no value."""
+    fields = [] if given else likely_fields(layer, "SITE_CAPACITY_FIELD")
+    # Of stalls, stalls_2016 and other_stalls, the plain one is meant.
+    fields.sort(key=lambda field: (plain(field) != "stalls", len(str(field))))
+    if fields:
+        say = feedback.warn if len(fields) > 1 else feedback.info
+        say(f"{layer.name}: took the stalls from '{fields[0]}'. {parameter} chooses another field.")
+    return field_or(np.nan, "", layer, str(fields[0]) if fields else given, parameter, feedback)
+
+
+def own_values(layer: Layer, name: str, feedback: Feedback) -> np.ndarray:
+    """What the layer already holds under the name of one of our fields."""
+    fields = matching_fields(layer, [[name]])
+    return field_or(np.nan, "", layer, str(fields[0]) if fields else None, name, feedback)
 
 
 def check_measured(table: pd.DataFrame, criteria: Criteria, feedback: Feedback) -> None:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable
 
 import numpy as np
 
-from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
 from ..tables.cells import distinct_texts
 from ..tables.fields import matching_fields, plain
+from ..typed import item_key, typed_codes
 from ..wording import counted, some
 from .lists import parts
 
@@ -41,8 +40,9 @@ def directions(
 ) -> np.ndarray:
     """By these values of a field. `own_codes` are the user's, from the parameter `setting`."""
     codes, labels = distinct_texts(values)
-    words = [parts(label) for label in labels]
-    stated = _stated(own_codes, setting)
+    typed = typed_codes(own_codes, WORDS, labels, setting, "1=both, 2=forward, 3=backward")
+    stated = {code: WORDS[word] for code, word in typed.items()}
+    words = [[item_key(label)] if item_key(label) in stated else parts(label) for label in labels]
     meaning = {**_usual(layer, field, {word for some in words for word in some} - set(stated), feedback), **stated}
     known = np.array([all(word in meaning for word in some) for some in words], dtype=bool)
     found = np.array([_combined([meaning.get(word, UNSTATED) for word in some]) for some in words], dtype=int)
@@ -85,16 +85,3 @@ def _combined(ways: list[int]) -> int:
     """A street of several stretches is open only the way that all of them are."""
     stated = [way for way in ways if way != UNSTATED]
     return int(np.bitwise_and.reduce(stated)) if stated else UNSTATED
-
-
-def _stated(text: str, setting: str) -> dict[str, int]:
-    found = {}
-    for item in filter(str.strip, re.split("[,;，]", text.casefold())):
-        code, _, word = (part.strip() for part in item.replace(":", "=").rpartition("="))
-        if not code or word not in WORDS:
-            raise InputError(
-                f"{setting} has '{item.strip()}'. Write code=meaning, with commas between, and one of {some(WORDS)} "
-                "for each meaning: 1=both, 2=forward, 3=backward."
-            )
-        found[code] = WORDS[word]
-    return found

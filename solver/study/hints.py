@@ -13,9 +13,10 @@ from ..tables.fields import plain
 from ..tables.numerals import is_number
 from ..wording import some
 from .directions import are_directions
+from .statuses import CANDIDATE, PLAIN_WORDS
 
-STATUSES = ("candidate", "required", "existing", "excluded")
 _SAMPLE = 5000
+_STATUS_NAMES = ("status", "sitestatus", "lotstatus", "状态", "建设状态")  # whatever their few values are
 
 
 def _amounts(labels: list[str]) -> bool:
@@ -23,45 +24,59 @@ def _amounts(labels: list[str]) -> bool:
 
 
 def _statuses(labels: list[str]) -> bool:
-    return any(label.casefold() in STATUSES[1:] for label in labels)
+    return any(PLAIN_WORDS.get(label.casefold(), CANDIDATE) != CANDIDATE for label in labels)
 
 
 def _several(labels: list[str]) -> bool:
     return len(labels) > 1
 
 
-_SPEED = r"(?!.*(cat|class|src|source|type|raw)).*(speed|spd|kmh|kph|mph|geschw|veloc|速度|限速).*|v(0|cur)prt"
-_TIME = r"(?!.*(date|stamp|start|end|zone)).*(time|minutes|seconds|duration|时间).*|(ab|ba)?(mins?|tt|fft)|timau"
+_SPEED = r"(?!.*(cat|class|src|source|type|raw)).*(speed|spd|kmh|kph|mph|geschw|veloc|速度|限速|车速).*|v(0|cur)prt"
+_TIME = r"(?!.*(date|stamp|start|end|zone)).*(time|minutes|seconds|duration|时间|时长).*|(ab|ba)?(mins?|tt|fft)|timau"
 # For each parameter: the pattern of a plain name, and the test of the distinct values that are not blank.
 LOOKS: dict[str, tuple[str, Callable[[list[str]], bool]]] = {
     "ZONE_ORIGINS_FIELD": (
-        r"(trips?(out|from)|origins|productions?|homes|households|workers|pop(ulation)?|人口)\d*",
+        r"(trips?(out|from)|origins|productions?|homes|households|workers|pop(ulation)?|residents)\d*|"
+        r"(常住|居住|户籍|总|就业)?人口(数量?|总数)?\d*|(居民|家庭)?户数|居民数|(出行)?(产生|发生|生成)量",
         _amounts,
     ),
     "ZONE_DESTINATIONS_FIELD": (
-        r"(trips?(in|to)|destinations|attractions?|jobs|emp(loyment)?|totemp|岗位)\d*",
+        r"(trips?(in|to)|destinations|attractions?|jobs|emp(loyment)?|totemp)\d*|(就业|工作)?岗位(数量?|总数)?\d*|就业(人数|数)?|(出行)?吸引量",
         _amounts,
     ),
     "ZONE_FEE_FIELD": (
-        r"(daily|dest|destination)?((park(ing)?|prk)(fee|cost|cst|price|charge|rate)\w*|fee)|停车费",
+        r"(daily|dest|destination)?((park(ing)?|prk)(fee|cost|cst|price|charge|rate)\w*|fee)|停车(费用?|收费|价格)",
         _amounts,
     ),
     "SITE_CAPACITY_FIELD": (
-        r"(?!max|.*(cost|price|added|occupied|used)).*(capacity|stalls|spaces|车位|泊位|stellpl).*|(tot|total|pnr|pr|lot)?cap|bays|places|vagas",
+        r"(?!max|.*(cost|price|added|occupied|used|最大|最多|上限|造价|成本|单价|费|占用|已用|使用|新增|面积))"
+        r".*(capacity|stalls|spaces|车位|泊位|容量|stellpl).*|(tot|total|pnr|pr|lot)?cap|bays|places|vagas",
         _amounts,
     ),
     "SITE_FEE_FIELD": (
-        r"(daily|site|lot|park|parking)?(fee|charge|tariff|price)s?|(daily|park|parking)rate|停车费",
+        r"(daily|site|lot|park|parking)?(fee|charge|tariff|price)s?|(daily|park|parking)rate|(停车)?(费用?|收费(标准)?|价格)",
         _amounts,
     ),
     "SITE_STATUS_FIELD": (r".*(status|state|状态).*", _statuses),
-    "SITE_COST_FIELD": (r"(build|building|site|fixed|capital|construction|land|total)?cost|capex|造价", _amounts),
-    "SITE_STALL_COST_FIELD": (r"(stall|space|unit)(cost|price)|costper(stall|space)", _amounts),
-    "SITE_MAX_STALLS_FIELD": (r"max(imum)?(stalls|spaces|capacity)|(stalls|spaces|capacity)max", _amounts),
-    "SITE_COUNT_FIELD": (r".*count(ed)?|(occupied|used)(spaces|stalls)?|observed|cars|parked", _amounts),
-    "SITE_AREA_FIELD": (r"(lot|site)?area(m2|sqm)?|面积", _amounts),
-    "SITE_PRICE_FIELD": (r"(land)?price(m2|perm2)?|地价", _amounts),
-    "RAIL_LINE_FIELD": (r"(line|route)(name|id|no|shortname)?|线路", _several),
+    "SITE_COST_FIELD": (
+        r"(build|building|site|fixed|capital|construction|land|total)?cost|capex|(总|建设|工程|固定)?(造价|成本|投资)|建设费用",
+        _amounts,
+    ),
+    "SITE_STALL_COST_FIELD": (
+        r"(stall|space|unit)(cost|price)|costper(stall|space)|(单位?|每个?)?[车泊]位(造价|成本|单价)",
+        _amounts,
+    ),
+    "SITE_MAX_STALLS_FIELD": (
+        r"max(imum)?(stalls|spaces|capacity)|(stalls|spaces|capacity)max|最[大多]([车泊]位数?|容量)|([车泊]位数?|容量)上限",
+        _amounts,
+    ),
+    "SITE_COUNT_FIELD": (
+        r".*count(ed)?|(occupied|used)(spaces|stalls)?|observed|cars|parked|(实际|实测|观测|调查|日均)?(停车|停放|车辆)(数量?|量)|(占用|已用)[车泊]位数?",
+        _amounts,
+    ),
+    "SITE_AREA_FIELD": (r"(lot|site)?area(m2|sqm)?|(用地|占地)?面积", _amounts),
+    "SITE_PRICE_FIELD": (r"(land)?price(m2|perm2)?|地价|土地(单价|价格)", _amounts),
+    "RAIL_LINE_FIELD": (r"(line|route)(name|id|no|shortname)?|线路(名称?|编号|号)?|线名", _several),
     "RAIL_SPEED_FIELD": (f"(?!maxspeed)({_SPEED})", _amounts),  # the limit on a track is far above a train's mean speed
     "RAIL_TIME_FIELD": (_TIME, _amounts),
     "RAIL_HEADWAY_FIELD": (r".*(headway|hdwy|interval|takt|间隔).*|(peak|am)?freq(uency)?(min)?", _amounts),
@@ -70,7 +85,7 @@ LOOKS: dict[str, tuple[str, Callable[[list[str]], bool]]] = {
     "ROAD_TIME_FIELD": (_TIME, _amounts),
     "ROAD_TOLL_FIELD": (r".*(toll|maut|通行费).*", _amounts),
     "ROAD_DIRECTION_FIELD": (
-        r".*(oneway|twoway|bidirectional).*|(traf(fic)?|travel|link|flow)?(dir|direction)(travel|flag)?|directed|方向",
+        r".*(oneway|twoway|bidirectional).*|(traf(fic)?|travel|link|flow)?(dir|direction)(travel|flag)?|directed|(通行|行驶)?方向|单行道?",
         are_directions,
     ),
     "ROAD_MODES_FIELD": (r"modes?|alloweduses?|tsysset|vsysset|ar?auto|(auto|car|drive)(access|allowed)", _several),
@@ -88,7 +103,8 @@ def likely_fields(layer: Layer, parameter: str) -> list[Hashable]:
             values = layer.table.iloc[:, at].dropna()
             values = values[values != 0] if len(values) > _SAMPLE and values.dtype.kind in "if" else values
             labels = sorted(set(distinct_texts(values.iloc[:: len(values) // _SAMPLE + 1])[1]) - {""})
-            if labels and fits(labels):
+            is_coded = parameter == "SITE_STATUS_FIELD" and plain(field) in _STATUS_NAMES and 1 < len(labels) <= 8
+            if labels and (fits(labels) or is_coded):
                 found.append(field)
     return found
 

@@ -25,7 +25,8 @@ NOT_FOR_CARS = {
     "proposed", "planned", "construction", "abandoned", "disused", "razed", "no", "via_ferrata",
     "track", *(f"track_grade{grade}" for grade in range(1, 6)),
 }  # fmt: skip
-NO_ACCESS = {"no", "private", "agricultural", "forestry", "emergency", "psv", "bus", "military", "delivery"}
+NO_ACCESS = {"no", "private", "agricultural", "forestry", "emergency", "psv", "bus", "military", "delivery", "permit"}
+ACCESS = {"", "yes", "y", "true", "public", "permissive", "designated", "destination", "customers", "discouraged"}
 MOTORWAYS = {
     "motorway",
     "motorway_link",
@@ -91,13 +92,13 @@ def are_drawn_in(layer: Layer) -> np.ndarray:
     return (ids == "") & (tag(layer, "osm_way_id")[1] == "") & (field is not None)
 
 
-def closed_to_cars(layer: Layer) -> np.ndarray:
-    """By the most specific of the access tags."""
+def car_access(layer: Layer) -> np.ndarray:
+    """The value of the most specific of the access tags."""
     access = np.full(len(layer), "", dtype=object)
     for key in ("access", "vehicle", "motor_vehicle", "motorcar"):
         values = tag(layer, key)[1]
         access = np.where(values == "", access, values)
-    return is_among(access, NO_ACCESS)
+    return access
 
 
 def off_the_ground(layer: Layer) -> np.ndarray:

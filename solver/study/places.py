@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..errors import InputError
 from ..feedback import Feedback
 from ..geometry.shapes import standing_points
 from ..layer import Layer
@@ -17,27 +16,40 @@ from ..tables import Ids, find_field, texts
 from ..tables.fields import Tiers, plain
 from ..wording import counted, some
 from .attributes import field_or, optional_field
-from .hints import STATUSES
 from .id_fields import checked_ids, id_field
 from .problems import InputProblem
+from .statuses import CANDIDATE, EXISTING, read_statuses
 
 ZONE_IDS = (
-    ["zone_id", "zone", "zone_no", "zone_code", "taz", "taz_id", "小区编号", "交通小区", "小区"],
+    [
+        "zone_id",
+        "zone",
+        "zone_no",
+        "zone_code",
+        "taz",
+        "taz_id",
+        "小区编号",
+        "小区号",
+        "小区id",
+        "小区代码",
+        "交通小区编号",
+        "交通小区",
+        "小区",
+    ],
     ["geoid", "geoid10", "geoid20"],
     ["id", "uid", "code", "no", "编号"],
     ["tract", "h3", "zona"],
-    ["name", "zone_name", "名称"],
+    ["name", "zone_name", "名称", "小区名称"],
 )
 SITE_IDS: Tiers = (
     ["site_id"],  # our own outputs have it beside the user's fields
-    ["site", "site_no", "lot_id", "lot", "candidate_id", "candidate", "停车场编号", "候选点"],
+    ["site", "site_no", "lot_id", "lot", "candidate_id", "candidate", "停车场编号", "候选点编号", "候选点"],
     ["id", "uid", "code", "编号"],
     ["site_name", "lot_name", "停车场"],
     ["name", "名称"],
     ["stop_id", "station_id"],
 )
-NAMES = ("name", "名称", "nome", "nombre", "naam")  # how the name of a field of names ends
-CANDIDATE, REQUIRED, EXISTING, EXCLUDED = STATUSES
+NAMES = ("name", "名称", "站名", "场名", "名字", "nome", "nombre", "naam")  # how the name of a field of names ends
 
 
 @dataclass(frozen=True)
@@ -50,6 +62,7 @@ class SiteFields:
     stalls_today: bool  # the capacities are today's, so a new site has none
     all_existing: bool  # unless a field gives the status
     capacity_new_only: bool
+    status_codes: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +70,7 @@ class Places:
     ids: Ids
     xy: np.ndarray
     layer: Layer
+    has_own_ids: bool  # otherwise they were made up
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -146,12 +160,12 @@ def _places(layer: Layer, field: Hashable | None, parameter: str, feedback: Feed
         ids = Ids(str(row + 1) for row in layer.table.index)
     else:
         ids = checked_ids(layer, field)
-    return Places(ids, standing_points(layer.shapes), layer)
+    return Places(ids, standing_points(layer.shapes), layer, field is not None)
 
 
 def read_zones(places: Places, fee_field: str | None, feedback: Feedback) -> Zones:
     fee = field_or(np.nan, "DESTINATION_FEE", places.layer, fee_field, "ZONE_FEE_FIELD", feedback)
-    return Zones(places.ids, places.xy, places.layer, fee)
+    return Zones(places.ids, places.xy, places.layer, places.has_own_ids, fee)
 
 
 def read_sites(layer: Layer, fields: SiteFields, feedback: Feedback, referred: np.ndarray | None = None) -> Sites:
@@ -161,9 +175,10 @@ def read_sites(layer: Layer, fields: SiteFields, feedback: Feedback, referred: n
         places.ids,
         places.xy,
         layer,
+        places.has_own_ids,
         own_fee=field_or(np.nan, "SITE_FEE", layer, fields.fee, "SITE_FEE_FIELD", feedback),
         own_capacity=field_or(np.nan, null_capacity, layer, fields.capacity, "SITE_CAPACITY_FIELD", feedback),
-        status=_statuses(layer, fields.status, EXISTING if fields.all_existing else "", feedback),
+        status=_statuses(layer, fields, feedback),
         build_cost=field_or(0, "0", layer, fields.cost, "SITE_COST_FIELD", feedback) if fields.cost else None,
         capacity_new_only=fields.capacity_new_only,
     )
@@ -179,15 +194,8 @@ def warn_of_unsized_lots(sites: Sites, capacity: str, feedback: Feedback) -> Non
         feedback.warn(f"Today's stalls are unknown at {lots}, {effect}.")
 
 
-def _statuses(layer: Layer, given: str | None, otherwise: str, feedback: Feedback) -> np.ndarray:
-    field = optional_field(layer, given, "SITE_STATUS_FIELD", feedback)
-    words = [otherwise] * len(layer) if field is None else [text.casefold() for text in texts(layer, field)]
-    ordinary = ("", "optional", "free", "new", "proposed", "chosen", "open", "over capacity")  # with our own outputs'
-    statuses = [CANDIDATE if word in ordinary else word for word in words]
-    unknown = dict.fromkeys(word for word in statuses if word not in STATUSES)
-    if unknown:
-        raise InputError(
-            f"{layer.name}: the status field '{field}' holds {some(unknown)}. "
-            f"Use {some(STATUSES)} or leave it blank, or choose another SITE_STATUS_FIELD."
-        )
-    return np.array(statuses, dtype=object)
+def _statuses(layer: Layer, fields: SiteFields, feedback: Feedback) -> np.ndarray:
+    field = optional_field(layer, fields.status, "SITE_STATUS_FIELD", feedback)
+    if field is None:
+        return np.full(len(layer), EXISTING if fields.all_existing else CANDIDATE, dtype=object)
+    return read_statuses(layer, field, fields.status_codes, feedback)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..connections import FIELD, parse_connections
 from ..feedback import Feedback
 from ..layer import Layer
 from ..tables import texts
@@ -39,6 +41,15 @@ class RailReading:
     in_miles_country: bool = False
 
 
+class Changes(NamedTuple):
+    """The changes of line for which the timetable has a rule: from the end of one feature to the start of another."""
+
+    arriving: np.ndarray
+    leaving: np.ndarray
+    kind: np.ndarray
+    minutes: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Rail:
     layer: Layer
@@ -49,6 +60,7 @@ class Rail:
     wait: np.ndarray
     change_share: np.ndarray  # of that wait, for a rider who changes to it
     direction: np.ndarray
+    changes: Changes
 
 
 def read_rail(layer: Layer, reading: RailReading, feedback: Feedback) -> Rail:
@@ -100,7 +112,31 @@ def read_rail(layer: Layer, reading: RailReading, feedback: Feedback) -> Rail:
         wait=headway / 2,
         change_share=field_or(1, "", layer, "change_share" if "change_share" in layer.table else None, "", feedback),
         direction=np.where(np.isinf(minutes) | is_idle, CLOSED, np.where(direction == UNSTATED, BOTH, direction)),
+        changes=_changes(layer, feedback),
     )
+
+
+def _changes(layer: Layer, feedback: Feedback) -> Changes:
+    """From the field that the GTFS import writes. A rule for a link that the layer no longer has is void."""
+    fields = [matching_fields(layer, [[name], [name[:10]]]) for name in (FIELD, "line", "from_stop")]
+    rules, damaged = [], 0
+    if all(fields):
+        stated, lines, stops = (texts(layer, found[0]) for found in fields)
+        leaving = {link: row for row, link in enumerate(zip(lines, stops))}
+        for row in np.flatnonzero(stated != ""):
+            try:
+                rules += [
+                    (row, leaving[one[:2]], *one[2:]) for one in parse_connections(stated[row]) if one[:2] in leaving
+                ]
+            except ValueError:
+                damaged += 1
+    if damaged:
+        feedback.warn(
+            f"{layer.name}: '{fields[0][0]}' cannot be read in {counted(damaged, 'feature')}, so the timetable's rules "
+            "for changing lines are not applied there. A shapefile cuts it short: import into a GeoPackage."
+        )
+    arriving, onward, kind, minutes = np.array(rules, dtype=object).reshape(-1, 4).T
+    return Changes(arriving.astype(int), onward.astype(int), kind, minutes.astype(float))
 
 
 def _with_imported_fields(layer: Layer, reading: RailReading, feedback: Feedback) -> RailReading:

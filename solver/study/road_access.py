@@ -14,7 +14,8 @@ from ..layer import Layer
 from ..tables import texts
 from ..tables.cells import distinct_texts
 from ..tables.fields import matching_fields, plain
-from ..tables.modes import are_cars
+from ..tables.modes import are_cars, is_negated
+from ..typed import typed_items
 from ..wording import counted, some
 from . import osm
 from .attributes import optional_field
@@ -26,6 +27,11 @@ _CLASS_FIELDS = ("highway", "fclass", "link_type_name", "facility_type", "link_t
 _KIND = re.compile(r"type|class|^fac|^func|^ft$|mtfcc|等级|类型")
 _NOT_ROADS = {"bikeway", "bike path", "bikepath", "sidewalk", "walkway", "crosswalk", "trail", "rail", "railway"}
 _YES, _NO = {"y", "yes", "t", "true", "1"}, {"n", "no", "f", "false", "0"}
+_ANY_MODE = {"all", "c", "any", "机动车"}
+_MENTIONS_CARS = re.compile(r"car|auto|motor(?!cy|bi)|vehic|pkw|汽车|机动车", re.IGNORECASE)
+_MODE_WORD = re.compile(
+    r"cycl|truck|coach|bus|walk|bike|transit|rail|ped|foot|taxi|tram|scoot|clos|block", re.IGNORECASE
+)
 
 
 def drivable(
@@ -36,7 +42,13 @@ def drivable(
     why = np.where(osm.is_among(classes, osm.NOT_FOR_CARS), classes, "")
     if is_classed and osm.holds_other_lines(layer):
         why[(classes == "") & ~osm.are_drawn_in(layer)] = "not a road"
-    why[(why == "") & osm.closed_to_cars(layer)] = "private or closed"
+    access = osm.car_access(layer)
+    why[(why == "") & osm.is_among(access, osm.NO_ACCESS)] = "private or closed"
+    if (unsure := (why == "") & ~osm.is_among(access, osm.ACCESS)).any():
+        feedback.warn(
+            f"{layer.name}: cars were allowed on {counted(int(unsure.sum()), 'feature')} whose access is "
+            f"{some(dict.fromkeys(access[unsure]))}. If they may not drive there, filter the layer."
+        )
     why[(why == "") & _of_type(layer, _NOT_ROADS)] = "path or track"
     field, allowed = _by_modes(layer, modes_field, car_modes, feedback)
     why[(why == "") & ~allowed] = f"by '{field}'"
@@ -118,27 +130,52 @@ def _by_modes(layer: Layer, given: str | None, car_modes: str, feedback: Feedbac
             raise InputError(f"{problem}.")
         feedback.warn(f"{problem}; until then they may use every link.")
         return field, everyone
-    feedback.info(f"{layer.name}: by '{field}', cars may use {some(labels[for_cars], 8)}. ROAD_CAR_MODES changes that.")
+    barred = labels[~for_cars & (labels != "")]
+    say = feedback.warn if not car_modes and (len(barred) or any(map(is_negated, labels))) else feedback.info
+    others = f", but not {some(barred, 8)}" if len(barred) else ""
+    say(f"{layer.name}: by '{field}', cars may use {some(labels[for_cars], 8)}{others}. ROAD_CAR_MODES changes that.")
     return field, allowed
 
 
 def _allowed(layer: Layer, field: Hashable, car_modes: str, blank: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Whether cars may use each feature; the field's values, and which of them name cars."""
     codes, labels = distinct_texts(texts(layer, field))
-    for_cars = _allow_cars(labels, plain(field) in ("mode", "modes"), car_modes)
+    if not car_modes and {label.casefold() for label in labels} <= {"", *_YES, *_NO}:
+        open_if = _NO if is_negated(str(field)) else _YES  # as in a field called no_cars
+        for_cars = np.array([label.casefold() in open_if for label in labels], dtype=bool)
+    elif car_modes:
+        items = typed_items(car_modes, labels)
+        for_cars = are_cars(labels, car_modes) | np.array([_lists_any(label, items) for label in labels], dtype=bool)
+    else:
+        for_cars = np.array([_names_cars(label, plain(field) in ("mode", "modes")) for label in labels], dtype=bool)
     return (for_cars | ((labels == "") & blank))[codes], labels, for_cars
 
 
-def _allow_cars(labels: np.ndarray, are_letters: bool, car_modes: str) -> np.ndarray:
-    """A value is yes or no, a list of modes, or, in AequilibraE and EMME, a letter for each mode."""
-    if not car_modes and {label.casefold() for label in labels} <= {"", *_YES, *_NO}:
-        return np.array([label.casefold() in _YES for label in labels], dtype=bool)
-    letters = [word.strip() for word in (car_modes or "c").split(",") if len(word.strip()) == 1]
-    found = []
-    for label in labels:
-        words = np.array(re.findall(r"[^\s,;|'\"\[\]]+", label), dtype=object)
-        is_named = are_cars(words, car_modes).any() or (not car_modes and bool({"all", "c"} & set(map(plain, words))))
-        is_word = plain(label) in ("bicycle", "cycle", "truck", "coach", "bus", "walk", "bike", "transit", "rail")
-        by_letter = (are_letters or bool(car_modes)) and len(words) == 1 and not is_word
-        found.append(is_named or (by_letter and any(letter in label for letter in letters)))
-    return np.array(found, dtype=bool)
+def _names_cars(label: str, may_be_letters: bool) -> bool:
+    """A value is a list of modes or, in AequilibraE and EMME, a letter for each mode."""
+    words = np.array(_words(label), dtype=object)
+    if may_be_letters and _is_letters(label) and "c" in label:
+        return True
+    if not is_negated(label):
+        return bool(
+            are_cars(words, "").any() or are_cars(np.array([label]), "")[0] or _ANY_MODE & set(map(plain, words))
+        )
+    # "car, no trucks" and "all except buses" leave cars in; "no cars" and "all except cars, trucks" do not.
+    first = next((at for at in range(len(words)) if is_negated(" ".join(words[: at + 1]))), 0)
+    is_barred = first + 1 == len(words) or _MENTIONS_CARS.search(" ".join(words[first:]))
+    return not is_barred and (first == 0 or _names_cars(" ".join(words[:first]), False))
+
+
+def _lists_any(label: str, items: list[str]) -> bool:
+    words = set(map(plain, _words(label)))
+    by_letter = _is_letters(label) and any(len(item) == 1 and item.isalpha() and item in label for item in items)
+    return not is_negated(label) and (by_letter or not words.isdisjoint(map(plain, items)))
+
+
+def _words(label: str) -> list[str]:
+    return re.findall(r"[^\s,;|/'\"\[\]，、]+", label)
+
+
+def _is_letters(label: str) -> bool:
+    """Whether it could be a letter for each mode, and is no word."""
+    return label.isalpha() and len(set(label)) == len(label) and not _MODE_WORD.search(label)

@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from ..feedback import Feedback
+from ..geometry.grades import Grades
 from ..geometry.links import end_points
 from ..layer import Layer
 from ..tables import numbers, texts
@@ -23,6 +24,7 @@ from .directions import BACKWARD, BOTH, CLOSED, FORWARD, UNSTATED, directions
 from .hints import mention_status, mention_unused
 from .line_values import Units, link_minutes, speeds
 from .road_access import are_motorways, drivable, open_ways
+from .road_grades import FieldPair, read_grades
 from .road_layouts import field_of, layout_of, twins
 
 MOTORWAY_KMH = 95  # a one-way road without a class that is so fast is taken for one
@@ -48,6 +50,8 @@ class RoadReading:
     modes_field: str | None = None
     car_modes: str = ""
     in_miles_country: bool = False
+    node_fields: FieldPair = (None, None)
+    level_fields: FieldPair = (None, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +64,7 @@ class Roads:
     toll: np.ndarray
     direction: np.ndarray
     is_motorway: np.ndarray
+    grades: Grades | None  # None where every shared vertex is a junction
 
 
 def read_roads(layer: Layer, reading: RoadReading, feedback: Feedback) -> Roads:
@@ -94,7 +99,10 @@ def read_roads(layer: Layer, reading: RoadReading, feedback: Feedback) -> Roads:
     direction &= FORWARD * ~np.isinf(minutes[0]) + BACKWARD * ~np.isinf(minutes[1])
     direction &= open_ways(layer, reading.modes_field, reading.car_modes, feedback)
     is_motorway = are_motorways(layer, classes) | ((classes == "") & (direction != BOTH) & (speed[0] >= MOTORWAY_KMH))
-    return Roads(layer, speed, np.where(np.isinf(minutes), 0.0, minutes), np.nan_to_num(toll), direction, is_motorway)
+    grades = read_grades(layer, reading.node_fields, reading.level_fields, feedback)
+    return Roads(
+        layer, speed, np.where(np.isinf(minutes), 0.0, minutes), np.nan_to_num(toll), direction, is_motorway, grades
+    )
 
 
 def _field(layer: Layer, given: str | None, name: str, usual: tuple[str, ...], feedback: Feedback) -> Hashable | None:

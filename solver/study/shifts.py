@@ -1,4 +1,4 @@
-"""Layers that are shifted against each other, as those from China's web maps (GCJ-02) are against all others."""
+"""Layers that are shifted against each other, as those from China's web maps (GCJ-02, BD-09) are against all others."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ..geometry.shapes import standing_points
 from ..layer import Layer
 
 _POINTS = 150  # of a layer are enough
-_FARTHEST = 1500.0  # metres; Baidu's BD-09 adds a shift of its own to that of GCJ-02
+_FARTHEST = 1800.0  # metres; Baidu's BD-09 adds a shift of its own to that of GCJ-02
 _LEAST = 200.0  # east or west, as everywhere in China
 # Each layer, the layer that it should lie on, and how closely in metres.
 _ANYWHERE = (("STATIONS", "RAIL", 40.0), ("CANDIDATES", "STATIONS", 150.0))
@@ -43,8 +43,8 @@ def warn_of_shifts(layers: Mapping[str, Layer], centre: tuple[float, float], fee
             feedback.warn(
                 f"The {layers[name].name} lies about {abs(east):,.0f} m {'east' if east > 0 else 'west'} and "
                 f"{abs(north):,.0f} m {'north' if north > 0 else 'south'} of the {layers[other].name}. That is how "
-                "GCJ-02 coordinates, from Amap, Tencent or Baidu, are shifted against GPS and OpenStreetMap. If one "
-                "of the two is such, convert it to WGS 84; a change of CRS does not."
+                "the coordinates of Amap and Tencent (GCJ-02) and of Baidu (BD-09) are shifted against GPS and "
+                "OpenStreetMap. If one of the two is such, convert it to WGS 84; a change of CRS does not."
             )
 
 
@@ -63,6 +63,17 @@ def gcj02_shift(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     return np.column_stack([east, north])
 
 
+def bd09_shift(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """[2, n, 2]: the metres east and north by which Baidu's BD-09 moves these places beyond GCJ-02.
+
+    The first is the whole shift, and the second its constant part.
+    """
+    wave, place = np.pi * 3000 / 180, lon + 1j * lat
+    turned = place * (1 + 2e-5 * np.sin(lat * wave) / np.abs(place)) * np.exp(3e-6j * np.cos(lon * wave))
+    degrees = np.array([turned, place]) + (0.0065 + 0.006j) - place
+    return np.stack([degrees.real * 111_320 * np.cos(np.radians(lat)), degrees.imag * 111_000], axis=-1)
+
+
 def _some_points(layer: Layer, name: str) -> np.ndarray:
     """The outlines of zones follow streets; other places count by where they stand."""
     shapes = layer.shapes[:: len(layer) // (4 * _POINTS) + 1]
@@ -73,15 +84,20 @@ def _some_points(layer: Layer, name: str) -> np.ndarray:
 def _chinese_shift(xy: np.ndarray, tree: shapely.STRtree, centre: tuple[float, float]) -> np.ndarray | None:
     """Either layer may be the shifted one."""
     lat = centre[1] + xy[:, 1] / 111_000
-    shift = gcj02_shift(centre[0] + xy[:, 0] / (111_320 * np.cos(np.radians(lat))), lat)
-    as_given, *moved = (
-        tree.query_nearest(shapely.points(xy - sign * shift), return_distance=True, all_matches=False)[1]
-        for sign in (0, 1, -1)
-    )
-    for sign, metres in zip((1, -1), moved):
-        is_clear = np.median(as_given) > 3 * np.median(metres) + 10 and np.mean(metres < as_given) >= 0.75
-        if len(xy) >= 5 and is_clear:
-            return sign * shift.mean(axis=0)
+    lon = centre[0] + xy[:, 0] / (111_320 * np.cos(np.radians(lat)))
+    gcj02, baidu = gcj02_shift(lon, lat), bd09_shift(lon, lat)
+
+    def metres_after(shift: np.ndarray | float) -> np.ndarray:
+        return tree.query_nearest(shapely.points(xy - shift), return_distance=True, all_matches=False)[1]
+
+    # Between any two of WGS 84, GCJ-02 and BD-09, of which some converters apply only the constant part. The more
+    # shifts are tried, the likelier one fits by chance, so with BD-09 three quarters of the points must fit, not half.
+    shifts = [(gcj02, 0.5), *((shift, 0.75) for part in baidu for shift in (part, gcj02 + part))]
+    as_given = metres_after(0)
+    for shift, share in ((sign * shift, share) for shift, share in shifts for sign in (1, -1) if len(xy) >= 5):
+        metres = metres_after(shift)
+        if np.quantile(as_given, share) > 3 * np.quantile(metres, share) + 10 and np.mean(metres < as_given) >= 0.75:
+            return np.asarray(shift.mean(axis=0))
     return None
 
 

@@ -1,7 +1,7 @@
 """Untidy tables: reading their files, finding their fields, and joining them to zones and sites by id."""
 
 from .cells import distinct_texts, row_name, texts
-from .encoding import find_encoding
+from .encoding import find_encoding, guess_encoding
 from .fields import find_field
 from .files import TABLE_SUFFIXES, is_table_file, read_table, read_table_layer
 from .header import with_header
@@ -16,6 +16,7 @@ __all__ = [
     "distinct_texts",
     "find_encoding",
     "find_field",
+    "guess_encoding",
     "is_table_file",
     "numbers",
     "read_table",

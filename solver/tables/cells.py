@@ -15,6 +15,7 @@ from ..wording import some
 # Keys of DataFrame.attrs, under which a file's reader leaves what the cells themselves do not tell.
 FIRST_ROW = "parkride_first_row"  # where the row of index 0 is in the file: ("line", 2)
 SEPARATOR = "parkride_separator"
+ENCODING = "parkride_encoding"  # an EncodingGuess, or None
 
 _PADDING = " \t\r\n\u00a0\u3000\u200b\ufeff"
 

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
-from .cells import SEPARATOR
+from .cells import ENCODING, SEPARATOR
 from .encoding import as_utf8
 from .grid import check_size, table_from_rows
 from .header import HEAD_ROWS
@@ -29,7 +29,8 @@ _EXCEL_HINT = re.compile(rb'"?sep=([\t;|, ])"?[;,]*(?=[\r\n])', re.IGNORECASE)
 
 def read_delimited(path: Path, name: str, encoding: str | None, feedback: Feedback) -> pd.DataFrame:
     """A text table, with every cell as text."""
-    content = as_utf8(file_content(path, name, feedback), name, feedback, encoding).rstrip(b"\x1a")
+    content, guess = as_utf8(file_content(path, name, feedback), name, feedback, encoding)
+    content = content.rstrip(b"\x1a")
     if b"\0" in content:
         raise InputError(f"{name} is not a text table, or is damaged. Save it as CSV, or mend its file extension.")
     hint = _EXCEL_HINT.match(content)
@@ -43,7 +44,7 @@ def read_delimited(path: Path, name: str, encoding: str | None, feedback: Feedba
     lines = io.TextIOWrapper(source, encoding="utf-8")
     rows = _rows(lines, separator, name) if b'"' in content or separator == " " else _unquoted_rows(lines, separator)
     table = table_from_rows(rows, name, "line", lambda: source.tell() / len(content), feedback)
-    table.attrs[SEPARATOR] = separator
+    table.attrs |= {SEPARATOR: separator, ENCODING: guess}
     if separator != ",":
         feedback.info(f"{name}: the values are separated by {_SEPARATORS[separator]}.")
     return table

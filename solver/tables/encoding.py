@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import codecs
+import math
 import re
 from itertools import islice
+from typing import NamedTuple
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..layer import EncodingGuess
 from ..wording import some
 
 _MARKS = (
@@ -17,22 +20,43 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NOT_ASCII = re.compile(rb"[\x80-\xff]+")
-_COMMON_HANZI = re.compile(rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]")
 _SAMPLE_BYTES = 4_000_000
+_ASCII = set(map(chr, range(128)))
+_FEW_LETTERS = 20  # beyond ASCII: so few may be valid UTF-8 by chance
 _MEND = 'Save it as "CSV UTF-8".'
 
 
-def as_utf8(content: bytes, name: str, feedback: Feedback, encoding: str | None = None) -> bytes:
-    """The file's content in UTF-8 with no byte-order mark."""
+class _CodePage(NamedTuple):
+    title: str
+    common: bytes  # a pattern for its punctuation and everyday characters
+    size: int  # about how many those are
+    rarity: float  # the logarithm of how much less often we meet it than GBK
+
+
+_EAST_ASIAN = {
+    "gb18030": _CodePage("GBK", rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]", 4000, 0),
+    "cp932": _CodePage("Shift-JIS", rb"[\x81-\x83\x88-\x98].", 3400, 2),
+    "cp950": _CodePage("Big5", rb"[\xa1-\xc5].|\xc6[\x40-\x7e]", 5800, 2),
+    "cp949": _CodePage("EUC-KR", rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]", 2500, 5),
+    "euc-jp": _CodePage("EUC-JP", rb"[\xa1\xa3-\xa5\xb0-\xcf][\xa1-\xfe]", 3400, 5),
+}
+_RARE = 6.0  # the logarithm of how much less likely any other character is
+TITLES = {"utf-8": "UTF-8", "cp1252": "Windows-1252"} | {name: page.title for name, page in _EAST_ASIAN.items()}
+
+
+def as_utf8(
+    content: bytes, name: str, feedback: Feedback, encoding: str | None = None
+) -> tuple[bytes, EncodingGuess | None]:
+    """The file's content in UTF-8 with no byte-order mark, and the guess if its encoding had to be guessed."""
     if encoding and _shows_its_encoding(content, encoding):
         encoding = None
-    errors = "strict" if encoding else "replace"
-    encoding = encoding or find_encoding(content, name, feedback)
+    errors, guess = "strict" if encoding else "replace", None
+    if not encoding:
+        encoding, guess = guess_encoding(content, name, feedback)
     if encoding == "utf-8" and content.isascii():
-        return content
+        return content, None
     try:
-        return content.decode(encoding, errors).lstrip("\ufeff").encode("utf-8")
+        return content.decode(encoding, errors).lstrip("\ufeff").encode("utf-8"), guess
     except LookupError:
         raise InputError(f"'{encoding}' is not a known encoding. Try utf-8, utf-16, gbk or windows-1252.") from None
     except UnicodeError as error:
@@ -40,22 +64,45 @@ def as_utf8(content: bytes, name: str, feedback: Feedback, encoding: str | None 
 
 
 def find_encoding(content: bytes, name: str, feedback: Feedback) -> str:
-    """The encoding of a file, or of its first lines. A code page is only a guess, so it gets a warning."""
+    """The likeliest encoding of a file, or of its first lines. A code page is only a guess, so it gets a warning."""
+    encoding, guess = guess_encoding(content, name, feedback)
+    warn_of_guess(guess, feedback)
+    return encoding
+
+
+def guess_encoding(content: bytes, name: str, feedback: Feedback) -> tuple[str, EncodingGuess | None]:
+    """The likeliest encoding and, unless that one is certain, all that are possible."""
     marked = _marked_encoding(content)
-    if marked not in (None, "utf-8") or content.isascii() or _decoded(content, "utf-8"):
-        return marked or "utf-8"
-    letters = re.findall(r"[^\x00-\x7f]", content[:_SAMPLE_BYTES].decode("utf-8", "replace"))
-    if marked or letters.count("\ufffd") < len(letters) / 3:
-        feedback.warn(f"{name} is UTF-8 with some damaged letters, which were read as '\ufffd'.")
-        return "utf-8"
-    guesses = [("Windows-1252", "cp1252"), ("GBK", "gb18030")]
-    for title, encoding in reversed(guesses) if _looks_chinese(content) else guesses:
-        odd = re.search(r"[^\x00-\x7f]", _decoded(content, encoding))
-        if odd:
-            example = some([" ".join(odd.string[max(0, odd.start() - 10) : odd.start() + 15].split())])
-            feedback.warn(f"{name} is not UTF-8 and was read as {title}. If {example} looks wrong, save it as UTF-8.")
-            return encoding
-    raise InputError(f"{name} is not text in UTF-8, UTF-16, GBK or Windows-1252. {_MEND}")
+    if marked not in (None, "utf-8") or content.isascii():
+        return marked or "utf-8", None
+    possible, sample = [], content[:_SAMPLE_BYTES]
+    if _decoded(content, "utf-8"):
+        if marked or len(content) > _SAMPLE_BYTES or len(set(content.decode()) - _ASCII) > _FEW_LETTERS:
+            return "utf-8", None
+        possible.append("utf-8")
+    else:
+        letters = re.findall(r"[^\x00-\x7f]", sample.decode("utf-8", "replace"))
+        if marked or letters.count("\ufffd") < len(letters) / 3:
+            feedback.warn(f"{name} is UTF-8 with some damaged letters, which were read as '\ufffd'.")
+            return "utf-8", None
+    first = next(re.finditer(rb"[\x80-\xff]", content)).start()
+    fits = {page: _fit(text, page) for page in _EAST_ASIAN if (text := _decoded(content, page))}
+    ranked = sorted(fits, key=lambda page: fits[page][1])
+    western = ["cp1252"] * bool(_decoded(content, "cp1252"))
+    likely = [page for page in ranked if fits[page][0] >= 0.5]
+    possible += [*likely, *western, *(page for page in ranked if page not in likely)]
+    if not possible:
+        raise InputError(f"{name} is not text in UTF-16 or any of {some(TITLES.values(), 9)}. {_MEND}")
+    return possible[0], EncodingGuess(name, tuple(possible), content[max(first - 10, 0) : first + 24])
+
+
+def warn_of_guess(guess: EncodingGuess | None, feedback: Feedback) -> None:
+    if guess is not None and guess.encodings[0] != "utf-8":
+        encoding = guess.encodings[0]
+        example = some([" ".join(guess.excerpt.decode(encoding, "ignore").split())])
+        feedback.warn(
+            f"{guess.file} is not UTF-8 and was read as {TITLES[encoding]}. If {example} looks wrong, save it as UTF-8."
+        )
 
 
 def _shows_its_encoding(content: bytes, claimed: str) -> bool:
@@ -86,14 +133,17 @@ def _decoded(content: bytes, encoding: str) -> str:
         return ""
 
 
-def _looks_chinese(content: bytes) -> bool:
-    """Chinese comes as runs of byte pairs; accented letters come alone or in twos inside a Latin word."""
-    chinese = total = 0
-    for run in islice(_NOT_ASCII.finditer(content), 2000):
-        start, end = run.span()
-        total += end - start
-        inside_word = end - start <= 2 and content[start - 1 : start].isalpha() and content[end : end + 1].isalpha()
-        if not inside_word:
-            pairs = range(start, min(end, start + 1000) - 1, 2)
-            chinese += 2 * sum(bool(_COMMON_HANZI.match(content, at)) for at in pairs)
-    return chinese >= 0.5 * total
+def _fit(text: str, encoding: str) -> tuple[float, float]:
+    """The share of the text's characters beyond ASCII that are everyday ones, and how surprising they all are.
+
+    A western accent and its neighbour can pass for one character, but that one then stands inside a Latin word.
+    """
+    page, is_common = _EAST_ASIAN[encoding], {}
+    for found in islice(re.finditer(r"[^\x00-\x7f]", text), 4000):
+        code = found[0].encode(encoding, "replace")
+        beside = text[max(found.start() - 1, 0) : found.start()], text[found.end() : found.end() + 1]
+        in_word = [letter.isascii() and letter.isalpha() for letter in beside]
+        is_accent = all(in_word) or (any(in_word) and code[-1:].isalpha())
+        is_common[found[0]] = bool(re.fullmatch(page.common, code, re.DOTALL)) and not is_accent
+    rare = len(is_common) - sum(is_common.values())
+    return 1 - rare / len(is_common), page.rarity + len(is_common) * math.log(page.size) + rare * _RARE

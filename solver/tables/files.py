@@ -9,8 +9,10 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
+from .cells import ENCODING
 from .census import is_large_lodes, read_lodes
 from .delimited import read_delimited
+from .encoding import warn_of_guess
 from .formats import format_of, read_matrix
 from .geopackage import read_geopackage
 from .spreadsheet import read_spreadsheet
@@ -28,9 +30,13 @@ def is_table_file(path: Path) -> bool:
 def read_table_layer(
     path: Path, title: str, part: str | None, setting: str, feedback: Feedback, encoding: str | None = None
 ) -> Layer:
-    """A table, or a model's matrix. `part` names a sheet, a layer or a matrix, and messages call that `setting`."""
+    """A table, or a model's matrix. `part` names a sheet, a layer or a matrix, and messages call that `setting`.
+
+    A guessed encoding is left on the layer, for `with_settled_encodings` to check and warn of.
+    """
     if (kind := format_of(path)) is None:
-        return Layer(title, read_table(path, feedback, sheet=part, encoding=encoding))
+        table = _read(path, part, encoding, feedback)
+        return Layer(title, table, encoding=table.attrs.pop(ENCODING, None))
     return Layer(title, pd.DataFrame(), matrix=read_matrix(path, kind, part, setting, feedback))
 
 
@@ -41,7 +47,12 @@ def read_table(
 
     Text files and sheets give text, "" for an empty cell, so that ids keep their spelling: use `numbers` on the rest.
     """
-    path = Path(path)
+    table = _read(Path(path), sheet, encoding, feedback)
+    warn_of_guess(table.attrs.pop(ENCODING, None), feedback)
+    return table
+
+
+def _read(path: Path, sheet: str | None, encoding: str | None, feedback: Feedback) -> pd.DataFrame:
     name = f"File '{path.name}'"
     suffix = path.suffix.lower()
     try:

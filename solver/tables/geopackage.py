@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..wording import some
 from .fields import COUNTERS, plain
-from .grid import check_size
+from .grid import MAX_CELLS, check_size
 from .numerals import is_number
 
 _CHUNK_CELLS = 60_000
@@ -23,8 +23,10 @@ def read_geopackage(path: Path, name: str, layer: str | None, feedback: Feedback
     """The named layer, or the only one, without its geometry."""
     try:
         with open_database(path) as database:
+            database.set_progress_handler(feedback.is_cancelled, 100_000)  # a view may run for ever
             return _read_layer(database, _choose_layer(database, name, layer), name, feedback)
     except (sqlite3.Error, UnicodeError) as error:
+        feedback.check()
         raise InputError(f"{name} cannot be read as a GeoPackage ({error}). Export the table again.") from error
 
 
@@ -76,7 +78,8 @@ def _read_layer(database: sqlite3.Connection, layer: str, name: str, feedback: F
         raise InputError(f"{name}: the layer '{layer}' has no fields. Choose another layer.")
 
     # SQL takes no parameters for names, so they are quoted.
-    (count,) = database.execute(f"SELECT count(*) FROM {_quoted(layer)}").fetchone()  # nosec B608
+    first_rows = f"SELECT 1 FROM {_quoted(layer)} LIMIT {MAX_CELLS // len(fields) + 1}"  # nosec B608
+    (count,) = database.execute(f"SELECT count(*) FROM ({first_rows})").fetchone()  # nosec B608
     check_size(name, count * len(fields))
     cursor = database.execute(f"SELECT {', '.join(map(_quoted, fields))} FROM {_quoted(layer)}")  # nosec B608
     columns: list[list[np.ndarray]] = [[np.empty(0, dtype=int)] for _ in fields]

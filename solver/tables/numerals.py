@@ -54,6 +54,11 @@ def is_number(text: str) -> bool:
     return _read_one(text)[2] == _NUMERAL
 
 
+def is_no_value(text: str) -> bool:
+    """Whether the text is a dash, NULL or another word for an empty cell."""
+    return text.casefold() in _NO_VALUE
+
+
 def read_numbers(
     cells: pd.Series,
     layer: Layer,

@@ -158,6 +158,14 @@ def matrix_ends(
     for mappings, ids in ((matrix.rows, row_ids), (matrix.columns, column_ids)):
         named = {key: labels for key, labels in mappings.items() if plain(key) == plain(mapping)}
         choices = {key: End.of(labels, ids) for key, labels in (named or mappings).items()}
+        if not named and not any(_may_be_ids(end) for end in choices.values()):
+            numbered = End.of(np.arange(len(next(iter(mappings.values())))) + 1, ids)
+            if all(len(set(numbered.found) - {-1}) > len(set(end.found) - {-1}) for end in choices.values()):
+                feedback.warn(
+                    f"{name}: {some(choices)} does not hold the ids, so the rows and columns were numbered from 1. If "
+                    "the zones are not, export the matrix with their numbers as a mapping."
+                )
+                choices = {"": numbered}
         fit = {key: len(set(end.found) - {-1}) for key, end in choices.items()}
         # Of two that fit, one that only counts the rows is the less likely.
         best = max(fit, key=lambda key: (fit[key], (np.diff(choices[key].positions) != 1).any()))
@@ -173,6 +181,12 @@ def matrix_ends(
             feedback.info(f"{name}: took the mapping '{best}'.")
         ends.append(choices[best])
     return ends[0], ends[1]
+
+
+def _may_be_ids(mapping: End) -> bool:
+    """A matrix may also label its zones with their names or their districts."""
+    is_unique = len(mapping.labels) == len(mapping.codes)
+    return is_unique and bool((mapping.found >= 0).any() or is_number(mapping.labels[0]))
 
 
 def telling_apart(layer: Layer, pairs: np.ndarray, fields: list[Hashable]) -> list[Hashable]:

@@ -12,12 +12,13 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
+from ..typed import typed_items
 from ..wording import counted, some
 from . import names
 from .cells import column, distinct_texts
 from .fields import COUNTERS, distinct_fields, find_field, holds_values, matching_fields, plain
 from .header import is_automatic
-from .modes import are_cars
+from .modes import are_cars, is_plainly_car, spelt_as
 from .numerals import is_number
 
 Choices = list[Optional[Hashable]]  # the origin, destination and trips fields
@@ -109,6 +110,16 @@ def car_rows(layer: Layer, given: Hashable | None, car_modes: str, feedback: Fee
             "OD_CAR_MODES to those that are, or to 'all'."
         )
         return layer
+    if absent := [item for item in typed_items(car_modes, labels) if not spelt_as(item, labels).any()]:
+        feedback.warn(
+            f"{layer.name}: OD_CAR_MODES lists {some(absent)}, which '{field}' does not hold. Its modes are "
+            f"{some(labels, 20)}."
+        )
+    if not car_modes and (unsure := [label for label in labels[is_car] if not is_plainly_car(label)]):
+        feedback.warn(
+            f"{layer.name}: the trips whose '{field}' is {some(unsure, 12)} were counted as cars. If they are not, "
+            "list those that are in OD_CAR_MODES."
+        )
     if not is_car.all():
         (feedback.info if car_modes else feedback.warn)(
             f"{layer.name}: by '{field}', only {some(labels[is_car], 12)} count as cars. Left out "

@@ -16,6 +16,7 @@ from .cells import text_of
 from .fields import matching_fields
 from .header import with_header
 from .ids import Ids
+from .modes import is_negated
 from .numerals import is_number, numbers
 from .pairs import End, check_pairs, is_square, long_ends, matrix_ends, mismatch, square_pairs, telling_apart
 from .trip_fields import Choices, car_rows, long_fields
@@ -80,18 +81,45 @@ def read_trips(
 def _cells_with_trips(
     name: str, matrix: Matrix, zone_ids: Ids, mapping: str, feedback: Feedback
 ) -> tuple[End, End, np.ndarray]:
-    if re.search(r"(?i)transit|bus|rail|walk|bike|truck|freight|time|dist|skim", matrix.name):
+    if re.search(r"(?i)transit|bus|rail|walk|bike|truck|freight|time|dist|skim", matrix.name) or is_negated(
+        matrix.name
+    ):
         feedback.warn(f"{name}: the matrix '{matrix.name}' was taken as car trips, though its name says otherwise.")
     rows, columns = matrix_ends(name, matrix, zone_ids, zone_ids, mapping, feedback)
-    row, column = np.nonzero(matrix.values)
-    trips = matrix.values[row, column]
-    if (trips < 0).any():
-        at = int(np.argmax(trips < 0))
+    if len(negative := np.flatnonzero(np.fmin.reduce(matrix.values, axis=1) < 0)):
+        start, end = negative[0], np.argmax(matrix.values[negative[0]] < 0)
         raise InputError(
-            f"{name} has {trips[at]:g} trips from zone {rows.labels[rows.codes[row[at]]]} to zone "
-            f"{columns.labels[columns.codes[column[at]]]}. Choose a matrix of trips, with none below 0."
+            f"{name} has {matrix.values[start, end]:g} trips from zone {rows.labels[rows.codes[start]]} to zone "
+            f"{columns.labels[columns.codes[end]]}. Choose a matrix of trips, with none below 0."
         )
-    return rows.take(row), columns.take(column), trips
+    # A matrix may be far larger than the study. So the first row and column that no zone has take the trips of all
+    # such rows and columns, and the others are listed only once each, so that a warning can name them.
+    (row_group, kept_rows), (column_group, kept_columns) = _grouped(rows), _grouped(columns)
+    grouped, has_trips = np.zeros((len(kept_rows), len(kept_columns))), np.zeros(len(column_group), dtype=bool)
+    is_outside, named = columns.positions < 0, []
+    for at, values in enumerate(matrix.values):
+        feedback.check()
+        values = np.where(np.isnan(values) & (is_outside | (rows.positions[at] < 0)), 0, values)
+        grouped[row_group[at]] += np.bincount(column_group, values)
+        named += [(at, column) for column in np.flatnonzero((values > 0) & is_outside & ~has_trips)]
+        named += [(at, np.argmax(values))] if rows.positions[at] < 0 and values.any() else []
+        has_trips |= values > 0
+    row, column = np.nonzero(grouped)
+    named_rows, named_columns = np.array(named, dtype=int).reshape(-1, 2).T
+    return (
+        rows.take(np.r_[kept_rows[row], named_rows]),
+        columns.take(np.r_[kept_columns[column], named_columns]),
+        np.r_[grouped[row, column], np.zeros(len(named))],
+    )
+
+
+def _grouped(end: End) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's group, and the row that stands for each group. The rows with an unknown id form one."""
+    is_unknown = (end.positions < 0) & ~end.totals()
+    kept, group = np.unique(
+        np.where(is_unknown, np.argmax(is_unknown), np.arange(len(is_unknown))), return_inverse=True
+    )
+    return group, kept
 
 
 def _under_real_names(layer: Layer, given: Choices, feedback: Feedback) -> tuple[Layer, Choices]:

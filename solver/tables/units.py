@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..wording import listed
 from .names import LENGTH_UNITS, TIME_UNITS
 
 AUTO = "auto"
@@ -86,23 +87,34 @@ def time_factor(
     fitting = paces[(speeds.slowest <= as_read) & (as_read <= speeds.fastest)]
     pace = float(np.median(fitting if 2 * len(fitting) >= len(paces) else paces))
     kmh = {name: 60 * pace / factor for name, (factor, _) in TIME_UNITS.items()}
+    likely = [name for name in kmh if _LIKELY_KMH[0] <= kmh[name] <= _LIKELY_KMH[1]]
+    fitting_units = listed((f"{name} ({kmh[name]:,.0f} km/h)" for name in likely), "or")
     if speeds.slowest <= kmh[unit] <= speeds.fastest:
-        feedback.info(f"{subject} was read as {unit}, which makes a typical speed of {kmh[unit]:,.0f} km/h.")
+        reading = f"{subject} was read as {unit}, which makes a typical speed of {kmh[unit]:,.0f} km/h."
+        if likely and unit not in likely and stated == AUTO and not named:
+            feedback.warn(f"{reading} If it is in {fitting_units}, set {setting}.")
+        else:
+            feedback.info(reading)
         return TIME_UNITS[unit][0]
     fault = f"{subject}, read as {unit}, makes a typical speed of {kmh[unit]:,.2f} km/h"
-    likely = [name for name in kmh if _LIKELY_KMH[0] <= kmh[name] <= _LIKELY_KMH[1]]
     if not likely and speeds.slowest < kmh[unit] <= IMPOSSIBLE_KMH:
         feedback.warn(f"{fault}. Check it, or set {setting}.")
         return TIME_UNITS[unit][0]
     if stated != AUTO or not likely:
         mend = (
-            f"Set {setting} to {likely[0]}" if likely else f"Check that it holds times, and the ids, or set {setting}"
+            f"Set {setting} to {fitting_units}"
+            if likely
+            else f"Check that it holds times, and the ids, or set {setting}"
         )
         raise InputError(f"{fault}. {mend}.")
-    feedback.warn(
-        f"{fault}, so it was read as {likely[0]} ({kmh[likely[0]]:,.0f} km/h). If that is wrong, set {setting}."
+    taken, *others = likely
+    doubt = (
+        f"It could as well be in {others[0]} ({kmh[others[0]]:,.0f} km/h): say which in"
+        if others
+        else "If that is wrong, set"
     )
-    return TIME_UNITS[likely[0]][0]
+    feedback.warn(f"{fault}, so it was read as {taken} ({kmh[taken]:,.0f} km/h). {doubt} {setting}.")
+    return TIME_UNITS[taken][0]
 
 
 def length_factor(

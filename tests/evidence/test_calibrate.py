@@ -83,3 +83,22 @@ def test_row_numbers_are_not_counts():
     study["CANDIDATES"]["fid"] = range(1, 26)
     with pytest.raises(InputError, match="only numbers the rows"):
         api.run("calibrate", {**study, "SITE_COUNT_FIELD": "fid"})
+
+
+@pytest.mark.parametrize("constant", [45, 73])
+def test_a_sharp_nest_and_a_high_fee_do_not_overflow(constant):
+    study = case_frames("monocentric")
+    study |= {
+        "CANDIDATES": study["CANDIDATES"].iloc[::2],
+        "NESTING": 0.05,
+        "DESTINATION_FEE": 80,
+        "CHEAPER_ONLY": False,
+    }
+    truth = api.run("evaluate", {**study, "THETA": 0.8, "PR_CONSTANT": constant}).output.set_index("site_id")[
+        "attraction"
+    ]
+    lots = study["CANDIDATES"].assign(cars=study["CANDIDATES"]["site"].map(truth))
+    result = api.run("calibrate", {**study, "CANDIDATES": lots, "SITE_COUNT_FIELD": "cars"})
+    assert result.theta == pytest.approx(0.8, rel=0.02) and result.rmse < 1
+    # At 45 nearly everybody parks and rides, so the counts say little of the constant.
+    assert constant == 45 or result.pr_constant == pytest.approx(constant, rel=0.02)

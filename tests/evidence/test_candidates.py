@@ -96,12 +96,13 @@ def test_new_sites_are_proposed_beside_todays_lots():
     lots = points((0, 0), (9, 9), site=[7, 8], lot_name=["Old", "Far"], stalls=[100, 50], status="existing")
     stations = points((0.3, 0), (2, 0), (2.5, 0), (5, 0), stop_name=list("ABCD"), stalls="none")
     result = parkride.candidates(stations=stations, lots=lots)
-    assert result.output[["site_id", "lot_name", "status", "stalls"]].to_numpy().tolist() == [
+    assert result.output[["site_id", "lot_name", "status", "stalls_2"]].to_numpy().tolist() == [
         ["7", "Old", "existing", "100"],
         ["8", "Far", "existing", "50"],
         ["P1", "B", "candidate", "none"],
         ["P2", "D", "candidate", "none"],
     ]
+    assert result.output["stalls"].dropna().tolist() == [100, 50]
     assert result.kept == 2
     with pytest.raises(InputError, match="within INTERVAL"):
         parkride.candidates(stations=stations, lots=lots, interval=9000)

@@ -1,8 +1,10 @@
 """The panel on a real map canvas, driven by mouse clicks."""
 
+import geopandas as gpd
 import pytest
+import shapely.affinity
 from cities import case, draws
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
@@ -179,3 +181,16 @@ def test_the_grid_shows_the_recommended_plan_without_scrolling(desk):
     grid = desk.form.grid
     (star,) = grid.findItems("★", Qt.MatchFlag.MatchStartsWith)
     assert star.row() > 10 and grid.viewport().rect().contains(grid.visualItemRect(star))
+
+
+def test_of_two_circles_the_one_on_top_is_taken(desk, project):
+    """A new site is drawn over today's lots, even over a smaller one."""
+    sites = gpd.read_file(STUDY["CANDIDATES"]).set_index("site").loc[["S1", "S7", "S8"]].reset_index()
+    sites.loc[1, "geometry"] = shapely.affinity.translate(sites.geometry[0], 1e-5)
+    sites = sites.assign(status=["", "existing", "existing"], fee=[0, 6, 3])
+    layer = project.addMapLayer(QgsVectorLayer(sites.to_crs(4326).to_json(), "sites"))
+    desk.run("locate", CANDIDATES=layer, SITE_STATUS_FIELD="status", SITE_FEE_FIELD="fee", P=1, MIN_SPACING=0)
+    cars = desk.on_map().set_index("site_id")["attraction"]
+    assert cars["S1"] > cars["S7"]
+    desk.click_site("S1")
+    assert sorted(desk.on_map()["site_id"]) == ["S7", "S8"]

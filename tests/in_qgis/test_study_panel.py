@@ -9,6 +9,7 @@ import geopandas as gpd
 import pytest
 import shapely
 from cities import FEED
+from panel_help import finish, read, type_in
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
@@ -17,10 +18,8 @@ from qgis.core import (
     QgsVectorLayer,
     edit,
 )
-from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QLocale, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QMainWindow
 from qgis_help import rows, run, wait_until
 
 import parkride
@@ -33,7 +32,7 @@ from parkride.ui.layout import print_layout
 from parkride.ui.study import exchange, storage
 from parkride.ui.study.editors import Editor, number_in
 from parkride.ui.study.page import Fold
-from parkride.ui.study.panel import ANSWER, DATA, StudyPanel
+from parkride.ui.study.panel import ANSWER
 from parkride.ui.study.panel import PRICES as PRICES_PAGE
 from parkride.ui.study.placing import load_calibration
 from parkride.ui.study.settings import PARAMETERS, QUESTIONS, StudySettings, key_of
@@ -53,43 +52,11 @@ def city(tmp_path_factory):
 
 
 @pytest.fixture
-def panel(plugin, project, tmp_path):
-    window = QMainWindow()
-    panel = StudyPanel(StudySettings(), plugin.provider, QgsMapCanvas(window), window)
-    window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, panel)
-    window.show()
-    project.write(str(tmp_path / "O'Hare.qgs"))  # the quote is in the results' path
-    yield panel
-    panel.release()
-    window.close()
-
-
-@pytest.fixture
 def ready(panel, city):
     panel.add_files([Path(city["OD"]).with_name("city.gpkg"), Path(city["OD"])])
     type_in(panel.prices.editors["VALUE_OF_TIME"], "20")
     panel.study.set({"SCENARIOS": 0})
     return panel
-
-
-def type_in(editor, text):
-    editor.control.selectAll()
-    QTest.keyClicks(editor.control, text) if text else QTest.keyClick(editor.control, Qt.Key.Key_Delete)
-    QTest.keyClick(editor.control, Qt.Key.Key_Return)
-
-
-def finish(panel, algorithm=None):
-    if algorithm:
-        panel.run(algorithm)
-    wait_until(lambda: panel.steps.running is None)
-    return panel.message.text()
-
-
-def read(panel):
-    panel.tabs.setCurrentIndex(DATA)
-    QTest.qWait(500)
-    wait_until(lambda: panel.data.reading is not None)
-    return {name: label.text() for name, label in panel.data.notes.items()}
 
 
 def users(project):
@@ -370,7 +337,7 @@ def test_chicagos_layers_are_told_from_their_regional_twins(panel, project, data
     assert panel.study.get("ROAD_TIME_FIELD") == "congested_time"
     panel.study.set({"ZONES": project.mapLayersByName("zones_regional")[0].id()})
     read(panel)
-    assert "of its 1,790 zones. If the table was made for other zones" in " ".join(panel.data.alerts["ZONES"].texts)
+    assert "of its 1,790 zones. If the table was made for other zones" in panel.data.alerts["ZONES"].text()
 
 
 def test_a_city_with_only_todays_lots_gets_new_sites_beside_them(panel, project, city, tmp_path):
@@ -385,7 +352,7 @@ def test_a_city_with_only_todays_lots_gets_new_sites_beside_them(panel, project,
     assert finish(panel) == finish(panel, "locate") == ""
     sites = rows(project.mapLayersByName("Park-and-ride sites")[0]).set_index("site_id")
     assert sites["capacity"][sites["status"] == "existing"].to_dict() == dict(rows(lots)[["site", "stalls"]].to_numpy())
-    assert (sites["status"] == "chosen").sum() == 1 and "calibration" not in panel.answer._warnings.text().lower()
+    assert (sites["status"] == "chosen").sum() == 1 and "calibration" not in panel.answer.warnings.text().lower()
 
 
 def test_another_citys_calibration_and_crs_are_not_taken(panel, project, tmp_path):

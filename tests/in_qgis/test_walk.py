@@ -2,21 +2,25 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
-from profiles import Profile
+import pytest
+from cities import FAULTS
+from profiles import ROOT, Profile
 
 import parkride
 from parkride.benchmarks.regions import PRICES
 
 
-def walk(city, data, folder):
-    (folder / "walk.json").write_text(json.dumps({"data": str(data), "city": city, "pause": 2, "scenarios": "2"}))
-    return Profile(folder).with_shapely().desktop("walk")
+def walk(city, data, folder, profile=None, **more):
+    plan = {"data": str(data), "city": city, "pause": 2, "scenarios": "2", **more}
+    (folder / "walk.json").write_text(json.dumps(plan))
+    return (profile or Profile(folder)).with_shapely().desktop("walk")
 
 
 def test_from_porto_alegres_raw_files_to_a_report(data, tmp_path):
@@ -67,3 +71,28 @@ def test_from_puget_sounds_counts_to_a_budgets_projects(data, tmp_path):
     full = lots["observed"] >= 0.9 * lots["stalls_now"]
     assert len(lots) == 189
     np.testing.assert_allclose(lots["users_now"], lots["stalls_now"].where(full, lots["observed"]), atol=0.1)
+
+
+def test_from_bostons_files_to_a_report(data, tmp_path):
+    seen = walk("boston", data, tmp_path, screen=(1366, 768))
+    assert "ferries" in seen["read"]["RAIL"]
+    assert seen["lots"]["Hingham"]["attraction"] == pytest.approx(1113, abs=1)
+    unserved = [name for name, lot in seen["lots"].items() if not lot["served"]]
+    assert unserved and all(seen["lots"][name]["high"] is None for name in unserved)
+    assert f"no forecast for '{unserved[0]}" in seen["doubts"]
+    assert Path(seen["report"]).read_text(encoding="utf-8").count(">no forecast<") == len(unserved)
+
+
+def test_a_small_chinese_city_through_an_upgrade_and_a_restart_of_the_plugin(tmp_path):
+    profile, data = Profile(tmp_path), shutil.copytree(FAULTS / "panel", tmp_path / "data" / "panel").parent
+    shutil.rmtree(profile.path / "python" / "plugins" / "parkride")
+    shutil.unpack_archive(
+        ROOT / "tests" / "project" / "stored" / "parkride-1.1.0.zip", profile.path / "python" / "plugins"
+    )
+    fields = {"ZONE_ORIGINS_FIELD": "常住人口", "ZONE_DESTINATIONS_FIELD": "就业岗位"}
+    more = {"zip": str(tmp_path / f"parkride-{parkride.__version__}.zip"), "for the earlier release": fields}
+    seen = walk("small_city", data, tmp_path, profile, screen=(1366, 768), **more)
+    assert seen["earlier"].startswith("Add ") and seen["answer"] == seen["again"] != seen["earlier"]
+    assert seen["read"]["OD"].startswith(f"{0.15 * 796_912:,.0f} car trips")
+    assert all(added <= capacity for added, kind, capacity in seen["projects"].values() if kind == "new")
+    assert "2.5; 6 km: 4.5" in Path(seen["report"]).read_text(encoding="utf-8")

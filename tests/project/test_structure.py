@@ -33,9 +33,9 @@ ARROWS = {
 }
 # Data flows down this list; a part may import only from those before it.
 FLOW = [
-    "errors", "wording", "feedback", "layer", "cache", "linear_program", "products", "parameters", "tables",
-    "geometry", "gtfs", "crowding", "study", "screening", "choice", "routing", "costs", "search", "decision",
-    "calibration", "investment", "results", "jobs",
+    "errors", "wording", "typed", "feedback", "layer", "connections", "cache", "linear_program", "products",
+    "parameters", "tables", "geometry", "gtfs", "crowding", "study", "screening", "choice", "routing", "costs",
+    "search", "decision", "calibration", "investment", "results", "jobs",
 ]  # fmt: skip
 
 
@@ -93,7 +93,13 @@ def test_only_the_frames_module_touches_pyproj_and_qgis_never_reaches_it():
         for name in imports(path)
         if re.match(r"parkride\.(files\.(frames|reading|writing)|api)\b", name)
     }
-    assert importers == {"parkride.api", "parkride.files.reading", "parkride.files.writing", "parkride.cli.main"}
+    assert importers == {
+        "parkride.api",
+        "parkride.files.reading",
+        "parkride.files.writing",
+        "parkride.cli.main",
+        "parkride.cli.settings_file",
+    }
 
 
 def test_the_wheel_lists_every_package():

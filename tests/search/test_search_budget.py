@@ -116,3 +116,15 @@ def test_new_sites_beside_many_lots_have_a_valid_bound(seed, largest, monkeypatc
     assert len(plan.sites) == 4
     assert plan.users == pytest.approx(users(plan.sites), abs=1e-3)
     assert 0.99 * best <= plan.users <= best + 1e-3 <= plan.upper_bound + 2e-3
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(40))
+def test_extreme_weights_do_not_overflow(seed):
+    rng, options = np.random.default_rng(seed), random_case(seed).options
+    saving = rng.normal(0, 25, (3, SITES))
+    problem = Problem.from_costs(np.full(3, 60.0), np.full(3, 300.0), 300 - saving, 1.0, seed % 2, nesting=0.05)
+    schedule = spend(problem, options, 0, Feedback())
+    assert (
+        schedule.today.users - 1e-6 <= schedule.after.users <= schedule.upper_bound <= 180 + 1e-3 + options.most.sum()
+    )

@@ -19,6 +19,7 @@ def total_trips(result):
     ("name", "given", "minutes"),
     [
         ("gmns-link-csv", {"roads": "link.csv"}, [20]),
+        ("here-overpass", {"roads": "roads.geojson"}, [45]),
         ("local-grid-crs", {"zones": "zones.shp", "candidates": "sites.shp"}, [20]),
         ("osmnx-lists", {"roads": "walk.gpkg"}, [40]),
         ("osmnx-lists", {"roads": "speeds.gpkg"}, [29.8]),
@@ -72,6 +73,12 @@ def test_roads_that_only_cross():
         ("od-all-modes", {}, 150, ["'cars'", "'trips'"]),
         ("od-all-modes", {"od": "list.csv"}, 3, ["each row"]),
         ("od-all-modes", {"od": "bymode.csv"}, 150, ["'mode'", "'bus'"]),
+        ("od-non-car-mode", {}, 60, ["'Non-Auto'"]),
+        ("od-mode-with-comma", {"od_car_modes": "Car, as driver"}, 60, []),
+        ("od-mode-with-comma", {"od_car_modes": "car, as driver, Car,as passenger"}, 70, []),
+        ("od-mode-with-comma", {"od_car_modes": ["Car, as driver", "Bus", "Taxi"]}, 80, ["'Taxi'", "does not hold"]),
+        ("shift-jis", {}, 100, ["od.csv", "Shift-JIS"]),
+        ("visum-dash", {"od": "od.mtx"}, 100, ["1 blank cell"]),
         ("od-larger-than-study", {}, 120, ["490 trips"]),
         *(
             ("model-matrix-formats", {"od": file}, 612, [])
@@ -148,3 +155,17 @@ def test_a_site_with_no_train_is_not_chosen(file):
 @pytest.mark.parametrize(("file", "ids"), [("sites", "ABC"), ("arcgis", "123"), ("osm", "123")])
 def test_an_id_that_nobody_chose_refuses_no_layer(file, ids):
     assert sorted(evaluated("site-id-auto", candidates=f"{file}.geojson").output["site_id"]) == list(ids)
+
+
+@pytest.mark.parametrize("system", ["gcj02", "bd09"])
+def test_sites_from_a_chinese_web_map_are_named(system):
+    warnings = evaluated("baidu-shift", candidates=f"sites_{system}.geojson", roads="roads.geojson").warnings
+    assert said(warnings, "CANDIDATES", "ROADS", "GCJ-02", "BD-09")
+
+
+def test_where_two_units_fit_both_are_named():
+    assert said(evaluated("skim-hundredths", ride_times="rides.csv").warnings, "seconds (36", "hundredths (60")
+    stated = evaluated("skim-hundredths", ride_times="rides.csv", ride_times_time_unit="hundredths")
+    assert stated.output_trips["pr_cost"].tolist() == pytest.approx([22], abs=0.1)
+    with pytest.raises(InputError, match=r"seconds .* or hundredths"):
+        evaluated("skim-hundredths", ride_times="rides.csv", ride_times_time_unit="minutes")

@@ -13,7 +13,7 @@ from cities import FAULTS, corridor, points, said, travel
 
 from parkride import Feedback, InputError
 from parkride.solver.tables import Ids, census, read_table_layer, read_times, read_trips
-from parkride.solver.tables.formats import omx
+from parkride.solver.tables.formats import hdf5
 from parkride.tests.tables.damage import damaged
 
 ZONES = Ids(["1", "2", "3"])
@@ -80,9 +80,9 @@ def write_omx(path, matrices, **lookups):
 
 @pytest.fixture(params=["GDAL", "h5py"])
 def library(request, monkeypatch):
-    assert omx._gdal_reads_hdf5()
+    assert hdf5._gdal_reads_hdf5()
     if request.param == "h5py":
-        monkeypatch.setattr(omx, "_gdal_reads_hdf5", lambda: False)
+        monkeypatch.setattr(hdf5, "_gdal_reads_hdf5", lambda: False)
 
 
 def test_omx_with_a_choice_of_matrix_and_mapping(tmp_path, library):
@@ -166,3 +166,58 @@ def test_a_damaged_matrix_gives_sound_numbers_or_a_message_quickly(tmp_path, for
 def test_a_dataframe_of_durations():
     table = pd.DataFrame({"from": [1], "to": [2], "time": pd.to_timedelta(["1:05:30"])})
     assert travel(corridor(drive_times=table)).skims.drives.minutes.tolist() == [[65.5]]
+
+
+@pytest.mark.parametrize("file", ["bool", "names", "na32"])
+def test_omx_with_other_lookups_or_a_blank_in_single_precision(file, library):
+    assert trips_in(FAULTS / "omx-unused-lookups" / f"{file}.omx", zones=Ids(["1", "2"])).sum() == 2005
+
+
+@pytest.mark.parametrize(("file", "words"), [("wide", "limit is 10,000 x 10,000"), ("longtext", "3,000 MB")])
+def test_a_small_omx_that_declares_a_great_deal_is_refused(file, words, library):
+    with pytest.raises(InputError, match=words):
+        trips_in(FAULTS / "omx-size" / f"{file}.omx")
+
+
+def test_omx_in_the_latest_format_or_with_huge_blocks_is_refused_too(tmp_path, library):
+    with h5py.File(tmp_path / "text.omx", "w", libver="v108") as file:
+        file["data/car"] = TRIPS
+        file.create_dataset("lookup/name", (3,), "S900000000")
+    with h5py.File(tmp_path / "blocks.omx", "w") as file:
+        file.create_dataset("data/car", (3, 3), "f4", chunks=(30_000, 30_000), maxshape=(None, None))
+    # An older GDAL does not tell the size of the blocks, but reads none that was never written.
+    for name, words in (("text.omx", "declares mappings"), ("blocks.omx", "larger blocks|no trips")):
+        with pytest.raises(InputError, match=words):
+            trips_in(tmp_path / name)
+
+
+def test_a_matrix_far_larger_than_the_study_takes_little_more_than_its_own_memory(tmp_path):
+    with h5py.File(tmp_path / "a.omx", "w") as file:
+        file.create_dataset("data/car", (2000, 2000), "f4", fillvalue=1)
+    feedback = Feedback()
+    tracemalloc.start()
+    trips = trips_in(tmp_path / "a.omx", None, feedback)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert trips.tolist() == [[1] * 3] * 3 and peak < 3 * 8 * 2000**2
+    assert said(feedback.warnings, "3,999,991 trips", "1,997 ids", "5,991 of them end in the zones")
+
+
+@pytest.mark.parametrize("lookups", [{"district": [1, 1, 2]}, {"name": [b"N", b"East", b"S"]}])
+def test_omx_whose_only_lookup_holds_no_ids(tmp_path, library, lookups):
+    feedback = Feedback()
+    assert trips_in(write_omx(tmp_path / "a.omx", {"car": TRIPS}, **lookups), None, feedback).tolist() == TRIPS
+    assert said(feedback.warnings, "numbered from 1")
+
+
+def test_a_lookup_of_one_side_of_an_omx(tmp_path, library):
+    path = write_omx(tmp_path / "a.omx", {"car": np.array(TRIPS)[:, ::-1]}, homes=[1, 2, 3], jobs=[3, 2, 1])
+    with h5py.File(path, "a") as file:
+        file["lookup/homes"].attrs["DIM"], file["lookup/jobs"].attrs["DIM"] = 0, 1
+    assert trips_in(path).tolist() == TRIPS
+
+
+@pytest.mark.parametrize("text", ["$V\n6 9\n1\n2\n1 2\n- 7\n- -\n", "t matrices\na matrix=mf1 car 0\n1 1:- 2:7\n"])
+def test_a_dash_is_an_empty_cell_in_any_matrix(tmp_path, text):
+    (tmp_path / "a.mtx").write_text(text)
+    assert trips_in(tmp_path / "a.mtx", zones=Ids(["1", "2"])).tolist() == [[0, 7], [0, 0]]

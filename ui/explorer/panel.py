@@ -6,7 +6,7 @@ from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QStackedWidget, QWidget
 
-from ...algorithms.styles.results import site_millimetres
+from ...algorithms.styles.results import site_heights, site_millimetres
 from ...report.words import Words
 from ...solver.decision.forecast import Forecast
 from ...solver.decision.steps import Decision
@@ -104,7 +104,8 @@ class ExplorerPanel(QgsDockWidget):
         self.trial = trial
         if self.layers is not None and self._is_open:
             self.layers.show(trial.forecast)
-            self._tool.circles = trial.forecast.plan.sites, site_millimetres(trial.forecast.plan.attraction)
+            plan = trial.forecast.plan
+            self._tool.circles = plan.sites, site_millimetres(plan.attraction), site_heights(trial.forecast)
             self.form.show_trial(trial, self.layers.legend.colours)
 
     def _show_cell(self, cell: Cell) -> None:

@@ -19,7 +19,11 @@ class SiteTool(QgsMapTool):
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
         self.candidates: Layer | None = None
-        self.circles = np.zeros(0, dtype=int), np.zeros(0)  # the open sites, and their widths in mm
+        self.circles = (
+            np.zeros(0, dtype=int),
+            np.zeros(0),
+            np.zeros(0),
+        )  # the open sites, their mm across, and drawing order
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
     def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
@@ -27,10 +31,10 @@ class SiteTool(QgsMapTool):
             return
         xy = self._on_map(self.candidates)
         pixels = np.hypot(*(xy - [event.mapPoint().x(), event.mapPoint().y()]).T) / self.canvas().mapUnitsPerPixel()
-        (sites, widths), per_mm = self.circles, self.canvas().mapSettings().outputDpi() / 25.4
+        (sites, widths, heights), per_mm = self.circles, self.canvas().mapSettings().outputDpi() / 25.4
         hit = np.flatnonzero(pixels[sites] <= widths * per_mm / 2)
-        if len(hit):  # smaller circles are drawn on top
-            self.picked.emit(int(sites[hit[np.lexsort((pixels[sites[hit]], widths[hit]))[0]]]))
+        if len(hit):
+            self.picked.emit(int(sites[hit[heights[hit].argmax()]]))
         elif pixels.min() <= REACH:
             self.picked.emit(int(pixels.argmin()))
 

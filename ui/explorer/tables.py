@@ -16,6 +16,7 @@ from ...solver.decision.forecast import Forecast
 from ...solver.decision.steps import Decision
 from ...solver.decision.sweep import Cell
 from ...solver.wording import counted
+from ..study.editors import number_in
 
 STALLS, LIKELY = 2, 3  # columns
 FEW_SITES = 12
@@ -125,7 +126,9 @@ class SiteList(_Table):
             mark = " (new)" if today and is_new[at] else ""
             stalls = f"{capacity[at]:.0f}" if np.isfinite(capacity[at]) else ""
             likely = f"{low[at]:,.0f} to {high[at]:,.0f}" if np.isfinite(low[at]) else ""
-            for column, text in enumerate((names[at] + mark, f"{cars[at]:,.0f}", stalls, likely)):
+            for column, text in enumerate(
+                (names[at] + mark, "–" if forecast.is_unserved[at] else f"{cars[at]:,.0f}", stalls, likely)
+            ):
                 (self.item(row, column) or self._new_item(row, column)).setText(text)
             self.item(row, 1).setToolTip(likely and f"Likely use: {likely}")
             look = (names[at], labels[at], colours[labels[at]], bool(mark or is_resized[at]))
@@ -152,7 +155,8 @@ class SiteList(_Table):
 
     def _edited(self, item: QTableWidgetItem) -> None:
         text = item.text().strip()
-        if text and not (text.isascii() and text.isdigit()):
+        stalls = number_in(text) if text else float("inf")
+        if isinstance(stalls, str) or stalls < 0 or (text and not stalls.is_integer()):
             self.refused.emit(f"'{text}' is not a number of stalls. Type digits only, or nothing for no limit.")
         else:
-            self.resized.emit(self._sites[item.row()], float(text or "inf"))
+            self.resized.emit(self._sites[item.row()], stalls)

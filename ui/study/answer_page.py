@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
-from qgis.core import QgsLayerTreeGroup, QgsProject
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 
 from ...algorithms import groups
+from ...algorithms.properties import WARNINGS, text_property
 from ...solver.parameters import ALGORITHMS
 from ..widgets import ALERT, say
 from .exchange import digest
@@ -31,27 +33,26 @@ class AnswerPage(Rows):
         self.opener = button("Open the report", lambda: _open(self.report))
         self.explorer = button("Try changes on the map", self.explore.emit)
         self.layouter = button("Make a print layout", self.lay_out.emit)
-        self.folder = button("Open the folder of results", lambda: _open(self.report and self.report.parent))
+        self.folder = button("Open the folder of results", lambda: _open(_folder_of(self.report)))
         for one in (self.opener, self.explorer, self.layouter, self.folder):
             self.add(one)
-        self.add_fold("Warnings", ())
-        self._warnings = self.folds["Warnings"].rows.add_text()
+        self._warnings_title = self.add_text(style="font-weight: bold")
+        self.warnings = self.add_text(style=ALERT)
 
     def refresh(self) -> None:
         group = next(reversed(groups.run_groups(QgsProject.instance())), None)
         self.report = None if group is None else groups.report_of(group)
         self.name.setText("Choose a question, and press Run." if group is None else group.name())
         for label, name in ((self.headline, groups.HEADLINE), (self.more, groups.MORE), (self.doubts, groups.DOUBTS)):
-            say(label, _property(group, name))
-        for one in (self.opener, self.folder):
-            one.setEnabled(self.report is not None)
+            say(label, text_property(group, name))
+        self.opener.setEnabled(self.report is not None)
+        self.folder.setEnabled(_folder_of(self.report) is not None)
         self.layouter.setEnabled(group is not None)
         self.explorer.setEnabled(self.can_explore)
-        say(self.note, "" if group is None else self._note(_property(group, groups.INPUTS)))
-        warnings = _property(group, groups.WARNINGS).splitlines()
-        self._warnings.setText("\n\n".join(warnings))
-        self.folds["Warnings"].button.setText(f"Warnings ({len(warnings)})")
-        self.folds["Warnings"].setVisible(bool(warnings))
+        say(self.note, "" if group is None else self._note(text_property(group, groups.INPUTS)))
+        warnings = text_property(group, WARNINGS).splitlines()
+        say(self._warnings_title, f"Warnings ({len(warnings)})" if warnings else "")
+        say(self.warnings, "\n\n".join(warnings))
 
     def _note(self, of_inputs: str) -> str:
         ran, notes = of_inputs.partition(" ")[0], []
@@ -64,8 +65,10 @@ class AnswerPage(Rows):
         return " ".join(notes)
 
 
-def _property(group: QgsLayerTreeGroup | None, name: str) -> str:
-    return "" if group is None else str(group.customProperty(name) or "")
+def _folder_of(report: Path | None) -> Path | None:
+    """None for one such as results.app, which the system would run as a program."""
+    is_plain = report is not None and not re.search(r"\.([A-Za-z]\w*|\{.*\})$", report.parent.resolve().name)
+    return report.parent if report is not None and is_plain else None
 
 
 def _open(path: Path | None) -> None:

@@ -20,9 +20,10 @@ from ...solver.jobs import runner
 from ...solver.jobs.reading import read_study
 from ...solver.parameters import INVEST
 from ...solver.parameters.topics import topic_of
-from ...solver.study.places import EXISTING
+from ...solver.study.statuses import EXISTING
 from ...solver.study.study import Study
 from ...solver.wording import counted, listed, some
+from .guesses import trip_factor_guess
 from .settings import TRIP_ENDS, StudySettings
 
 # This algorithm reads the most fields of the sites. The check must do without sites, too.
@@ -40,13 +41,12 @@ class Reading:
     summaries: dict[str, str] = field(default_factory=dict)
     details: dict[str, list[str]] = field(default_factory=dict)
     warnings: dict[str, list[str]] = field(default_factory=dict)
-    has_failed: bool = False  # one of the warnings would stop a run
     are_all_lots: bool = False  # every site is one of today's
-    far_share: float = 0.0  # of the sites, from every station
+    has_far_sites: bool = False  # some are beyond a walk from every station
 
     @staticmethod
     def failed(why: str) -> Reading:
-        return Reading(warnings={OTHER: [why]}, has_failed=True)
+        return Reading(warnings={OTHER: [why]})
 
 
 def data_inputs(study: StudySettings) -> dict[str, Any]:
@@ -75,17 +75,17 @@ def read(execution: Execution, cache: StageCache, feedback: Feedback) -> Reading
         study = read_study(job, feedback.part(0.7, 1))
     except InputError as error:
         feedback.warn(f"{error} A run would stop here.")
-        reading.has_failed = True
     else:
         reading.summaries = _summaries(study, job.settings, has_sites)
         reading.are_all_lots = bool((study.sites.status == EXISTING).all())
         if has_sites and study.stations is not None:
             metres = cKDTree(standing_points(study.stations.shapes)).query(study.sites.xy)[0]
-            far = int((metres > job.settings["MAX_WALK"]).sum())
-            reading.far_share = far / len(metres)
-            if far:
+            far = study.sites.names[metres > job.settings["MAX_WALK"]]
+            reading.has_far_sites = bool(len(far))
+            if len(far):
                 feedback.warn(
-                    f"CANDIDATES layer: no station is within MAX_WALK of {far:,} of the {counted(len(metres), 'site')}."
+                    f"CANDIDATES layer: no station is within MAX_WALK of {len(far):,} of the "
+                    f"{counted(len(metres), 'site')} ({some(far, 3)}), so they get no forecast."
                 )
     for notes, messages in ((reading.details, feedback.log), (reading.warnings, feedback.warnings)):
         for message in messages:
@@ -106,7 +106,8 @@ def _part_of(message: str) -> tuple[str, str]:
 
 def _summaries(study: Study, settings: Any, has_sites: bool) -> dict[str, str]:
     source = "" if settings["OD"] is not None else ", estimated from the zones"
-    is_as_given = settings["OD"] is not None and settings["TRIP_FACTOR"] == 1
+    may_be_people = settings["OD"] is not None or trip_factor_guess(settings["ZONE_ORIGINS_FIELD"])
+    is_as_given = bool(may_be_people) and settings["TRIP_FACTOR"] == 1
     persons = " If these are people by all modes, type the cars' share as the trip factor." * is_as_given
     summaries = {
         "ZONES": f"{counted(len(study.zones), 'zone')}, with ids like {some(study.zones.labels[:1])}.",

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import textwrap
-from html import escape
-
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel
 
 from ...solver.parameters import ALGORITHMS
@@ -23,33 +20,8 @@ BLANKS = {
     "STATIONS": "(board anywhere)",
 }
 BESIDE_LOTS = "Propose new sites beside these lots"
-SHORT = 85  # letters
 # In sight once either has a value: lots of today need both.
 SITE_FIELDS = ("SITE_STATUS_FIELD", "SITE_CAPACITY_FIELD")
-
-
-class Warnings(QLabel):
-    """Long ones are cut short until the user asks, so that the next layer stays in sight."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.texts: list[str] = []
-        self._is_whole = False
-        self.setTextFormat(Qt.TextFormat.RichText)
-        self.setWordWrap(True)
-        self.setStyleSheet(ALERT)
-        self.linkActivated.connect(self._unfold)
-
-    def show_texts(self, texts: list[str], whole: bool) -> None:
-        self._is_whole = whole or (self._is_whole and texts == self.texts)
-        self.texts, short = texts, textwrap.shorten(" ".join(texts), SHORT, placeholder="…")
-        if self._is_whole or len(" ".join(texts)) <= SHORT:
-            say(self, "<br>".join(map(escape, texts)))
-        else:
-            say(self, f'{escape(short)} <a href="more">more</a>')
-
-    def _unfold(self) -> None:
-        self.show_texts(self.texts, True)
 
 
 class DataPage(Rows):
@@ -67,7 +39,7 @@ class DataPage(Rows):
         )
         self.sites = button("", self.screen.emit)
         self.notes: dict[str, QLabel] = {}
-        self.alerts: dict[str, Warnings] = {}
+        self.alerts: dict[str, QLabel] = {}
         self.add_text("Add your city's files, a GTFS zip too. Layers in the project are proposed below.")
         self.add(self.files)
         self._add_part("ZONES")
@@ -75,11 +47,10 @@ class DataPage(Rows):
         self._add_part("RAIL")
         self.add(self.feed)
         self._add_part("STATIONS")
-        self._add_part("CANDIDATES", "ALL_EXISTING", *SITE_FIELDS)
+        self._add_part("CANDIDATES", "ALL_EXISTING", SITE_FIELDS[0], "SITE_STATUS_CODES", SITE_FIELDS[1])
         self.add(self.sites)
         self._add_part("ROADS")
-        self.alerts[OTHER] = Warnings()
-        self.add(self.alerts[OTHER])
+        self.alerts[OTHER] = self.add_text(style=ALERT)
         self.add_heading("More")
         self.add_fold("How each layer was read", ())
         self.details = self.folds["How each layer was read"].rows.add_text()
@@ -102,8 +73,7 @@ class DataPage(Rows):
         self.add_editors(name, *more)
         self.editors[name].label.setStyleSheet("font-weight: bold")
         self.editors[name].setContentsMargins(0, 6, 0, 0)
-        self.notes[name], self.alerts[name] = self.add_text(), Warnings()
-        self.add(self.alerts[name])
+        self.notes[name], self.alerts[name] = self.add_text(), self.add_text(style=ALERT)
 
     def refresh(self) -> None:
         super().refresh()
@@ -124,10 +94,7 @@ class DataPage(Rows):
             )
         for name, alerts in self.alerts.items():
             elsewhere = [text for part, texts in reading.warnings.items() if part not in self.alerts for text in texts]
-            alerts.show_texts(
-                [plain(text) for text in (elsewhere if name == OTHER else []) + reading.warnings.get(name, [])],
-                reading.has_failed,
-            )
+            say(alerts, "\n".join(map(plain, (elsewhere if name == OTHER else []) + reading.warnings.get(name, []))))
         parts = [
             "\n".join([*([PARAMETERS[name].label] if name else []), *(f"• {plain(text)}" for text in texts)])
             for name, texts in reading.details.items()

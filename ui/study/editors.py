@@ -10,17 +10,31 @@ from typing import Any
 from qgis.core import QgsIconUtils, QgsProject
 from qgis.PyQt.QtCore import QLocale, Qt
 from qgis.PyQt.QtGui import QWheelEvent
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLineEdit, QSizePolicy, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGridLayout, QLabel, QLineEdit, QSizePolicy, QWidget
 
+from ... import compat
 from ...solver.errors import InputError
 from ...solver.parameters import kinds
+from ...solver.parameters.fares import Fares
 from ...solver.parameters.labels import with_labels
+from ...solver.study.statuses import CANDIDATE, EXCLUDED, EXISTING, PLAIN_WORDS, REQUIRED, status_codes
+from ...solver.tables.cells import text_of
+from ...solver.typed import as_list, item_key
 from ..widgets import ALERT, QUIET, plain_label, say, side_by_side
 from .exchange import is_available
 from .proposals import layers_for
 from .settings import PARAMETERS, StudySettings
+from .storage import vector_layer
 
 GUESS = '<span style="color: #b36b00"><i>guess</i></span>'
+MOST_STATUSES = 12  # values of a status field that get a row
+STATUS_CHOICES = {
+    "": "(choose)",
+    EXISTING: "A lot today",
+    CANDIDATE: "May be built",
+    REQUIRED: "Must be built",
+    EXCLUDED: "Never open",
+}
 
 
 def plain(message: str) -> str:
@@ -70,28 +84,23 @@ class TextEditor(Editor):
         self.unit.setTextFormat(Qt.TextFormat.PlainText)
         self.unit.setStyleSheet(QUIET)
         self.unit.setMinimumWidth(self.unit.fontMetrics().horizontalAdvance("money/km"))
-        has_unit = isinstance(parameter, (kinds.Number, kinds.Fares)) or parameter.unit not in ("", "cars")
+        has_unit = isinstance(parameter, (kinds.Number, Fares)) or parameter.unit not in ("", "cars")
         super().__init__(parameter, key, study, self.unit if has_unit else None)  # a list of sizes needs the room
         self.control.textEdited.connect(self._typed)
         self.control.editingFinished.connect(self._show_value)
 
     def refresh(self) -> None:
         super().refresh()
-        unit = "money" if isinstance(self.parameter, kinds.Fares) else self.parameter.unit.partition(";")[0]
+        unit = "money" if isinstance(self.parameter, Fares) else self.parameter.unit.partition(";")[0]
         self.unit.setText(unit.replace("money", self.study.get("CURRENCY") or "money"))
         if not self.control.isModified():
             self._show_value()
         try:
             self.parameter.check(self.value if self.value != "" else None)
         except InputError as error:
-            hint = (
-                " Leave out any mark between thousands."
-                if re.fullmatch(r"[\d.,' ]+", str(self.value)) and isinstance(self.value, str)
-                else ""
-            )
-            say(self.fault, "This" + str(error).partition(", but")[2] + hint if self.value is not None else "")
+            say(self.fault, "This" + str(error).partition(", but")[2] if self.value is not None else "")
         else:
-            say(self.fault, "")
+            say(self.fault, plain(self.parameter.doubt(self.value)))
 
     def _show_value(self) -> None:
         value = self.value
@@ -127,7 +136,7 @@ def number_in(text: str) -> float | str:
     if found := re.fullmatch(r"[^\d.,-]*([\d.,]+)\s*(million|billion)", text, re.IGNORECASE):  # as the reports write it
         amount = number_in(found[1])
         return text if isinstance(amount, str) else round(amount * (1e6 if found[2].lower() == "million" else 1e9), 2)
-    digits, locale = "".join(text.split()), QLocale()
+    digits, locale = re.sub(r"(?<=\d)\s(?=\d{3}(?!\d))", "", text), QLocale()
     group = re.escape(locale.groupSeparator())
     if re.fullmatch(rf"-?[1-9]\d{{0,2}}({group}\d{{3}})+({re.escape(locale.decimalPoint())}\d*)?", digits):
         digits = digits.replace(locale.groupSeparator(), "")
@@ -184,7 +193,7 @@ class LayerEditor(_ListEditor):
 class FieldEditor(_ListEditor):
     def refresh(self) -> None:
         super().refresh()
-        layer = QgsProject.instance().mapLayer(self.study.get(getattr(self.parameter, "of", "")) or "")
+        layer = vector_layer(QgsProject.instance(), self.study.get(getattr(self.parameter, "of", "")))
         names = [] if layer is None else layer.fields().names()
         is_lost = layer is not None and self.value is not None and self.value not in names
         blank = "(found by itself)" if "If blank" in self.parameter.help else ""
@@ -204,6 +213,57 @@ class FlagEditor(Editor):
         self.control.setChecked(bool(self.value))
 
 
+class StatusCodesEditor(Editor):
+    """A list of the four statuses for each value of the status field whose meaning is not plain."""
+
+    def __init__(self, parameter: kinds.Parameter, key: str, study: StudySettings) -> None:
+        self.control = QWidget()
+        self.lists: dict[str, QComboBox] = {}
+        self._rows = QFormLayout(self.control)
+        self._rows.setContentsMargins(0, 0, 0, 0)
+        super().__init__(parameter, key, study)
+
+    def refresh(self) -> None:
+        super().refresh()
+        values = self._field_values()
+        try:
+            stated = status_codes(self.value, values)
+        except InputError:
+            stated = {}
+        values = [value for value in values if item_key(value) not in PLAIN_WORDS or item_key(value) in stated]
+        if values[:MOST_STATUSES] != list(self.lists):
+            self._make_rows(values[:MOST_STATUSES])
+        for value, choices in self.lists.items():
+            choices.setCurrentIndex(choices.findData(stated.get(item_key(value), "")))
+        self.setVisible(bool(self.lists))
+
+    def _field_values(self) -> list[str]:
+        layer, field = (
+            vector_layer(QgsProject.instance(), self.study.get("CANDIDATES")),
+            self.study.get("SITE_STATUS_FIELD"),
+        )
+        if layer is None or field not in layer.fields().names():
+            return []
+        values = layer.uniqueValues(layer.fields().indexOf(field), 10 * MOST_STATUSES)
+        return sorted({text_of(value) for value in values if not compat.is_null(value)})
+
+    def _make_rows(self, values: list[str]) -> None:
+        while self._rows.rowCount():
+            self._rows.removeRow(0)
+        self.lists = {value: _ComboBox() for value in values}
+        for value, choices in self.lists.items():
+            for status, text in STATUS_CHOICES.items():
+                choices.addItem(text, status)
+            choices.setAccessibleName(value)
+            choices.activated.connect(self._chosen)
+            self._rows.addRow(plain_label(value), choices)
+
+    def _chosen(self) -> None:
+        chosen = {value: choices.currentData() for value, choices in self.lists.items()}
+        codes = (f"{as_list([value])}={status}" for value, status in chosen.items() if status)
+        self.study.set({self.key: ", ".join(codes)})
+
+
 EDITORS: dict[type, Any] = {
     kinds.Source: LayerEditor,
     kinds.Field: FieldEditor,
@@ -213,5 +273,6 @@ EDITORS: dict[type, Any] = {
 
 
 def editor_for(parameter: kinds.Parameter, key: str, study: StudySettings) -> Editor:
-    editor: Editor = EDITORS.get(type(parameter), TextEditor)(parameter, key, study)
+    kind = StatusCodesEditor if key == "SITE_STATUS_CODES" else EDITORS.get(type(parameter), TextEditor)
+    editor: Editor = kind(parameter, key, study)
     return editor

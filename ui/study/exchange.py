@@ -9,18 +9,20 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
 
+from ...algorithms.values import is_file
 from ...solver.errors import InputError
 from ...solver.parameters import ALGORITHMS
-from ...solver.parameters.kinds import Algorithm, Choice, Fares, Parameter
+from ...solver.parameters.fares import Fares
+from ...solver.parameters.kinds import Algorithm, Choice, Parameter
 from .settings import OF_ONE_QUESTION, StudySettings, key_of, name_in
-from .storage import results_folder, saved_copy, unused_stem
+from .storage import results_folder, saved_copy, unused_stem, vector_layer
 
 FEW_FEATURES = 3000
 
 
 def is_available(reference: str, project: QgsProject) -> bool:
-    layer = project.mapLayer(reference)
-    return layer.isValid() if layer is not None else Path(reference.partition("|")[0]).is_file()
+    layer = vector_layer(project, reference)
+    return layer.isValid() if layer is not None else is_file(reference.partition("|")[0])
 
 
 def checked_inputs(study: StudySettings, algorithm: Algorithm, project: QgsProject) -> dict[str, Any]:
@@ -76,7 +78,7 @@ def export_settings(study: StudySettings, project: QgsProject, path: Path) -> No
     algorithm = ALGORITHMS[study.question]
     inputs = checked_inputs(study, algorithm, project)
     for source in algorithm.sources:
-        if (layer := project.mapLayer(inputs.get(source.name, ""))) is not None:
+        if (layer := vector_layer(project, inputs.get(source.name, ""))) is not None:
             inputs[source.name] = _as_file(layer, path.parent, source.name.lower())
     if "CALIBRATION" in inputs:
         inputs["CALIBRATION"] = str(_calibration_file(inputs["CALIBRATION"], path.parent))
@@ -126,6 +128,6 @@ def digest(study: StudySettings, algorithm: Algorithm, project: QgsProject) -> s
     """Tells whether a run was of the study as it is now. Paths are left out, since a project may move."""
     inputs = study.inputs(algorithm)
     for name in inputs.keys() & {source.name for source in algorithm.sources}:
-        layer = project.mapLayer(inputs[name])
+        layer = vector_layer(project, inputs[name])
         inputs[name] = Path(inputs[name]).name if layer is None else fingerprint(layer)
     return f"{algorithm.id} {zlib.crc32(json.dumps(inputs, sort_keys=True).encode())}"

@@ -9,6 +9,7 @@ from pathlib import Path
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsProviderRegistry, QgsProviderSublayerDetails, QgsVectorLayer
 
 from ...algorithms.groups import run_groups
+from ...algorithms.properties import whole_property
 from ...algorithms.styles import apply_style
 from ...solver.tables.formats import format_of
 from .proposals import kind_of
@@ -66,7 +67,7 @@ def add_layers(layers: Iterable[QgsVectorLayer], project: QgsProject) -> list[Qg
     added = [project.addMapLayer(layer, False) for layer in layers if layer.source() not in known]
     for layer in added:
         group, height = _group(project), FROM_THE_TOP.index(kind_of(layer)) if kind_of(layer) in FROM_THE_TOP else 0
-        above = sum(int(node.customProperty(MARK, 0)) < height for node in group.children())
+        above = sum(whole_property(node, MARK) < height for node in group.children())
         node = group.insertLayer(above, layer)
         node.setCustomProperty(MARK, height)
         node.setCustomProperty(PART, "new")
@@ -89,7 +90,7 @@ def show_what_is_used(study: StudySettings, project: QgsProject) -> None:
     parts = {study.get(name): style for name, style in STYLES.items()}
     for node in project.layerTreeRoot().findLayers():
         layer, style = node.layer(), parts.get(node.layerId(), UNUSED)
-        if node.customProperty(PART) in (None, style) or layer is None or not layer.isSpatial():
+        if node.customProperty(PART) in (None, style) or not isinstance(layer, QgsVectorLayer) or not layer.isSpatial():
             continue
         node.setCustomProperty(PART, style)
         apply_style(layer, "" if style == UNUSED else style)

@@ -34,7 +34,12 @@ PRICES = {
     "STALL_UPKEEP": 25,
 }
 # Car trips in the morning for each of what a zone's field counts.
-TRIPS_FOR_EACH = {r"pop.*|人口.*": 0.15, r"(homes|households).*": 0.4, r"workers.*": 0.7}
+TRIPS_FOR_EACH = {
+    r"workers|employed|commuters|就业人口|通勤人": 0.7,
+    r"homes|households|dwellings|^hh|户数|家庭": 0.4,
+    r"pop|resident|inhab|einw|people|persons|人口|居民": 0.15,
+}
+ARE_TRIPS = r"trip|origin|production|cars|出行|产生|发生|生成"
 
 
 def price_guesses(hour: float) -> dict[str, float]:
@@ -42,5 +47,8 @@ def price_guesses(hour: float) -> dict[str, float]:
 
 
 def trip_factor_guess(origins_field: str) -> dict[str, float]:
-    found = [factor for name, factor in TRIPS_FOR_EACH.items() if re.fullmatch(name, origins_field.casefold())]
-    return {"TRIP_FACTOR": found[0]} if found else {}
+    """A field whose name does not say what it counts is taken as car trips, which is marked as a guess too."""
+    name = origins_field.casefold()
+    if not name or re.search(ARE_TRIPS, name):
+        return {}
+    return {"TRIP_FACTOR": next((factor for words, factor in TRIPS_FOR_EACH.items() if re.search(words, name)), 1.0)}

@@ -8,6 +8,7 @@ from pathlib import Path
 from qgis.core import QgsDataProvider, QgsProject, QgsVectorLayer
 
 from ...algorithms.groups import REPORT, run_groups
+from ...algorithms.properties import text_property
 from ...solver.errors import InputError
 from .storage import results_folder, unsaved_results, unused_stem
 
@@ -17,7 +18,11 @@ def bring_results_along(project: QgsProject) -> bool:
     by_file: dict[Path, list[QgsVectorLayer]] = {}
     for layer in project.mapLayers().values():
         path = Path(layer.source().partition("|")[0])
-        if layer.providerType() == "ogr" and layer.isValid() and path.parent.parent == unsaved_results():
+        if (
+            layer.providerType() == "ogr"
+            and layer.isValid()
+            and path.resolve().parent.parent == unsaved_results().resolve()
+        ):
             by_file.setdefault(path, []).append(layer)
     by_file = {path: layers for path, layers in by_file.items() if not any(layer.isEditable() for layer in layers)}
     if not Path(project.absoluteFilePath()).is_file():
@@ -29,7 +34,7 @@ def bring_results_along(project: QgsProject) -> bool:
             options = QgsDataProvider.ProviderOptions()
             layer.setDataSource(f"{stem.with_suffix(path.suffix).as_posix()}{bar}{table}", layer.name(), "ogr", options)
         for group in run_groups(project):
-            if Path(group.customProperty(REPORT) or "") == path.with_suffix(".html"):
+            if Path(text_property(group, REPORT)) == path.with_suffix(".html"):
                 group.setCustomProperty(REPORT, str(stem.with_suffix(".html")))
     return bool(by_file)
 

@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import QProgressBar, QTabWidget, QVBoxLayout, QWidget
 from ...algorithms.provider import ParkRideProvider
 from ...solver.errors import ParkRideError
 from ...solver.feedback import Feedback
+from ...solver.jobs.job import Result
 from ..widgets import ALERT, QUIET, plain_label, say, side_by_side
 from . import check, dialogs, exchange
 from .answer_page import AnswerPage
@@ -205,9 +206,9 @@ class StudyPanel(QgsDockWidget):
         self._preparation.checked(reading)
         self.refresh()
 
-    def _ended(self, algorithm: str, problem: str, feedback: Feedback) -> None:
-        problem = problem or self._preparation.ended(algorithm, feedback)
-        if not problem and algorithm == self.study.question:
+    def _ended(self, result: Result | None, problem: str, feedback: Feedback) -> None:
+        problem = problem if result is None else self._preparation.ended(result, feedback)
+        if result is not None and not problem and result.algorithm.id == self.study.question:
             self.tabs.setCurrentIndex(ANSWER)
             show_answer(self._project, self._canvas)
         say(self.message, plain(problem))

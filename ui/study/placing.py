@@ -22,8 +22,9 @@ from ...algorithms.groups import run_groups
 from ...algorithms.styles import STYLE_PROPERTY
 from ...solver.calibration.file import read_calibration
 from ...solver.errors import InputError
-from ...solver.study.places import EXISTING
+from ...solver.study.statuses import EXISTING
 from .settings import StudySettings
+from .storage import vector_layer
 
 MANY_SITES = 50
 IN_VIEW, ROOM_FOR_LABELS = 0.85, 0.65  # of the map: where sites may lie, and where they are brought to
@@ -43,7 +44,7 @@ def in_degrees(layer: QgsVectorLayer | None, project: QgsProject) -> QgsRectangl
 
 def show_city(study: StudySettings, project: QgsProject, canvas: QgsMapCanvas) -> None:
     """Many sites show best where the study is: zones often reach far into the country."""
-    zones, sites = (project.mapLayer(study.get(name) or "") for name in ("ZONES", "CANDIDATES"))
+    zones, sites = (vector_layer(project, study.get(name)) for name in ("ZONES", "CANDIDATES"))
     city = sites if sites is not None and sites.featureCount() > MANY_SITES else zones
     if city is None:
         return
@@ -74,7 +75,7 @@ def show_answer(project: QgsProject, canvas: QgsMapCanvas) -> None:
 
 
 def load_calibration(study: StudySettings, project: QgsProject, path: Path) -> None:
-    calibration, place = read_calibration(str(path)), in_degrees(project.mapLayer(study.get("ZONES") or ""), project)
+    calibration, place = read_calibration(str(path)), in_degrees(vector_layer(project, study.get("ZONES")), project)
     lots = [QgsPointXY(lot.longitude, lot.latitude) for lot in calibration.lots.values()]
     if place is not None and lots and not any(place.buffered(NEAR).contains(lot) for lot in lots):
         raise InputError(f"'{path.name}' is a calibration to the lots of another city. Calibrate to this one's.")

@@ -9,16 +9,18 @@ from qgis.core import QgsProject
 
 from ...solver.errors import InputError, ParkRideError
 from ...solver.feedback import Feedback
+from ...solver.jobs.job import Result
 from ...solver.parameters.preparation import paths_in
 from ...solver.study.centre import MOST_CENTRAL
 from ...solver.wording import listed, some
 from . import check, files
 from .data_page import DataPage
-from .editors import plain
 from .exchange import fingerprint
 from .proposals import propose
 from .steps import Steps
-from .storage import has_study
+from .storage import has_study, vector_layer
+
+_MODES = {"bus": "buses", "trolleybus": "buses", "ferry": "ferries", "aerial lift": "aerial lifts"}
 
 
 class Preparation:
@@ -27,7 +29,7 @@ class Preparation:
     def __init__(self, page: DataPage, steps: Steps, project: QgsProject, run: Callable[..., None]) -> None:
         self._page, self._study, self._steps, self._project, self._run = page, page.study, steps, project, run
         self._read: tuple[object, object] | None = None  # the last check's settings, and the state of its layers
-        self._just_imported: list[str] = []
+        self._imported: list[str | None] = []  # the last import's rail and stations, and the sites that it served
 
     @property
     def needs_sites(self) -> bool:
@@ -41,7 +43,7 @@ class Preparation:
 
     def forget(self) -> None:
         self._read = self._page.reading = None
-        self._page.step_notes, self._page.step_details, self._just_imported = {}, [], []
+        self._page.step_notes, self._page.step_details, self._imported = {}, [], []
 
     def add_files(self, paths: list[Path], keep_feeds: bool) -> None:
         zones = self._study.get("ZONES")
@@ -76,7 +78,7 @@ class Preparation:
         self.propose()
         files.show_what_is_used(study, project)
         inputs = check.data_inputs(study)
-        layers = [project.mapLayer(value) for value in inputs.values() if isinstance(value, str)]
+        layers = [vector_layer(project, value) for value in inputs.values() if isinstance(value, str)]
         state = inputs, [fingerprint(one) for one in layers if one is not None]
         was_cut_short = self._page.reading is None and not self._steps.is_busy
         if state == self._read and not was_cut_short:
@@ -90,43 +92,47 @@ class Preparation:
                 self._page.reading = check.Reading.failed(str(error))
 
     def checked(self, reading: check.Reading) -> None:
-        """Where rail alone would leave most sites without service, they must be served by buses."""
+        """Sites that were chosen after the import may be served by modes that it left out."""
         study, self._page.reading = self._study, reading
-        is_imported = self._just_imported == [study.get("RAIL"), study.get("STATIONS")]
-        if reading.far_share > 0.5 and is_imported and "ROUTE_TYPES" not in study.values:
-            study.propose({"ROUTE_TYPES": "all"})
-            self._run("gtfs", *self._just_imported)
+        layers = [study.get("RAIL"), study.get("STATIONS")]
+        is_stale = self._imported[:2] == layers and self._imported[2] != study.get("CANDIDATES")
+        if reading.has_far_sites and is_stale and not (study.get("ROUTE_TYPES") or study.get("ROUTES")):
+            self._imported = []
+            self._run("gtfs", *layers)
 
     def screen(self) -> None:
         """Sites that were screened are screened again from those that they came from."""
-        sites = self._project.mapLayer(self._study.get("CANDIDATES") or "")
+        study = self._study
+        sites = vector_layer(self._project, study.get("CANDIDATES"))
         if sites is not None and self.has_only_lots:
-            self._study.set(
-                {"candidates.CANDIDATES": None, "LOTS": sites.id(), "LOTS_ID_FIELD": self._study.get("SITE_ID_FIELD")}
-            )
-            self._study.propose({"MAX_CENTRALITY": MOST_CENTRAL})
-        elif sites is None or not {"site_id", "rail_m"} <= set(sites.fields().names()):
-            self._study.set({"candidates.CANDIDATES": None if sites is None else sites.id(), "LOTS": None})
+            self._fill_in({"LOTS": sites.id()}, overriding=True)
+            self._fill_in({"candidates.CANDIDATES": None, "MAX_CENTRALITY": MOST_CENTRAL})
+            self._fill_in({f"LOTS_{what}_FIELD": study.get(f"SITE_{what}_FIELD") for what in ("ID", "CAPACITY")})
+        elif sites is None:
+            self._fill_in({"candidates.CANDIDATES": None})
+        elif not {"site_id", "rail_m"} <= set(sites.fields().names()):
+            self._fill_in({"candidates.CANDIDATES": sites.id()}, overriding=True)
+            self._fill_in({"LOTS": None})
         self._run("candidates")
 
-    def ended(self, algorithm: str, feedback: Feedback) -> str:
+    def _fill_in(self, values: dict[str, object], overriding: bool = False) -> None:
+        """Unless `overriding`, what the user has chosen under Screening stays."""
+        if overriding:
+            self._study.proposed |= values.keys()
+        self._study.propose(values)
+
+    def ended(self, result: Result, feedback: Feedback) -> str:
         """Note what a step has made. Returns why the study cannot go on with that, or ""."""
-        study, page, problem = self._study, self._page, ""
+        study, page, algorithm, problem = self._study, self._page, result.algorithm.id, ""
         if algorithm == "gtfs":
-            self._just_imported = [study.get("RAIL"), study.get("STATIONS")]
-            has_buses = "ROUTE_TYPES" in study.proposed
-            feeds = [path.name for path in self._feeds()]
-            notes = [
-                f"From {listed(feeds)}.",
-                *(plain(text) for text in feedback.warnings if text.startswith("One feed is")),
-            ]
-            page.step_notes["RAIL"] = " ".join(
-                notes + ["Most sites are far from rail, so buses count too."] * has_buses
-            )
-            page.step_details = feedback.log + feedback.warnings
+            self._imported = [study.get("RAIL"), study.get("STATIONS"), study.get("CANDIDATES")]
+            note = f"From {listed(path.name for path in self._feeds())}."
+            if modes := [_MODES.get(mode, f"routes of {mode}") for mode in result.findings]:
+                note += f" Some sites are far from rail, so {listed(sorted(set(modes), reverse=True))} count too."
+            page.step_notes["RAIL"], page.step_details = note, feedback.log
         elif algorithm == "candidates":
             problem = " ".join(text for text in feedback.warnings if text.startswith("No site passes"))
-            has_rejected = any(text.startswith("Sites rejected") for text in feedback.log)
+            has_rejected = result.values["KEPT"] and result.values["REJECTED"]
             page.step_notes["CANDIDATES"] = (
                 "The layer of rejected sites says why others failed." if has_rejected else ""
             )

@@ -19,6 +19,7 @@ from ...solver.tables.fields import matching_fields
 from .exchange import is_available
 from .placing import NEAR, in_degrees
 from .settings import PARAMETERS, TRIP_ENDS, StudySettings
+from .storage import vector_layer
 
 NAMED = 2.0  # the score for a fitting name
 SAMPLE = 2000  # features
@@ -35,16 +36,22 @@ class Signs(NamedTuple):
 # A layer gets the first of these parts that it fits best.
 SIGNS = {
     "ZONES": Signs(
-        r"zon[ae]|\btaz|tract|census|hex|grid|bezirk|[lm]soa|小区", "zone(_?id)?|taz|geoid.*|population|jobs", "congest"
+        r"zon[ae]|\btaz|tract|census|hex|grid|bezirk|[lm]soa|小区|分区|街道|网格",
+        "zone(_?id)?|taz|geoid.*|population|jobs|.*人口|.*岗位",
+        "congest|拥堵",
     ),
     "CONGESTION": Signs("congest|拥堵", ""),
-    "OD": Signs(r"\bod\b|trip|flow|matrix|demand|commut|出行", "", "time|skim"),
+    "OD": Signs(r"\bod\b|trip|flow|matrix|demand|commut|出行|通勤|矩阵", "", "time|skim|时间"),
     "CANDIDATES": Signs(
-        r"candidat|\b(sites?|lots?|parcels?|pnr)\b|park(ing|.*ride)|候选|停车", "stalls|spaces", "rejected|today"
+        r"candidat|\b(sites?|lots?|parcels?|pnr)\b|park(ing|.*ride)|候选|备选|停车|地块",
+        "stalls|spaces|停?[车泊]位数?",
+        "rejected|today",
     ),
-    "STATIONS": Signs(r"station|\bstops?\b|esta[cç]|haltest|车站|站点", "stop_id"),
-    "RAIL": Signs("rail|metro|subway|train|tram|transit|bahn|地铁|轨道", "headway|route_id", "osm"),
-    "ROADS": Signs(r"road|street|highway|\blinks?\b|stra(ss|ß)e|道路|路网", "highway|fclass|maxspeed"),
+    "STATIONS": Signs(r"station|\bstops?\b|esta[cç]|haltest|车站|站点|[铁轨道交]站", "stop_id|站名|[车站][站点]名称"),
+    "RAIL": Signs(
+        "rail|metro|subway|train|tram|transit|bahn|地铁|轨道|轻轨|铁路|号线|线路", "headway|route_id|线路(名称)?", "osm"
+    ),
+    "ROADS": Signs(r"road|street|highway|\blinks?\b|stra(ss|ß)e|道路|路网|公路|路段", "highway|fclass|maxspeed"),
 }
 PROPOSED_FIELDS = (
     *TRIP_ENDS,
@@ -89,7 +96,7 @@ def propose(study: StudySettings, project: QgsProject, added: Collection[QgsVect
             free = [
                 layer for layer in _layers(name, project) if layer.id() not in taken and _file(layer) not in foreign
             ]
-            free = [layer for layer in free if _is_near(layer, project.mapLayer(study.get("ZONES") or ""), project)]
+            free = [layer for layer in free if _is_near(layer, vector_layer(project, study.get("ZONES")), project)]
             if best := _best(name, [layer for layer in free if layer in added]) or _best(name, free):
                 study.propose({name: best})
     study.propose(_fields(study, project))
@@ -112,7 +119,7 @@ def _is_near(layer: QgsVectorLayer, zones: QgsVectorLayer | None, project: QgsPr
 
 def _other_cities(study: StudySettings, project: QgsProject) -> set[str]:
     """The files that have zones of their own, which the study does not use."""
-    zones = project.mapLayer(study.get("ZONES") or "")
+    zones = vector_layer(project, study.get("ZONES"))
     files = {_file(layer) for layer in _layers("ZONES", project) if _score("ZONES", layer) >= 0.9 * NAMED}
     return set() if zones is None else files - {_file(zones)}
 
@@ -150,7 +157,7 @@ def _fields(study: StudySettings, project: QgsProject) -> dict[str, Any]:
     found = {}
     for name in PROPOSED_FIELDS:
         field = PARAMETERS[name]
-        layer = project.mapLayer(study.get(field.of) or "") if isinstance(field, Field) else None
+        layer = vector_layer(project, study.get(field.of)) if isinstance(field, Field) else None
         if layer is None or not layer.isValid() or name in study.values:
             continue
         if layer.id() not in samples:
@@ -167,11 +174,12 @@ def _fields(study: StudySettings, project: QgsProject) -> dict[str, Any]:
 
 
 def _are_all_counted(study: StudySettings, project: QgsProject) -> bool:
-    """Only a lot that exists can have been counted."""
-    layer, field = project.mapLayer(study.get("CANDIDATES") or ""), study.get("SITE_COUNT_FIELD")
+    """Only a lot that exists can have been counted. A count of 0 may stand for none."""
+    layer, field = vector_layer(project, study.get("CANDIDATES")), study.get("SITE_COUNT_FIELD")
     if layer is None or field not in layer.fields().names() or study.get("SITE_STATUS_FIELD"):
         return False
-    return not any(map(compat.is_null, layer.uniqueValues(layer.fields().indexOf(field))))
+    counts = layer.uniqueValues(layer.fields().indexOf(field))
+    return not any(compat.is_null(count) or str(count).strip("0., ") == "" for count in counts)
 
 
 def _sample(layer: QgsVectorLayer) -> Layer:

@@ -168,6 +168,8 @@ class StudySettings(QObject):
             if isinstance(parameter, Field) and parameter.of in others:
                 self.values.pop(name, None)
                 self.proposed.discard(name)
+        if others & {"CANDIDATES", "SITE_STATUS_FIELD"}:  # another field's 1 may mean something else
+            self.values.pop("SITE_STATUS_CODES", None)
         self.values.update(values)
 
     def _guess(self, anew: bool = False) -> None:

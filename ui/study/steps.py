@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...algorithms.execution import Execution
 from ...algorithms.groups import INPUTS, RunGroup, next_number, run_groups
+from ...algorithms.properties import remember_warnings
 from ...algorithms.provider import ParkRideProvider
 from ...algorithms.styles import apply_style
 from ...algorithms.styles.legend import Legend
@@ -35,7 +36,7 @@ class Steps(QObject):
 
     checked = pyqtSignal(object)  # a Reading
     advanced = pyqtSignal(int, str)  # percent, and the log's last line
-    ended = pyqtSignal(str, str, object)  # the algorithm's id; what stopped it, or ""; its Feedback
+    ended = pyqtSignal(object, str, object)  # the Result or None; what stopped it, or ""; its Feedback
 
     def __init__(self, study: StudySettings, provider: ParkRideProvider, project: QgsProject) -> None:
         super().__init__()
@@ -79,7 +80,7 @@ class Steps(QObject):
             if not task.problem:
                 execution.style_layers(context, task.feedback)
                 self._hand_on(execution.result, task.outcome, of_inputs)
-            self.ended.emit(name, task.problem, task.feedback)
+            self.ended.emit(None if task.problem else execution.result, task.problem, task.feedback)
 
         self.running, self._superseded = algorithm, list(superseded)
         task = self._start(algorithm.title, work, ended)
@@ -100,7 +101,7 @@ class Steps(QObject):
             running = self.running
             self.stop()
             if running is not None:
-                self.ended.emit(running.id, "It was stopped, because one of its layers was removed.", Feedback())
+                self.ended.emit(None, "It was stopped, because one of its layers was removed.", Feedback())
 
     def _execution(self, algorithm: Algorithm, parameters: dict[str, Any]) -> tuple[Execution, QgsProcessingContext]:
         context = QgsProcessingContext()
@@ -125,7 +126,8 @@ class Steps(QObject):
         layers = {output.name: QgsVectorLayer(written[output.name], output.label) for output in outputs}
         if result.algorithm.id in FILE_NAMES:
             self._project.removeMapLayers(self._superseded)
-            for layer in layers.values():
+            for key, layer in layers.items():
+                remember_warnings(layer, result.layers[key].warnings)
                 name = f"{layer.name()} from GTFS" if result.algorithm.id == "gtfs" else layer.name()
                 layer.setName(unused_name(name, [one.name() for one in self._project.mapLayers().values()]))
         if result.algorithm.id == "gtfs":
@@ -158,8 +160,12 @@ class Steps(QObject):
                 fields[name] = f"{was}_2" if f"{was}_2" in names else was
         if result.settings["LOTS"] is not None:
             fields |= {"SITE_ID_FIELD": "site_id", "SITE_STATUS_FIELD": "status"}
+            fields |= {"SITE_CAPACITY_FIELD": "stalls"} if "stalls" in names else {}
+        codes = "" if result.settings["LOTS"] is not None else self._study.get("SITE_STATUS_CODES")
         self._study.set({"CANDIDATES": layer.id()})
-        self._study.set(fields)
+        self._study.set(
+            {name: field for name, field in fields.items() if field in names} | {"SITE_STATUS_CODES": codes}
+        )
 
 
 def _destinations(algorithm: Algorithm, stem: Path) -> dict[str, str]:

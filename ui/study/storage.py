@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import itertools
 import json
+import math
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -14,9 +15,11 @@ from qgis.core import QgsProject, QgsVectorFileWriter, QgsVectorLayer
 from qgis.PyQt.QtCore import QStandardPaths
 
 from ...solver.errors import InputError
-from ...solver.parameters.kinds import Source
+from ...solver.parameters import ALGORITHMS
+from ...solver.parameters.fares import Fares
+from ...solver.parameters.kinds import Choice, Flag, Number, Source, Text
 from ...solver.parameters.preparation import paths_in
-from .settings import PARAMETERS, QUESTIONS, StudySettings, name_in
+from .settings import PARAMETERS, QUESTIONS, StudySettings, key_of, name_in
 
 SCOPE, ENTRY, VERSION = "parkride", "study", 1
 UNSAVED = "folder"  # the entry that names an unsaved project's folder
@@ -28,7 +31,7 @@ def save(study: StudySettings, project: QgsProject) -> None:
         return
     values, files = dict(study.values), {}
     for key, value in study.values.items():
-        if (key == "FEED" or isinstance(PARAMETERS[name_in(key)], Source)) and value and Path(value).is_absolute():
+        if _is_file(key, value) and Path(value).is_absolute():
             files[key] = _resolved(values.pop(key), project.writePath)
     _resolve_more_feeds(values, project.writePath)
     document = {
@@ -54,7 +57,7 @@ def load(study: StudySettings, project: QgsProject) -> None:
         document = json.loads(text)
         is_later = document["version"] > VERSION
         stored = {} if is_later else _stored(document, project)
-    except (ValueError, LookupError, TypeError, AttributeError):
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
         raise InputError("This project's study is damaged. Set it up again in the study panel.") from None
     if is_later:
         raise InputError("This project's study is from a later version of the plugin. Update the plugin to open it.")
@@ -62,13 +65,41 @@ def load(study: StudySettings, project: QgsProject) -> None:
 
 
 def _stored(document: dict[str, Any], project: QgsProject) -> dict[str, Any]:
-    values = document["values"] | {key: _resolved(path, project.readPath) for key, path in document["files"].items()}
-    _resolve_more_feeds(values, project.readPath)
-    if document["question"] not in QUESTIONS or not {name_in(key) for key in values} <= PARAMETERS.keys():
+    values, files = document["values"], document["files"]
+    if document["question"] not in QUESTIONS or not all(_may_be_stored(*item) for item in (values | files).items()):
         raise ValueError
+    values |= {key: _resolved(path, project.readPath) for key, path in files.items() if _is_file(key, path)}
+    if not files.keys() <= values.keys():
+        raise ValueError
+    _resolve_more_feeds(values, project.readPath)
     marks = {mark: set(document[mark]) & values.keys() for mark in ("guessed", "proposed")}
     flags = {flag: bool(document[flag]) for flag in ("from_dialog", "calibration_set_aside")}
     return {"values": values, "question": document["question"], **marks, **flags}
+
+
+def _is_file(key: str, value: Any) -> bool:
+    return bool(value) and (key == "FEED" or isinstance(PARAMETERS[name_in(key)], Source))
+
+
+def _may_be_stored(key: str, value: Any) -> bool:
+    """Whether the panel could have stored this. It also keeps a number that is mistyped or out of range."""
+    parameter = PARAMETERS[name_in(key)]
+    if key not in {key_of(parameter.name, algorithm) for algorithm in ALGORITHMS}:
+        return False
+    if isinstance(parameter, Choice):
+        return value in parameter.words
+    if isinstance(parameter, Flag):
+        return isinstance(value, bool)
+    if not isinstance(value, str):
+        is_number = type(value) in (int, float) and math.isfinite(value)
+        return (
+            is_number if isinstance(parameter, (Number, Fares)) else value is None and not isinstance(parameter, Text)
+        )
+    value.encode()  # raises for half of a character
+    if key == "CALIBRATION" and value:
+        calibration = json.loads(value)
+        return calibration["format"] == "parkride calibration" and isinstance(calibration.get("note", ""), str)
+    return True
 
 
 def _resolve_more_feeds(values: dict[str, Any], resolve: Callable[[str], str]) -> None:
@@ -79,6 +110,12 @@ def _resolve_more_feeds(values: dict[str, Any], resolve: Callable[[str], str]) -
 def _resolved(path: str, resolve: Callable[[str], str]) -> str:
     """QGIS 3.22 takes a path that ends in .zip or .gz for one inside an archive, and then leaves it absolute."""
     return resolve(f"{path}_").removesuffix("_")
+
+
+def vector_layer(project: QgsProject, reference: Any) -> QgsVectorLayer | None:
+    """The project's layer that a value of the study refers to, if that is a vector layer or a table."""
+    layer = project.mapLayer(reference) if isinstance(reference, str) else None
+    return layer if isinstance(layer, QgsVectorLayer) else None
 
 
 def has_study(project: QgsProject) -> bool:

@@ -61,12 +61,16 @@ class Estimates:
             weights = self._weights[some]
             is_open = (system.stalls[some] > 0)[:, None]
             price = np.where(is_open, system.shadow_price[some, None] * (1 - np.exp(-0.8 * OWN_PRICES)), OWN_PRICES)
-            for at, added in enumerate((np.exp(-price / nesting) - factor[some, None]).T):
-                after = curve.share_per_weight(weights * added[:, None])
-                drawn, change = (weights * after) @ trips, after @ kept - before @ kept
-                own_loss = factor[some] * ((weights @ (trips * before)) - drawn)
-                self._used[some, at] = np.maximum(added * drawn - own_loss, 0)
-                self._gain[some, at] = np.maximum(added * drawn + change - values[some] * own_loss, 0)
+            # Only a weight that is part of the total may be multiplied by the share per weight, or it could overflow.
+            own = weights * factor[some, None]
+            own_before = (own * before) @ trips
+            for at, added in enumerate(np.maximum(np.exp(-price / nesting) - factor[some, None], 0).T):
+                more = weights * added[:, None]
+                after = curve.share_per_weight(more)
+                drawn, change = (more * after) @ trips, after @ kept - before @ kept
+                own_loss = own_before - (own * after) @ trips
+                self._used[some, at] = np.maximum(drawn - own_loss, 0)
+                self._gain[some, at] = np.maximum(drawn + change - values[some] * own_loss, 0)
 
     def _stall_values(self, system: System) -> np.ndarray:
         """The users that a free stall adds at each site: 0 unless it is full."""

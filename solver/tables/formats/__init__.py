@@ -56,7 +56,7 @@ def read_matrix(path: Path, kind: str, wanted: str | None, setting: str, feedbac
     else:
         # Only names and comments can have other letters than ASCII's, so their encoding does not matter.
         content = file_content(path, name, feedback)
-        content = as_utf8(content, name, feedback) if content.startswith((b"\xff\xfe", b"\xfe\xff")) else content
+        content = as_utf8(content, name, feedback)[0] if content.startswith((b"\xff\xfe", b"\xfe\xff")) else content
         text = content.removeprefix(b"\xef\xbb\xbf").decode("latin-1").rstrip("\x1a")
         lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
         if kind == "EMME":

@@ -10,13 +10,14 @@ from ...errors import InputError
 from ...feedback import Feedback
 from ...layer import Matrix
 from ...wording import counted, some
+from ..numerals import is_no_value, is_number
 
 MAX_ZONES = 10_000  # on each side: 800 MB
 _BATCH = 20_000  # lines
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:
-    if rows * columns > MAX_ZONES**2:
+    if max(rows, columns) > MAX_ZONES:
         raise InputError(
             f"{name} has a matrix of {rows:,} x {columns:,}, and the limit is {MAX_ZONES:,} x {MAX_ZONES:,}. "
             "Export only the zones of the study area."
@@ -44,7 +45,7 @@ def _spellings(name: str) -> list[str]:
 
 
 def numbers_in(lines: Iterable[tuple[int, list[str]]], name: str, feedback: Feedback) -> np.ndarray:
-    """All the words of these numbered lines, as one array."""
+    """All the words of these numbered lines, as one array. A dash or another word for an empty cell gives NaN."""
     parts, batch = [np.empty(0)], []
     for line in lines:
         batch.append(line)
@@ -61,11 +62,17 @@ def _converted(lines: list[tuple[int, list[str]]], name: str) -> np.ndarray:
     except ValueError:
         if len(lines) > 1:
             return np.concatenate([_converted([line], name) for line in lines])
-        number, words = lines[0]
-        raise InputError(
-            f"{name}, line {number}: {some([' '.join(words)])} is not all numbers. Export the matrix again, with "
-            "decimal points."
-        ) from None
+    number, words = lines[0]
+    try:
+        return np.array([np.nan if is_no_value(word) else float(word) for word in words])
+    except ValueError:
+        wrong = [word for word in words if not is_no_value(word) and not is_number(word)]
+    if wrong:
+        raise InputError(f"{name}, line {number}: {some(wrong, 3)} is not a number. Correct it, or write 0.")
+    raise InputError(
+        f"{name}, line {number}: {some([' '.join(words)])} has a decimal comma or a thousands separator. Export the "
+        "matrix again, with plain numbers and decimal points."
+    )
 
 
 def numbered(lines: list[str]) -> Iterator[tuple[int, str]]:
@@ -75,7 +82,8 @@ def numbered(lines: list[str]) -> Iterator[tuple[int, str]]:
 
 def zone_numbers(values: np.ndarray, name: str) -> np.ndarray:
     if len(wrong := values[~((np.abs(values) < 1e15) & (np.round(values) == values))]):
-        raise InputError(f"{name} has {wrong[0]:g} in place of a zone's number. Export the matrix again.")
+        found = "a blank" if np.isnan(wrong[0]) else f"{wrong[0]:g}"
+        raise InputError(f"{name} has {found} in place of a zone's number. Export the matrix again.")
     return values.astype(np.int64)
 
 
@@ -86,7 +94,9 @@ def from_entries(entries: np.ndarray, name: str, feedback: Feedback, default: fl
     check_shape(name, len(zones), len(zones))
     feedback.check()
     cells = at[: len(values)].astype(np.int64) * len(zones) + at[len(values) :]
-    matrix = np.bincount(cells, values, len(zones) ** 2)
+    matrix = np.bincount(cells, np.where(np.isnan(values), 0, values), len(zones) ** 2)
+    if (blank := np.isnan(values)).any():
+        matrix[np.setdiff1d(cells[blank], cells[~blank])] = np.nan
     listed = np.zeros(len(matrix), dtype=bool)
     listed[cells] = True
     if repeats := len(cells) - int(np.count_nonzero(listed)):

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from ...errors import InputError
 from ...feedback import Feedback
 from ...layer import Matrix
@@ -18,7 +20,7 @@ def read_tntp(lines: list[str], name: str, feedback: Feedback) -> Matrix:
     if "<NUMBER OF LINKS>" in metadata:
         raise InputError(f"{name} is a TNTP network, not a matrix. Choose the file whose name ends in _trips.")
     matrix = from_entries(numbers_in(_entries(lines, name), name, feedback), name, feedback)
-    total, stated = float(matrix.values.clip(-1e100, 1e100).sum()), _TOTAL.search(metadata)
+    total, stated = float(np.nansum(matrix.values.clip(-1e100, 1e100))), _TOTAL.search(metadata)
     if stated and abs(total - float(stated[1])) > 0.5 + 1e-3 * total:
         feedback.warn(f"{name} says that it has {stated[1]} trips, but lists {total:,.0f}. It may be cut short.")
     return matrix

@@ -1,105 +1,26 @@
-"""From two real cities' raw files to their reports, by clicking and typing. It leaves a picture of each screen."""
+"""From cities' raw files to their reports, by clicking and typing. It leaves a picture of each screen."""
 
-import json
-import shutil
 import time
-from pathlib import Path
 
-from driver import FOLDER, files_to_choose, iface, pause, play, plugin, project, wait_until
-from qgis.core import QgsLayoutExporter
-from qgis.PyQt.QtCore import QPoint, Qt
-from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QDockWidget, QScrollArea, QToolBar
-
-PLAN = json.loads((FOLDER / "walk.json").read_text())
-DATA, window = Path(PLAN["data"]), iface.mainWindow()
-
-
-def panel():
-    return plugin().menu.study_panel
-
-
-def click(widget):
-    """Only what a person could reach."""
-    for area in panel().findChildren(QScrollArea) if panel() else ():
-        if area.isAncestorOf(widget):
-            area.ensureWidgetVisible(widget)
-    pause(0.1)
-    assert widget.isEnabled() and not widget.visibleRegion().isEmpty(), widget
-    point = QPoint(min(10, widget.width() // 2), widget.height() // 2)
-    on_top = window.childAt(widget.mapTo(window, point))
-    assert on_top is widget, f"{on_top} lies over {widget}"
-    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=point)
-
-
-def type_in(editor, text):
-    click(editor.control)
-    editor.control.selectAll()
-    QTest.keyClicks(editor.control, text)
-
-
-def settle():
-    """Until the panel has been idle for longer than it waits before it reads the layers."""
-    while True:
-        wait_until(lambda: not panel().steps.is_busy, 150)
-        pause(0.7)
-        if not panel().steps.is_busy:
-            return
-
-
-def picture(name):
-    pause(0.3)
-    wait_until(lambda: not iface.mapCanvas().isDrawing())
-    iface.messageBar().clearWidgets()  # QGIS's own, on fonts and datums
-    pause(0.1)
-    window.grab().save(str(FOLDER / f"{name}.png"))
-
-
-def add_files(city, *names):
-    click(window.findChild(QToolBar, "ParkRideToolbar").widgetForAction(plugin().menu.actions["study"]))
-    files_to_choose.append([DATA / city / name for name in names])
-    click(panel().data.files)
-    settle()
-
-
-def run():
-    click(panel().forward)
-    assert panel().steps.running is not None, panel().message.text()
-    settle()
-    assert not panel().message.text(), panel().message.text()
-    return panel().answer.headline.text()
-
-
-def groups():
-    return {group.name(): group.isVisible() for group in project.layerTreeRoot().findGroups()}
-
-
-def reopen(name):
-    """Saved for the first time, and then moved with its results."""
-    first, moved = FOLDER / "saved", FOLDER / "moved"
-    first.mkdir()
-    assert project.write(str(first / name))
-    pause(2)
-    iface.newProject(False)
-    pause(1)
-    shutil.rmtree(FOLDER / "Documents")
-    first.rename(moved)
-    assert not plugin().menu.study.values
-    iface.addProject(str(moved / name))
-    settle()
-    assert all(layer.isValid() for layer in project.mapLayers().values())
-
-
-def print_layout(name):
-    click(panel().answer.layouter)
-    pause(0.5)
-    layout = project.layoutManager().printLayouts()[-1]
-    settings = QgsLayoutExporter.ImageExportSettings()
-    settings.dpi = 110
-    QgsLayoutExporter(layout).exportToImage(str(FOLDER / f"{name}.png"), settings)
-    for designer in iface.openLayoutDesigners():
-        designer.close()
-    return layout.name()
+import qgis.utils
+from driver import FOLDER, files_to_choose, iface, pause, play, plugin, project
+from qgis.PyQt.QtWidgets import QAbstractButton, QDockWidget
+from user import (
+    DATA,
+    PLAN,
+    add_files,
+    click,
+    groups,
+    open_panel,
+    panel,
+    picture,
+    print_layout,
+    reopen,
+    run,
+    settle,
+    type_in,
+    window,
+)
 
 
 def porto_alegre(seen):
@@ -140,7 +61,7 @@ def porto_alegre(seen):
     seen["kept"] = plugin().menu.study.values == before
     seen["reopened"] = groups()
     pause(PLAN["pause"])
-    click(window.findChild(QToolBar, "ParkRideToolbar").widgetForAction(plugin().menu.actions["study"]))
+    open_panel()
     panel().tabs.setCurrentIndex(4)
     seen["report"], seen["note"] = str(panel().answer.report), panel().answer.note.text()
     panel().tabs.setCurrentIndex(3)
@@ -197,11 +118,81 @@ def puget_sound(seen):
     picture("puget explorer")
 
 
+def set_prices(currency, hour):
+    click(panel().forward)
+    panel().prices.editors["CURRENCY"].control.textEdited.emit(currency)  # QTest has no key for ¥
+    type_in(panel().prices.editors["VALUE_OF_TIME"], hour)
+
+
+def ask(question, **typed):
+    panel().tabs.setCurrentIndex(3)
+    click(panel().question.choices[question])
+    for name, text in typed.items():
+        type_in(panel().question.forms[question].editors[name], text)
+    return run()
+
+
+def table(name):
+    layer = project.mapLayersByName(name)[-1]
+    return [{field: value or None for field, value in zip(layer.fields().names(), row)} for row in layer.getFeatures()]
+
+
+def boston(seen):
+    add_files("boston", "boston.gpkg", "od.csv", "mbta_am_gtfs.zip")
+    type_in(panel().data.editors["TRIP_FACTOR"], "0,7")
+    settle()
+    seen["read"] = {name: label.text() for name, label in panel().data.notes.items()}
+    picture("boston data")
+    set_prices("$", "20")
+    click(panel().forward)
+    click(panel().drivers.fit)
+    settle()
+    picture("boston drivers")
+    reopen("boston.qgz")
+    pause(PLAN["pause"])
+    seen["answer"] = ask("evaluate")
+    seen["lots"] = {row["name"]: row for row in table("Park-and-ride sites")}
+    seen["report"], seen["doubts"] = str(panel().answer.report), panel().answer.doubts.text()
+    picture("boston answer")
+
+
+def small_city(seen):
+    """With an upgrade from an earlier release's zip, and then the plugin disabled and enabled."""
+    add_files("panel", *sorted(path.name for path in (DATA / "panel").iterdir()))
+    panel().study.set(PLAN["for the earlier release"] | {"VALUE_OF_TIME": 30, "SCENARIOS": 0})
+    seen["earlier"] = ask("invest", BUDGET="6,000,000")
+    install(PLAN["zip"])
+    iface.newProject(False)
+    add_files("panel", *sorted(path.name for path in (DATA / "panel").iterdir()))
+    seen["read"] = {name: label.text() for name, label in panel().data.notes.items()}
+    picture("small data")
+    set_prices("¥", "30")
+    type_in(panel().prices.rest.editors["FARES"], "0:2,50; 6:4,50")
+    seen["answer"] = ask("invest", BUDGET="6,000,000", SCENARIOS=PLAN["scenarios"])
+    seen["projects"] = {row["名称"]: [row["stalls_added"], row["kind"], row["泊位数"]] for row in table("Projects")}
+    picture("small answer")
+    print_layout("small layout")
+    reopen("small.qgz")
+    qgis.utils.unloadPlugin("parkride")
+    pause(PLAN["pause"])
+    assert qgis.utils.loadPlugin("parkride") and qgis.utils.startPlugin("parkride")
+    open_panel()
+    seen["again"], seen["report"] = ask("invest"), str(panel().answer.report)
+
+
+def install(archive):
+    """As Plugins > Manage and Install Plugins > Install from ZIP does."""
+    import pyplugin_installer
+
+    pyplugin_installer.instance().installFromZipFile(archive)
+    pause(0.5)
+
+
 def walk(seen):
-    window.resize(1400, 900)
+    window.resize(*PLAN.get("screen", (1400, 900)))
     window.findChild(QDockWidget, "Browser").hide()
     start = time.monotonic()
-    {"porto_alegre": porto_alegre, "puget_sound": puget_sound}[PLAN["city"]](seen)
+    {city.__name__: city for city in (porto_alegre, puget_sound, boston, small_city)}[PLAN["city"]](seen)
     seen["seconds"] = time.monotonic() - start
 
 
