@@ -17,6 +17,7 @@ from qgis.core import (
 from .. import compat
 from ..files.address import Address
 from ..files.destinations import fitted, is_ascii, unwritable
+from ..files.overwriting import DATABASES, row_count
 from ..solver.feedback import Feedback
 from ..solver.layer import Layer
 from ..solver.parameters.kinds import LayerOutput
@@ -77,4 +78,7 @@ def write_layer(
                 raise unwritable(output.name, sink.lastError())
     finally:
         del sink  # closes the file
+    # QGIS writes a table's last features as the sink closes, and does not say if that fails.
+    if address and address.layer and address.suffix in DATABASES and row_count(address) < len(layer):
+        raise unwritable(output.name, "the database refused its rows")
     return str(target)

@@ -39,6 +39,8 @@ def check_destinations(destinations: Mapping[str, Address], sources: Iterable[Ad
             if replaces(address, other):
                 raise overwrites(name, other.path if not other.layer else f"{other.path}:{other.layer}", role)
         taken.append((address, f"also given for {name}"))
+        if address.path.is_dir():  # such as a file geodatabase, which QGIS would replace with all its layers
+            raise InputError(f"{name} cannot be written to '{address.path}', which is a folder. Choose a new name.")
         if not _make_room(address.path):
             raise InputError(
                 f"{name} cannot be written to '{address.path}'. Choose a file in a folder that you may change."
@@ -58,7 +60,7 @@ def overwrites(output: str, what: object, role: str) -> InputError:
 def _make_room(path: Path) -> bool:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        return not path.is_dir() and os.access(path if path.exists() else path.parent, os.W_OK)
+        return os.access(path if path.exists() else path.parent, os.W_OK)
     except OSError:
         return False
 

@@ -7,7 +7,7 @@ import sqlite3
 from pathlib import Path
 
 from ..solver.errors import InputError
-from ..solver.tables.geopackage import open_database
+from ..solver.tables.geopackage import open_database, quoted
 from .address import Address
 
 DATABASES = (".gpkg", ".sqlite", ".sqlite3", ".db")  # in these, one table can be replaced and the others kept
@@ -74,6 +74,14 @@ def tables_in(path: Path) -> dict[str, str]:
             f"'{path}' exists, but cannot be opened as a database ({error}). Close any program that is writing to it, "
             "or choose another file."
         ) from error
+
+
+def row_count(table: Address) -> int:
+    """The number of rows in a table of a GeoPackage or SQLite file; 0 if there is no such table."""
+    names = [name for name in tables_in(table.path) if table_key(name) == table_key(table.layer or "")]
+    with open_database(table.path, "rw") as database:
+        counts = (database.execute(f"SELECT count(*) FROM {quoted(name)}").fetchone()[0] for name in names)  # nosec B608
+        return max(counts, default=0)
 
 
 def table_key(name: str) -> str:

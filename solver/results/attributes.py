@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 # File formats keep these for themselves. A copied fid would also reorder the rows of a GeoPackage.
-RESERVED = ("fid", "geom", "geometry")
+RESERVED = ("fid", "ogc_fid", "geom", "geometry")
 
 
 def with_own_attributes(own: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:

@@ -78,10 +78,10 @@ def _read_layer(database: sqlite3.Connection, layer: str, name: str, feedback: F
         raise InputError(f"{name}: the layer '{layer}' has no fields. Choose another layer.")
 
     # SQL takes no parameters for names, so they are quoted.
-    first_rows = f"SELECT 1 FROM {_quoted(layer)} LIMIT {MAX_CELLS // len(fields) + 1}"  # nosec B608
+    first_rows = f"SELECT 1 FROM {quoted(layer)} LIMIT {MAX_CELLS // len(fields) + 1}"  # nosec B608
     (count,) = database.execute(f"SELECT count(*) FROM ({first_rows})").fetchone()  # nosec B608
     check_size(name, count * len(fields))
-    cursor = database.execute(f"SELECT {', '.join(map(_quoted, fields))} FROM {_quoted(layer)}")  # nosec B608
+    cursor = database.execute(f"SELECT {', '.join(map(quoted, fields))} FROM {quoted(layer)}")  # nosec B608
     columns: list[list[np.ndarray]] = [[np.empty(0, dtype=int)] for _ in fields]
     size = max(1, _CHUNK_CELLS // len(fields))
     while rows := cursor.fetchmany(size):
@@ -105,5 +105,5 @@ def _compact(cells: np.ndarray) -> np.ndarray:
     return np.append(distinct, np.full(1, None))[codes]  # NULL has the code -1
 
 
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -57,4 +58,5 @@ def is_negated(label: str) -> bool:
 
 
 def _words(label: str) -> str:
+    label = unicodedata.normalize("NFKC", label)
     return " ".join(re.sub(r"(?<=[a-z])(?=[A-Z])|[_-]", " ", label).casefold().split())

@@ -89,6 +89,11 @@ def test_in_every_format_an_earlier_result_is_replaced_unless_it_is_an_input(tmp
     except QgsProcessingException as error:  # formats such as DXF have no room for our fields
         assert "cannot be written" in str(error) and not contents(tmp_path)
         return
+    if path.is_dir():  # a file geodatabase may hold other layers by now
+        with pytest.raises(QgsProcessingException, match="which is a folder"):
+            locate(OUTPUT=str(path))
+        assert len(rows(path)) == 1
+        return
     locate(OUTPUT=str(path))
     layer = opened(path)
     if layer.isValid():
@@ -190,3 +195,15 @@ def test_postgis():
             locate(layer('"public"."shortlist"', "key='id' "), OUTPUT="postgres://" + uri('"public"."sites"'))
         counts = [connection.executeSql(f"SELECT count(*) FROM {schema}.sites")[0][0] for schema in ("public", "plans")]
         assert counts == [2, 1]
+
+
+def test_rows_that_a_database_refuses_are_not_lost_silently(tmp_path, monkeypatch):
+    """A field called like the table's own key makes QGIS 3.40 drop every row without an error."""
+    monkeypatch.setattr("parkride.solver.results.attributes.RESERVED", ())
+    path = copy("sites", tmp_path / "city.sqlite", format="SQLite", datasetCreationOptions=["SPATIALITE=YES"])
+    try:
+        locate(f"{path}|layername=sites", OUTPUT=f"ogr:dbname='{path}' table=\"plan\" (geom)")
+    except QgsProcessingException as error:
+        assert "cannot be written" in str(error)
+    else:
+        assert len(rows(f"{path}|layername=plan")) == 1

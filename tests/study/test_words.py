@@ -10,6 +10,7 @@ from parkride import InputError
 from parkride.solver.tables.modes import are_cars
 
 CARS = ["Auto", "Car, as driver", "Car, truck, or van", "Drove alone", "SOV", "HOV2+", "Passenger car", "小汽车"]
+CARS += ["Ａｕｔｏ"]
 OTHERS = [
     "Non-Auto", "NonAuto", "non_car", "nonmotorized", "No car", "Not driving", "Car-free", "All except cars", "Autobus",
     "Auto rickshaw", "Motorcycle driver", "Truck driver", "Car ferry", "Drive access", "非小汽车", "小汽车乘客",
