@@ -1,10 +1,17 @@
-"""The errors that a user can cause. Each message names the cause and the mend, and needs no traceback."""
+"""The errors that a user can cause. Each message names the cause and the remedy, and needs no traceback."""
 
 from __future__ import annotations
 
+from .messages import Message, tr, verbatim
+
 
 class ParkRideError(Exception):
-    """Base of every error that is shown to the user as it is."""
+    """The base class of every error that is shown to the user as it is."""
+
+    @property
+    def message(self) -> Message:
+        """The error's text as a value, which can be rendered with labels or placed in another message."""
+        return verbatim(self.args[0] if len(self.args) == 1 else str(self))
 
 
 class InputError(ParkRideError, ValueError):
@@ -12,7 +19,13 @@ class InputError(ParkRideError, ValueError):
 
 
 class InfeasibleError(ParkRideError):
-    """No plan meets the rules. `proven` tells "none exists" from "none was found"."""
+    """No plan meets the rules.
+
+    Attributes
+    ----------
+    proven : bool
+        True if no plan exists, and False if the search merely found none.
+    """
 
     def __init__(self, message: str, proven: bool = True) -> None:
         super().__init__(message)
@@ -23,4 +36,4 @@ class Cancelled(ParkRideError):
     """The user stopped the run."""
 
     def __init__(self) -> None:
-        super().__init__("Cancelled.")
+        super().__init__(tr("Cancelled."))

@@ -114,6 +114,7 @@ def driving(settings: Settings) -> Driving:
         join_tolerance=settings["JOIN_TOLERANCE"],
         through_zones=settings["THROUGH_ZONES"],
         join_crossings=settings["JOIN_CROSSINGS"],
+        router=settings["ROUTER"],
     )
 
 
@@ -138,6 +139,7 @@ def riding(settings: Settings) -> Riding:
         walk_penalty=settings["WALK_PENALTY"],
         ride_penalty=settings["RIDE_PENALTY"],
         transfer_penalty=settings["TRANSFER_PENALTY"],
+        router=settings["ROUTER"],
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from ..messages import rendered, tr
 from . import ALGORITHMS
 from .kinds import Choice, Parameter, Source
 
@@ -16,6 +17,15 @@ _QUOTED_OR_NAME = re.compile(
 
 def with_labels(message: str, parameters: Iterable[Parameter]) -> str:
     by_name = {parameter.name: parameter for parameter in parameters}
+
+    def naming(name: str, option: str) -> str:
+        parameter = by_name.get(name)
+        if parameter is None:
+            return option or name
+        label = dict(parameter.options)[option] if option and isinstance(parameter, Choice) else parameter.label
+        return tr("“{label}”", label=label)
+
+    message = rendered(message, naming)
 
     def label(found: re.Match[str]) -> str:
         parameter = by_name.get(found[1])

@@ -188,6 +188,14 @@ ASSUMPTIONS: tuple[Parameter, ...] = (
     Number("MAX_SNAP", "Longest way to a road", "A zone or site farther from the roads is not used.", 5000, unit="m"),
     Number("JOIN_TOLERANCE", "Largest gap in rail lines", "Smaller gaps are closed.", 25, unit="m"),
 )
+ROUTER = Choice(
+    "ROUTER",
+    "Library that finds the paths",
+    "SciPy and NetworkX find the same paths on the roads and rail lines. SciPy is much faster.",
+    "scipy",
+    options=(("scipy", "SciPy"), ("networkx", "NetworkX")),
+    added_later=True,
+)
 
 
 FOR_THE_REPORT: tuple[Parameter, ...] = (
@@ -210,6 +218,7 @@ def study(*own: Parameter, last: tuple[Parameter, ...] = (), without: Parameter 
         *layers.OBSERVED_TIMES,
         *FOR_THE_REPORT,
         *TODAYS_LOTS,
+        ROUTER,
     )
     # An algorithm may word a shared parameter in its own way.
     own_by_name = {parameter.name: parameter for parameter in own}

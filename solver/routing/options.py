@@ -15,6 +15,7 @@ class Driving:
     join_tolerance: float
     through_zones: bool
     join_crossings: bool = False
+    router: str = "scipy"
 
 
 @dataclass(frozen=True)
@@ -39,3 +40,4 @@ class Riding:
     walk_penalty: float
     ride_penalty: float
     transfer_penalty: float  # minutes for each change
+    router: str = "scipy"

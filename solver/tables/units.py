@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..wording import listed
+from ..wording import alternatives
 from .names import LENGTH_UNITS, TIME_UNITS
 
 AUTO = "auto"
@@ -88,7 +88,7 @@ def time_factor(
     pace = float(np.median(fitting if 2 * len(fitting) >= len(paces) else paces))
     kmh = {name: 60 * pace / factor for name, (factor, _) in TIME_UNITS.items()}
     likely = [name for name in kmh if _LIKELY_KMH[0] <= kmh[name] <= _LIKELY_KMH[1]]
-    fitting_units = listed((f"{name} ({kmh[name]:,.0f} km/h)" for name in likely), "or")
+    fitting_units = alternatives(f"{name} ({kmh[name]:,.0f} km/h)" for name in likely)
     if speeds.slowest <= kmh[unit] <= speeds.fastest:
         reading = f"{subject} was read as {unit}, which makes a typical speed of {kmh[unit]:,.0f} km/h."
         if likely and unit not in likely and stated == AUTO and not named:

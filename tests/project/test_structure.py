@@ -5,18 +5,12 @@ import doctest
 import enum
 import importlib
 import re
-from pathlib import Path
 
 import pytest
+from sources import ROOT, SHIPPED
 
 from parkride.solver.parameters import ALGORITHMS
 
-ROOT = Path(__file__).resolve().parents[2]
-FOLDERS = ("algorithms", "cli", "files", "report", "solver", "ui")
-SHIPPED = [
-    *ROOT.glob("*.py"),
-    *(path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")),
-]
 # What each part at the top may import.
 ARROWS = {
     "plugin": {"ui", "algorithms"},
@@ -33,7 +27,7 @@ ARROWS = {
 }
 # Data flows down this list; a part may import only from those before it.
 FLOW = [
-    "errors", "wording", "typed", "feedback", "layer", "connections", "cache", "linear_program", "products",
+    "messages", "errors", "wording", "typed", "feedback", "layer", "connections", "cache", "linear_program", "products",
     "parameters", "tables", "geometry", "gtfs", "crowding", "study", "screening", "choice", "routing", "costs",
     "search", "decision", "calibration", "investment", "results", "jobs",
 ]  # fmt: skip
