@@ -1,4 +1,4 @@
-"""Each algorithm's parameters and outputs, declared once. Needs nothing beyond the standard library."""
+"""The declarations of each algorithm's parameters and outputs. This package needs only the standard library."""
 
 from .evidence import CALIBRATE, CROWDING
 from .invest import INVEST

@@ -7,28 +7,29 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from ..messages import tr
 from ..typed import AmbiguousNumberError, may_be_thousands, tidied, typed_number
 from .kinds import Parameter
 
-_FORM = "rows of a distance in km and a fare, none negative, one of them from 0 km, such as 0:2.50; 6:4.50"
+_FORM = tr("rows of a distance in km and a fare, such as 0:2.50; 6:4.50, with one row for 0 km and no negative numbers")
+_UNAMBIGUOUS_FORM = tr("rows that are separated by semicolons, with numbers that have no thousands separators")
 
 
 @dataclass(frozen=True)
 class Fares(Parameter):
-    """Rows of (from km, fare): as rows, as QGIS's flat list, or as text such as "0:2, 6:4" or "0:2,50; 6:4,50".
+    """A table of fares by distance, whose checked value is a sorted tuple of (from km, fare).
 
-    One number is a flat fare.
+    It may be given as rows, as QGIS's flat list of cells, or as text such as "0:2, 6:4" or "0:2,50; 6:4,50". A single
+    number is a flat fare.
     """
 
-    columns = ("From km", "Fare")
+    columns = (tr("From km"), tr("Fare"))
 
     def convert(self, value: Any) -> tuple[tuple[float, float], ...]:
         try:
             numbers = [typed_number(cell) if isinstance(cell, str) else float(cell) for cell in _cells(value)]
         except AmbiguousNumberError:
-            raise self.refusal(
-                value, "written without thousands separators, and with a semicolon between rows"
-            ) from None
+            raise self.refusal(value, _UNAMBIGUOUS_FORM) from None
         except (TypeError, ValueError, OverflowError):
             raise self.refusal(value, _FORM) from None
         if len(numbers) == 1:
@@ -50,7 +51,7 @@ class Fares(Parameter):
 
 
 def _cells(value: Any) -> list[Any]:
-    """Each row's km and fare, one after another."""
+    """Flatten a value into the distance and the fare of each row in turn."""
     if isinstance(value, str):
         return _cells_in_text(re.sub(r"[\[\]()]", "", tidied(value)).strip(",; "))
     rows = list(value) if hasattr(value, "__iter__") else [value]
@@ -61,25 +62,26 @@ def _cells(value: Any) -> list[Any]:
 
 
 def _cells_in_text(text: str) -> list[str]:
+    """Split text into cells. Raises AmbiguousNumberError if a comma could be a separator or a decimal comma."""
     if ":" in text:
         first, *middle, last = text.split(":")
-        return [first, *(cell for between in middle for cell in _in_two(between)), last]
-    # Marks that cannot be part of a number are tried first, so that a comma can.
+        return [first, *(cell for between in middle for cell in _split_pair(between)), last]
+    # Separators that cannot be part of a number are tried first, which leaves a bare comma free to be a decimal comma.
     rows = next((rows for mark in (r"[;\n]", r",\s+") if len(rows := re.split(mark, text)) > 1), [text])
     if len(rows) > 1:
         are_pairs = all(re.search(r"[,\s]", row.strip()) for row in rows)
-        return [cell for row in rows for cell in _in_two(row)] if are_pairs else rows
+        return [cell for row in rows for cell in _split_pair(row)] if are_pairs else rows
     cells = text.split(",")
     if len(cells) < 3 and not re.fullmatch(r"0(\.0+)?,(?!0\d).+", text):
         return [text]
     km = [float(cell) for cell in cells[::2]]
-    if km[0] == 0 and km != sorted(km):  # as decimal commas would make them
+    if km[0] == 0 and km != sorted(km):  # distances out of order suggest that the commas are decimal commas
         raise AmbiguousNumberError(text)
     return cells
 
 
-def _in_two(text: str) -> list[str]:
-    """Two numbers, split at the surest mark between them."""
+def _split_pair(text: str) -> list[str]:
+    """Split text into two numbers at the least ambiguous separator that it contains."""
     for mark in (r"[;\n]", r",\s+|\s+,", r"\s+", ","):
         if len(cells := re.split(mark, text.strip())) == 2:
             return cells

@@ -1,100 +1,149 @@
-"""The algorithm that spends a budget."""
+"""The algorithm that spends a budget on new lots and extensions."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from .appraisal import APPRAISAL, SCENARIOS, SURENESS, UNIT_VALUES
+from ..messages import Message, tr
+from .appraisal import APPRAISAL, SCENARIOS, UNCERTAINTY, UNIT_VALUES
 from .kinds import Algorithm, Field, LayerOutput, Number, ValueOutput
 from .layers import CANDIDATES
 from .siting import GROUP, MIN_SPACING, MONEY, PROBLEMS, REPORT, SEED, TAGS, USERS_ADDED
 from .study import CAPACITY, CAPACITY_RULE, study
+from .units import Unit
 
 
-def _field(name: str, label: str, help: str, unit: str = "", everyday: bool = False) -> Field:
-    return Field(name, f"Sites: {label}", help, of="CANDIDATES", unit=unit, everyday=everyday)
+def _site_field(name: str, label: Message, help: Message, unit: Unit | None = None, everyday: bool = False) -> Field:
+    return Field(name, label, help, of="CANDIDATES", unit=unit, everyday=everyday)
 
 
 INVEST = Algorithm(
     "invest",
-    "Spend a budget on stalls",
+    tr("Spend a budget on stalls"),
     GROUP,
-    "Finds where to add how many stalls, and what they bring.",
+    tr("Finds where to add how many stalls, and what they achieve."),
     (
-        "Give it today's lots and the places for new ones in one layer, a budget and the cost of a stall. It finds the "
-        "new lots and the extensions that add the most users, each with its size, in the order in which to build them.",
-        "Lots fill up. A new lot takes cars from its neighbours and may relieve a full one, so only what the whole "
-        "system gains is counted. Calibrate first if you have counts, and set some scenarios to see how sure it is.",
+        tr(
+            "Give one layer with today's lots and the sites for new ones, a budget, and the cost of a stall. This "
+            "algorithm finds the new lots and the extensions that add the most users. It gives the size of each, and "
+            "the order in which to build them."
+        ),
+        tr(
+            "Lots can fill up. A new lot takes cars from its neighbours and may relieve a full one, so only the gain "
+            "of the whole system is counted. Calibrate first if you have counts, and run some scenarios to see how "
+            "uncertain the result is."
+        ),
         MONEY,
     ),
     (*TAGS, "budget", "investment", "extension", "appraisal", "cost benefit", "scenario"),
     study(
-        replace(CANDIDATES, label="Today's lots and sites for new ones", help="Points or parcels."),
-        _field(
+        replace(
+            CANDIDATES,
+            label=tr("Today's lots and sites for new ones"),
+            help=tr("Give the existing lots and the possible new sites in one layer, as points or parcels."),
+        ),
+        _site_field(
             "SITE_STATUS_FIELD",
-            "status",
-            "'existing' (a lot today), 'required' (something is built), 'excluded' (nothing is), or blank.",
+            tr("Sites: status"),
+            tr(
+                "A site's status may be 'existing' (it is a lot today), 'required' (something must be built there) or "
+                "'excluded' (nothing may be built there). A site with a blank status is an ordinary candidate."
+            ),
             everyday=True,
         ),
-        _field(
+        _site_field(
             "SITE_CAPACITY_FIELD",
-            "stalls today",
-            "At an existing lot, NULL means CAPACITY. At a new site it is the most that may be "
-            "built, unless SITE_MAX_STALLS_FIELD says otherwise; 0 and NULL set no limit there.",
-            "cars",
-            True,
+            tr("Sites: stalls today"),
+            tr(
+                "For an existing lot, this field holds its stalls today, and {CAPACITY} is used where it is NULL. For "
+                "a new site, it holds the most stalls that may be built, unless {SITE_MAX_STALLS_FIELD} gives that "
+                "number. There, 0 and NULL set no limit."
+            ),
+            Unit.CARS,
+            everyday=True,
         ),
         Number(
             "BUDGET",
-            "Budget",
-            "The most that the projects may cost together.",
+            tr("Budget"),
+            tr("The projects may cost at most this much in total."),
             0,
             everyday=True,
-            unit="money",
+            unit=Unit.MONEY,
             high=1e15,
         ),
         Number(
             "STALL_COST",
-            "Cost of a stall",
-            "For each one added, where no field gives it.",
+            tr("Cost of a stall"),
+            tr("Each added stall costs this much to build, unless {SITE_STALL_COST_FIELD} gives a cost for the site."),
             0,
             everyday=True,
-            unit="money",
+            unit=Unit.MONEY,
         ),
         Number(
             "MAX_STALLS",
-            "Most stalls at a site",
-            "Today's included, where no field gives it. 0 means no limit.",
+            tr("Maximum stalls at a site"),
+            tr(
+                "A site may have at most this many stalls, including today's, unless a field gives its own maximum. 0 "
+                "means no limit."
+            ),
             0,
             everyday=True,
-            unit="cars; 0 = no limit",
+            unit=Unit.CARS,
+            zero_is_no_limit=True,
         ),
-        _field(
+        _site_field(
             "SITE_MAX_STALLS_FIELD",
-            "most stalls",
-            "Today's included. A road limit belongs here too. NULL means MAX_STALLS.",
-            "cars",
+            tr("Sites: maximum stalls"),
+            tr(
+                "This field holds the most stalls that each site may have, including today's. Use it also for a limit "
+                "that the surrounding roads set. Where it is NULL, {MAX_STALLS} is used."
+            ),
+            Unit.CARS,
         ),
-        _field("SITE_STALL_COST_FIELD", "cost of a stall", "NULL means STALL_COST.", "money"),
-        _field("SITE_COST_FIELD", "fixed cost", "Once, if anything is built at the site. NULL means 0.", "money"),
+        _site_field(
+            "SITE_STALL_COST_FIELD",
+            tr("Sites: cost of a stall"),
+            tr("This field holds the cost of adding one stall at each site. Where it is NULL, {STALL_COST} is used."),
+            Unit.MONEY,
+        ),
+        _site_field(
+            "SITE_COST_FIELD",
+            tr("Sites: fixed cost"),
+            tr("This field holds a cost that is paid once if anything is built at the site. NULL means 0."),
+            Unit.MONEY,
+        ),
         Number(
             "STALL_STEP",
-            "Step",
-            "Stalls are added in multiples of it.",
+            tr("Stalls per step"),
+            tr("Stalls are added in multiples of this number."),
             50,
-            unit="cars",
+            unit=Unit.CARS,
             low=1,
             high=100000,
             whole=True,
         ),
-        Number("MAX_PROJECTS", "Most projects", "0 means no limit.", 0, high=100000, whole=True),
+        Number(
+            "MAX_PROJECTS",
+            tr("Maximum number of projects"),
+            tr("At most this many lots are built or extended. 0 means no limit."),
+            0,
+            high=100000,
+            whole=True,
+            zero_is_no_limit=True,
+        ),
         replace(
-            MIN_SPACING, default=0, everyday=False, help="From a new lot to any other lot. Extensions are free of it."
+            MIN_SPACING,
+            default=0,
+            everyday=False,
+            help=tr("A new lot must be at least this far from every other lot. This does not apply to extensions."),
         ),
         replace(
             CAPACITY,
             everyday=False,
-            help="The stalls of an existing lot that has no value. 0 means that it never fills.",
+            help=tr(
+                "An existing lot has this many stalls if {SITE_CAPACITY_FIELD} gives no value for it. 0 means that "
+                "such a lot never fills."
+            ),
         ),
         without=CAPACITY_RULE,
         last=(
@@ -102,10 +151,13 @@ INVEST = Algorithm(
             *SCENARIOS,
             Number(
                 "TIME_LIMIT",
-                "Time for the search",
-                "For a proof, or else for trying more projects.",
+                tr("Time for the search"),
+                tr(
+                    "The search spends up to this long on proving that the programme is the best, or else on trying "
+                    "more projects."
+                ),
                 10,
-                unit="s",
+                unit=Unit.SECONDS,
             ),
             SEED,
         ),
@@ -113,39 +165,61 @@ INVEST = Algorithm(
     (
         LayerOutput(
             "OUTPUT",
-            "Projects",
-            "In the order in which to build them: the site's own attributes, site_id, rank, kind, stalls_now, "
-            "stalls_added, cost, users_added (to the system, given the earlier projects), cost_per_user, attraction, "
-            "low, high, chosen_pct, nearby_pct (it or a neighbour).",
+            tr("Projects"),
+            tr(
+                "This layer holds the projects, in the order in which to build them. Each has the site's own "
+                "attributes and the fields site_id, rank, kind, stalls_now, stalls_added, cost, users_added (to the "
+                "whole system, after the earlier projects), cost_per_user, attraction, low, high, chosen_pct and "
+                "nearby_pct. The last two say how often the scenarios choose the site, and how often they choose it "
+                "or a neighbour."
+            ),
             style="projects",
             optional=False,
         ),
         LayerOutput(
             "OUTPUT_LOTS",
-            "Lots, before and after",
-            "site_id, kind, and stalls, users and shadow_fee, each with _now and _after; name, if sites have names.",
+            tr("Lots, before and after"),
+            tr(
+                "Each lot has the fields site_id, kind, stalls_now, stalls_after, users_now, users_after, "
+                "shadow_fee_now, shadow_fee_after and, if the sites have names, name."
+            ),
             style="lots",
         ),
         LayerOutput(
             "OUTPUT_CURVE",
-            "Users against money",
-            "A row for each step, to somewhat past the budget: cost, users_added, site_id, stalls_added, in_budget.",
+            tr("Users added by amount spent"),
+            tr(
+                "This table has a row for each step of building, and continues somewhat beyond the budget. The fields "
+                "are cost, users_added, site_id, stalls_added and in_budget."
+            ),
             geometry="",
         ),
         PROBLEMS,
         REPORT,
-        ValueOutput("USERS", "Users", "Cars that park and ride, with all the projects built."),
+        ValueOutput("USERS", tr("Users"), tr("This many cars park and ride once all the projects are built.")),
         USERS_ADDED,
-        ValueOutput("COST", "Cost", "Of building all the projects."),
+        ValueOutput("COST", tr("Cost"), tr("Building all the projects costs this much.")),
         ValueOutput(
-            "UPPER_BOUND", "Upper bound on all users", "No programme within the budget has more users than this."
+            "UPPER_BOUND",
+            tr("Upper bound on all users"),
+            tr("No programme within the budget has more users than this."),
         ),
-        ValueOutput("GAP", "Gap (%)", "Of the most users that could be added."),
         ValueOutput(
-            "PROVEN", "Proven best in the model", "Whether no programme is better under these assumptions.", bool
+            "GAP",
+            tr("Gap (%)"),
+            tr(
+                "This is how far the programme may fall short of the best one, as a percentage of the most users that "
+                "could be added."
+            ),
+        ),
+        ValueOutput(
+            "PROVEN",
+            tr("Proven best in the model"),
+            tr("This is true if the search proved that no programme is better under these assumptions."),
+            bool,
         ),
         *APPRAISAL,
-        *SURENESS,
+        *UNCERTAINTY,
     ),
     crs_from=("CANDIDATES",),
 )

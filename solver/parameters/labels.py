@@ -1,42 +1,49 @@
-"""Messages call parameters by name. People who never see those names get the labels instead."""
+"""Messages with the parameters' labels in place of their names, for readers who never see those names."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable
 
-from ..messages import rendered, tr
-from . import ALGORITHMS
-from .kinds import Choice, Parameter, Source
-
-# The user's own text stands in quotes, and stays as it is.
-_QUOTED_OR_NAME = re.compile(
-    r"(?<!\w)'[^']*'(?!\w)|(?<![\w&+-])([A-Z][A-Z0-9_]*)(?![\w&+-])(?: (layer|table)\b|( to |,? )([a-z]+)\b)?"
-)
+from ..messages import Naming, rendered, tr
+from .kinds import Choice, Output, Parameter
 
 
-def with_labels(message: str, parameters: Iterable[Parameter]) -> str:
-    by_name = {parameter.name: parameter for parameter in parameters}
+def with_labels(message: str, parameters: Iterable[Parameter | Output]) -> str:
+    """Render a message with labels, in quotes, in place of the names of parameters and options.
+
+    Parameters
+    ----------
+    message : str
+        The message. It is rendered in the present language.
+    parameters : iterable of Parameter or Output
+        The declarations whose labels are used. Of two with the same name, the later one counts.
+
+    Returns
+    -------
+    str
+        The text. A name that is not among `parameters` stays as it is.
+    """
+    declared = {one.name: one for one in parameters}
 
     def naming(name: str, option: str) -> str:
-        parameter = by_name.get(name)
-        if parameter is None:
+        one = declared.get(name)
+        if one is None:
             return option or name
-        label = dict(parameter.options)[option] if option and isinstance(parameter, Choice) else parameter.label
-        return tr("“{label}”", label=label)
+        if not option:
+            return tr("“{label}”", label=one.label)
+        options = dict(one.options) if isinstance(one, Choice) else {}
+        return tr("“{label}”", label=options[option]) if option in options else option
 
-    message = rendered(message, naming)
+    return _in_plain_text(rendered(message, naming), naming)
 
-    def label(found: re.Match[str]) -> str:
-        parameter = by_name.get(found[1])
-        if parameter is None:
-            return found[0]
-        if isinstance(parameter, Source) and found[2]:
-            return f"{parameter.label.partition(' (')[0].partition(',')[0]} {found[2]}"
-        options = dict(parameter.options) if isinstance(parameter, Choice) else {}
-        rest = f"{found[3]}“{options[found[4]]}”" if found[4] in options else found[0].removeprefix(found[1])
-        return f"“{parameter.label}”{rest}"
 
-    for one in (parameter for algorithm in ALGORITHMS.values() for parameter in algorithm.parameters):
-        message = message.replace(f"{one.name} ({one.label})", one.name) if one.name in by_name else message
-    return _QUOTED_OR_NAME.sub(label, message)
+def _in_plain_text(text: str, naming: Naming) -> str:
+    """Replace the names in text that is not a `Message`. Labels and the user's own text are in quotes, and stay."""
+
+    def replacement(found: re.Match[str]) -> str:
+        name, link, word = found.groups("")
+        return naming(name, "") + link + (word and naming(name, word)) if name else found[0]
+
+    quoted, name = r"“[^”]*”|(?<!\w)'[^']*'(?!\w)", r"(?<![\w&+-])([A-Z][A-Z0-9_]*)(?![\w&+-])"
+    return re.sub(rf"{quoted}|{name}(?:( to |,? )([a-z]+)\b)?", replacement, text)
