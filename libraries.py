@@ -1,4 +1,4 @@
-"""Whether the libraries that the plugin needs are there, and the command that mends it if not. It installs nothing."""
+"""Checks that the required libraries are installed, and suggests a command if they are not. It installs nothing."""
 
 from __future__ import annotations
 
@@ -11,46 +11,73 @@ from pathlib import Path
 
 from qgis.core import Qgis, QgsApplication
 
-# GeoPandas and pyproj serve only the command line and the Python functions: in QGIS, QGIS does their work.
+from .solver.messages import Message, tr
+from .solver.wording import listed
+
+# GeoPandas and pyproj are needed only by the command line and the Python functions. The plugin uses QGIS instead.
 NEEDED = {"numpy": "1.21", "scipy": "1.7", "pandas": "1.3", "shapely": "2.0", "networkx": "2.6", "matplotlib": "3.5"}
 
 
-def _numbers(version: str) -> list[int]:
+def _major_minor(version: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", version)[:2]]
 
 
 def installed_version(name: str) -> str | None:
-    """None if the library is missing; "" if it does not say. Found without importing it, which is slow."""
+    """Return a library's version without importing it, which is slow: None if it is missing, and "" if unknown."""
     if importlib.util.find_spec(name) is None:
         return None
     try:
-        # What another plugin has imported is what we would get, whatever is first on the path by now.
+        # If another plugin has imported the library already, that copy is used, whichever is now first on the path.
         return getattr(sys.modules.get(name), "__version__", None) or importlib.metadata.version(name)
     except importlib.metadata.PackageNotFoundError:
         return ""
 
 
 def lacking() -> dict[str, str | None]:
-    """The libraries that are missing (None) or too old (their version)."""
+    """Return the libraries that are too old, with their versions, and those that are missing, with None."""
     versions = {name: installed_version(name) for name in NEEDED}
-    return {n: v for n, v in versions.items() if v is None or (v and _numbers(v) < _numbers(NEEDED[n]))}
+    return {n: v for n, v in versions.items() if v is None or (v and _major_minor(v) < _major_minor(NEEDED[n]))}
 
 
-def advice() -> tuple[str, str] | None:
-    """What is wrong and the command that mends it, or None if all is well."""
+def advice() -> tuple[Message, str] | None:
+    """Tell the user how to install the libraries that are missing or too old.
+
+    Returns
+    -------
+    tuple of (Message, str), or None
+        The explanation and the shell command to run, or None if all the libraries can be used.
+    """
     faults = lacking()
     if not faults:
         return None
-    needs = ", ".join(
-        f"{name} {NEEDED[name]} or later ({'missing' if version is None else f'you have {version}'})"
-        for name, version in faults.items()
+    needs = listed(_needed(name, version) for name, version in faults.items())
+    if sys.platform == "win32":
+        explanation = tr(
+            "Park & Ride Planner needs {libraries}. Run this command in the OSGeo4W Shell (in QGIS's folder of the "
+            "Start menu), then restart QGIS:",
+            libraries=needs,
+        )
+    else:
+        explanation = tr(
+            "Park & Ride Planner needs {libraries}. Run this command in a terminal, then restart QGIS:", libraries=needs
+        )
+    return explanation, command(faults)
+
+
+def _needed(name: str, installed: str | None) -> Message:
+    if installed is None:
+        return tr("{library} {version} or later (not installed)", library=name, version=NEEDED[name])
+    return tr(
+        "{library} {version} or later (you have {installed})", library=name, version=NEEDED[name], installed=installed
     )
-    where = "the OSGeo4W Shell (in QGIS's folder of the Start menu)" if sys.platform == "win32" else "a terminal"
-    return f"Park & Ride Planner needs {needs}. Run this in {where}, then restart QGIS:", command(faults)
 
 
 def command(faults: dict[str, str | None]) -> str:
-    """Wheels go to the profile, which comes first on the path. They must not bring another NumPy than QGIS's."""
+    """Return the shell command that installs the libraries which `lacking` has found.
+
+    Wheels are installed into the QGIS profile, which comes first on the path. They must therefore not bring along a
+    different NumPy from the one that QGIS uses.
+    """
     from_apt = Path("/etc/debian_version").exists() and sys.base_prefix == "/usr"
     missing = [name for name, version in faults.items() if version is None]
     # Some releases of Debian and Ubuntu package only Shapely 1.8.
@@ -61,37 +88,37 @@ def command(faults: dict[str, str | None]) -> str:
     steps = [f"sudo apt-get install {' '.join(f'python3-{name}' for name in packages)}"] if packages else []
     target = Path(QgsApplication.qgisSettingsDirPath(), "python")
     pip = [_interpreter(), "-m", "pip", "install", "--upgrade", "--target", str(target)]
-    # These need libraries that QGIS may not have, or a NumPy of their own age.
+    # These need other libraries that QGIS may lack, and pip must choose a release that suits the installed NumPy.
     with_dependencies = [name for name in wheels if name in ("scipy", "pandas", "matplotlib")]
     if with_dependencies:
         numpy = _requirement("numpy", faults["numpy"]) if "numpy" in faults else f"numpy=={installed_version('numpy')}"
         wanted = [_requirement(name, faults[name]) for name in with_dependencies]
-        steps.append(_line([*pip, *wanted, *([] if numpy.endswith("==") else [numpy])]))
+        steps.append(_shell_line([*pip, *wanted, *([] if numpy.endswith("==") else [numpy])]))
     if alone := [
         name for name in wheels if name not in with_dependencies and (name != "numpy" or not with_dependencies)
     ]:
-        steps.append(_line([*pip, "--no-deps", *(_requirement(name, faults[name]) for name in alone)]))
+        steps.append(_shell_line([*pip, "--no-deps", *(_requirement(name, faults[name]) for name in alone)]))
     return " && ".join(steps)
 
 
 def _requirement(name: str, installed: str | None) -> str:
-    """Within the major version that is there, if that will do: other libraries and plugins are built for it."""
-    major = _numbers(NEEDED[name])[0]
-    if installed and _numbers(installed)[0] == major:
+    """Return a pip requirement. It keeps the installed major version if possible, since other code is built for it."""
+    major = _major_minor(NEEDED[name])[0]
+    if installed and _major_minor(installed)[0] == major:
         return f"{name}>={NEEDED[name]},<{major + 1}"
     # On Linux, a Shapely wheel calls QGIS's GEOS instead of its own, and those from 2.1 on are built for GEOS 3.13.
-    has_old_geos = sys.platform == "linux" and _numbers(Qgis.geosVersion()) < [3, 13]
+    has_old_geos = sys.platform == "linux" and _major_minor(Qgis.geosVersion()) < [3, 13]
     return f"{name}>={NEEDED[name]}" + (",<2.1" if name == "shapely" and has_old_geos else "")
 
 
-def _line(words: list[str]) -> str:
+def _shell_line(words: list[str]) -> str:
     if sys.platform == "win32":
         return " ".join(word if re.fullmatch(r"[\w-]+", word) else f'"{word}"' for word in words)
     return shlex.join(words)
 
 
 def _interpreter() -> str:
-    """QGIS's own Python. On Windows and macOS, sys.executable is QGIS itself."""
+    """Return the command for QGIS's own Python. On Windows and macOS, sys.executable is QGIS itself."""
     if sys.platform == "win32":
         return "python"
     name, beside = f"python3.{sys.version_info.minor}", Path(sys.executable).parent

@@ -1,4 +1,4 @@
-"""Outputs that never cost the user an input, an earlier result, or the meaning of their text."""
+"""Safeguards for outputs: they must not replace an input, damage an earlier result, or have their text misread."""
 
 from __future__ import annotations
 
@@ -12,19 +12,20 @@ from typing import Any
 
 import pandas as pd
 
-from ..solver.errors import InputError
+from ..solver.errors import InputError, ParkRideError
+from ..solver.messages import parameter, tr, trn
 from ..solver.parameters.kinds import Algorithm, File
 from ..solver.parameters.preparation import paths_in
-from ..solver.wording import some
+from ..solver.wording import sentences, some
 from .address import Address
 from .overwriting import DATABASES, files_written, replaces
 
-# An xlsx cell that is written as text stays text. In these formats, a spreadsheet goes by the first characters.
+# The first characters by which a spreadsheet recognises a formula. An xlsx cell has a type, so its text is safe.
 _FORMULAS = {".csv": r"[=+\-@\t\r]", ".tsv": r"[=+\-@\t\r]", ".ods": "of:="}
 
 
 def named_files(algorithm: Algorithm, values: Mapping[str, Any]) -> list[Address]:
-    """The inputs that are not layers: a calibration file and GTFS feeds."""
+    """Return the addresses of the inputs that are not layers: the calibration file and the GTFS feeds."""
     given = [str(values.get(one.name) or "") for one in algorithm.parameters if isinstance(one, File)]
     given += paths_in(str(values.get("MORE_FEEDS") or ""))
     paths = [Path(text).expanduser() for text in given if text and not text.lstrip().startswith("{")]
@@ -32,32 +33,58 @@ def named_files(algorithm: Algorithm, values: Mapping[str, Any]) -> list[Address
 
 
 def check_destinations(destinations: Mapping[str, Address], sources: Iterable[Address]) -> None:
-    """Refuse, before the work starts, an output that cannot be written or would replace something in use."""
-    taken = [(address, "an input") for address in sources]
+    """Check the destinations before a run starts, and create their folders.
+
+    Parameters
+    ----------
+    destinations : mapping of str to Address
+        Where each output is to be written, by the output's name.
+    sources : iterable of Address
+        Everything that the run reads.
+
+    Raises
+    ------
+    InputError
+        If an output cannot be written, or would replace an input or another output.
+    """
+    taken: list[tuple[Address, str | None]] = [(address, None) for address in sources]
     for name, address in destinations.items():
-        for other, role in taken:
+        for other, other_output in taken:
             if replaces(address, other):
-                raise overwrites(name, other.path if not other.layer else f"{other.path}:{other.layer}", role)
-        taken.append((address, f"also given for {name}"))
-        if address.path.is_dir():  # such as a file geodatabase, which QGIS would replace with all its layers
-            raise InputError(f"{name} cannot be written to '{address.path}', which is a folder. Choose a new name.")
-        if not _make_room(address.path):
-            raise InputError(
-                f"{name} cannot be written to '{address.path}'. Choose a file in a folder that you may change."
+                raise overwrites(name, other.path if not other.layer else f"{other.path}:{other.layer}", other_output)
+        taken.append((address, name))
+        _check_writable(name, address)
+
+
+def _check_writable(name: str, address: Address) -> None:
+    output = parameter(name)
+    if address.path.is_dir():  # such as a file geodatabase, which QGIS would replace with all its layers
+        raise InputError(
+            tr(
+                "{output} cannot be written to '{path}', which is a folder. Choose a new name.",
+                output=output,
+                path=address.path,
             )
-        # Not a database: closing it would drop the locks that SQLite holds on it in this process.
-        for path in filter(Path.is_file, [] if address.suffix in DATABASES else files_written(address.path)):
-            try:
-                path.open("r+b").close()  # on Windows this fails while Excel has it open
-            except OSError as error:
-                raise unwritable(f"{name}, '{path}',", error.strerror) from error
+        )
+    if not _prepare_folder(address.path):
+        raise InputError(
+            tr(
+                "{output} cannot be written to '{path}'. Choose a file and a folder that you have permission to "
+                "change.",
+                output=output,
+                path=address.path,
+            )
+        )
+    # A database is not opened, because closing it would drop the locks that SQLite holds on it in this process.
+    for path in filter(Path.is_file, [] if address.suffix in DATABASES else files_written(address.path)):
+        try:
+            path.open("r+b").close()  # on Windows this fails while Excel has it open
+        except OSError as error:
+            raise unwritable(tr("{output} file '{path}'", output=output, path=path), error.strerror) from error
 
 
-def overwrites(output: str, what: object, role: str) -> InputError:
-    return InputError(f"{output} would overwrite '{what}', which is {role}. Choose another file or layer.")
-
-
-def _make_room(path: Path) -> bool:
+def _prepare_folder(path: Path) -> bool:
+    """Create the file's folder, and return whether the file may be written."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         return os.access(path if path.exists() else path.parent, os.W_OK)
@@ -65,14 +92,70 @@ def _make_room(path: Path) -> bool:
         return False
 
 
-def unwritable(what: object, cause: object) -> InputError:
-    mend = "Close any program that has the file open, or choose a GeoPackage in another folder."
-    return InputError(f"{what} cannot be written ({cause}). {mend}")
+def overwrites(output: str, what: object, other_output: str | None) -> InputError:
+    """Return the error for an output that would replace something in use.
+
+    Parameters
+    ----------
+    output : str
+        The name of the output.
+    what : object
+        The file or table that it would replace.
+    other_output : str or None
+        The name of the output that is also written there, or None if `what` is an input.
+    """
+    if other_output is None:
+        return InputError(
+            tr(
+                "{output} would overwrite '{target}', which is an input. Choose another file or layer.",
+                output=parameter(output),
+                target=str(what),
+            )
+        )
+    return InputError(
+        tr(
+            "{output} would overwrite '{target}', which is also given for {other}. Choose another file or layer.",
+            output=parameter(output),
+            target=str(what),
+            other=parameter(other_output),
+        )
+    )
+
+
+def unwritable(what: str, cause: object) -> InputError:
+    """Return the error for a write that failed.
+
+    Parameters
+    ----------
+    what : str
+        A reference to the output, or a path in quotes.
+    cause : object
+        A message, or the error of the system or of another library.
+    """
+    return InputError(
+        tr(
+            "{target} cannot be written ({cause}). Close any program that has the file open, or choose a GeoPackage "
+            "in another folder.",
+            target=what,
+            cause=cause if isinstance(cause, str) else str(cause),
+        )
+    )
 
 
 @contextmanager
 def kept_safe(paths: Iterable[Path]) -> Iterator[None]:
-    """If the block fails or is cancelled, these files are put back as they were."""
+    """Back up files, and restore them if the `with` block fails or is cancelled.
+
+    Parameters
+    ----------
+    paths : iterable of Path
+        The files that the block writes. Their side files are included. Any that did not exist before are deleted.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be backed up or restored.
+    """
     files = {companion for path in paths for companion in files_written(path.resolve())}
     with tempfile.TemporaryDirectory(prefix="parkride") as folder:
         try:
@@ -82,15 +165,21 @@ def kept_safe(paths: Iterable[Path]) -> Iterator[None]:
         try:
             yield
         except BaseException as cause:
-            stuck = [path for path in files if not _put_back(path, copies.get(path))]
+            stuck = [path for path in files if not _restore(path, copies.get(path))]
             if stuck:
-                raise InputError(
-                    f"{cause} Another program holds {some(stuck, 3)}, which may be left half written."
-                ) from cause
+                failure = cause.message if isinstance(cause, ParkRideError) else str(cause)
+                warning = trn(
+                    "Another program is using {files}, so that file may be left half written.",
+                    "Another program is using {files}, so those files may be left half written.",
+                    len(stuck),
+                    files=some(stuck, 3),
+                )
+                raise InputError(sentences(failure, warning)) from cause
             raise
 
 
-def _put_back(path: Path, copy: Path | str | None) -> bool:
+def _restore(path: Path, copy: Path | str | None) -> bool:
+    """Restore a file from its copy, or delete it if it has none. Return whether that succeeded."""
     try:
         if copy is None:
             path.unlink(missing_ok=True)
@@ -102,13 +191,27 @@ def _put_back(path: Path, copy: Path | str | None) -> bool:
 
 
 def fitted(table: pd.DataFrame, suffix: str) -> pd.DataFrame:
-    """The table as a file of this kind can hold it without a change of meaning."""
+    """Adapt a table to a file format, so that it keeps its meaning there.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The table to write. It is not changed.
+    suffix : str
+        The suffix of the file, in lower case, such as ".shp".
+
+    Returns
+    -------
+    DataFrame
+        The table with field names shortened for a shapefile, or with formulas escaped for a spreadsheet.
+    """
     if suffix == ".shp":
         return table.set_axis(_short_names(list(map(str, table.columns))), axis=1)
     return _without_formulas(table, suffix) if suffix in _FORMULAS else table
 
 
 def is_ascii(table: pd.DataFrame) -> bool:
+    """Return whether all the field names and text of a table are ASCII."""
     words = [
         table.columns,
         *(table[name].dropna().astype(str).unique() for name in table.select_dtypes(exclude="number")),
@@ -117,7 +220,10 @@ def is_ascii(table: pd.DataFrame) -> bool:
 
 
 def _short_names(names: list[str]) -> list[str]:
-    """Of ten bytes. Names that fit stay: left to GDAL, a user's attraction_old would become our attraction."""
+    """Shorten field names to a shapefile's ten bytes, without changing those that already fit.
+
+    GDAL's own shortening would let a user's attraction_old take the name of the output field attraction.
+    """
     taken = {name.casefold() for name in names if len(name.encode()) <= 10}
     short = []
     for name in names:
@@ -131,7 +237,7 @@ def _short_names(names: list[str]) -> list[str]:
 
 
 def _without_formulas(table: pd.DataFrame, suffix: str) -> pd.DataFrame:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    """Put an apostrophe before any text that a spreadsheet would run as a formula."""
     pattern = rf"^(?![+-]?\d+([.,]\d+)?$)(?={_FORMULAS[suffix]})"
     table = table.copy()
     for name in table.columns:

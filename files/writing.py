@@ -1,4 +1,4 @@
-"""Outputs written to files, outside QGIS."""
+"""Writes outputs to files without QGIS."""
 
 from __future__ import annotations
 
@@ -12,8 +12,9 @@ from typing import Any
 import pandas as pd
 
 from ..solver.errors import InputError
+from ..solver.messages import parameter, tr
 from ..solver.parameters.kinds import Algorithm, TextOutput
-from ..solver.wording import some
+from ..solver.wording import alternatives
 from .address import Address
 from .destinations import fitted, is_ascii, unwritable
 from .frames import HAS_PYOGRIO, geopandas
@@ -22,9 +23,26 @@ DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "
 
 
 def with_layer_names(algorithm: Algorithm, paths: Mapping[str, Address]) -> dict[str, Address]:
-    """The destinations, checked.
+    """Check the format of each destination, and name the GeoPackage layers that have no name yet.
 
-    In a GeoPackage a layer is named after the file, or after its output if they share it.
+    Such a layer is named after its file, or after its output if several outputs share the file.
+
+    Parameters
+    ----------
+    algorithm : Algorithm
+        The algorithm whose outputs these are.
+    paths : mapping of str to Address
+        The destinations as the user gave them, by the output's name.
+
+    Returns
+    -------
+    dict of str to Address
+        The same destinations, with a layer name for each one in a GeoPackage.
+
+    Raises
+    ------
+    InputError
+        If an output cannot be written in the format that its suffix asks for.
     """
     uses = Counter(address.path.resolve() for address in paths.values())
     texts = {output.name: output.suffixes for output in algorithm.outputs if isinstance(output, TextOutput)}
@@ -32,7 +50,14 @@ def with_layer_names(algorithm: Algorithm, paths: Mapping[str, Address]) -> dict
     for name, address in paths.items():
         allowed = texts.get(name, (*DRIVERS, ".csv"))
         if address.suffix not in allowed:
-            raise InputError(f"{name} cannot be written as '{address.path.name}'. End the name with {some(allowed)}.")
+            raise InputError(
+                tr(
+                    "{output} cannot be written as '{file}'. End the name with {suffixes}.",
+                    output=parameter(name),
+                    file=address.path.name,
+                    suffixes=alternatives(f"'{suffix}'" for suffix in allowed),
+                )
+            )
         if address.suffix == ".gpkg" and not address.layer:
             address = replace(address, layer=name.lower() if uses[address.path.resolve()] > 1 else address.path.stem)
         named[name] = address
@@ -40,13 +65,26 @@ def with_layer_names(algorithm: Algorithm, paths: Mapping[str, Address]) -> dict
 
 
 def write(output: pd.DataFrame | str, address: Address) -> None:
-    """Write a layer, a table or a text. Other layers of a GeoPackage stay."""
+    """Write one output. The other layers of a GeoPackage are kept.
+
+    Parameters
+    ----------
+    output : GeoDataFrame, DataFrame or str
+        A layer, a table or a text.
+    address : Address
+        The destination, as `with_layer_names` returns it. Its suffix selects the format.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+    """
     try:
         if isinstance(output, str):
             address.path.write_text(output, encoding="utf-8")
         elif address.suffix == ".csv":
             table = output.to_wkt(rounding_precision=-1) if isinstance(output, geopandas.GeoDataFrame) else output
-            # Excel reads UTF-8 only after a byte-order mark, which plain ASCII is better without.
+            # Excel reads UTF-8 only after a byte-order mark, which plain ASCII does not need.
             fitted(table, ".csv").to_csv(
                 address.path, index=False, encoding="utf-8" if is_ascii(table) else "utf-8-sig"
             )
@@ -59,7 +97,7 @@ def write(output: pd.DataFrame | str, address: Address) -> None:
 
 
 def _storable(frame: pd.DataFrame, suffix: str) -> pd.DataFrame:
-    """Lists, maps and dates become text where GDAL's bindings would refuse them."""
+    """Convert lists, dictionaries and dates to text where GDAL's bindings would refuse them."""
     frame = fitted(frame, suffix).copy()
     for name, column in frame.items():
         if column.dtype == object or (column.dtype.kind == "M" and suffix == ".shp"):
