@@ -1,4 +1,4 @@
-"""parkride ALGORITHM --flag value ..."""
+"""The entry point of the command line: parkride ALGORITHM --flag value ..."""
 
 from __future__ import annotations
 
@@ -12,32 +12,45 @@ from typing import Any
 
 from ..solver.errors import InputError, ParkRideError
 from ..solver.feedback import Feedback
+from ..solver.messages import Message, tr
 from ..solver.parameters import ALGORITHMS, EXAMPLE_CITY, LOCATE
 from ..solver.parameters.kinds import Algorithm, ValueOutput
 from ..solver.study.places import NAMES
 from .arguments import build_parser, flag
 from .console import Console, printable
 
-MISTAKE, INTERRUPTED = 2, 130
+MISTAKE, INTERRUPTED = 2, 130  # exit statuses
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        The words that follow "parkride". By default they are taken from `sys.argv`.
+
+    Returns
+    -------
+    int
+        The exit status: 0 on success, 2 if the input cannot be used or no plan meets the rules, and 130 after Ctrl+C.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows console may lack the letters of an id
     try:
         _run(vars(build_parser().parse_args(arguments)))
     except ParkRideError as error:
-        print(printable(f"parkride: {error}"), file=sys.stderr)
+        print(printable(f"parkride: {error.message}"), file=sys.stderr)
         return MISTAKE
     except KeyboardInterrupt:
-        print("parkride: cancelled.", file=sys.stderr)
+        print("parkride:", tr("Cancelled."), file=sys.stderr)
         return INTERRUPTED
     return 0
 
 
 def _run(options: dict[str, Any]) -> None:
-    from .. import api  # slow, and not needed for --help
+    from .. import api  # slow to import, and not needed for --help
 
     command, as_json = options.pop("command"), options.pop("json", False)
     console = Console(options.pop("quiet", False))
@@ -55,6 +68,7 @@ def _run(options: dict[str, Any]) -> None:
 
 
 def _values(algorithm: Algorithm, options: dict[str, Any], feedback: Feedback) -> dict[str, Any]:
+    """Merge the settings file and the flags into the arguments of the algorithm."""
     from .settings_file import check_outputs, read_settings
 
     settings, overwrite = options.pop("settings", None), options.pop("overwrite", False)
@@ -64,12 +78,13 @@ def _values(algorithm: Algorithm, options: dict[str, Any], feedback: Feedback) -
         check_outputs(algorithm, values, Path(settings), () if overwrite else stored)
     names = [output.name for output in algorithm.file_outputs]
     if len(names) == len(algorithm.outputs) and not any(values.get(name) for name in names):
-        raise InputError(f"Say where to write the layers, as in {flag(names[0])} city.gpkg {flag(names[1])} city.gpkg.")
+        example = f"{flag(names[0])} city.gpkg {flag(names[1])} city.gpkg"
+        raise InputError(tr("Say where to write the layers, as in {example}.", example=example))
     return {**{name: name == "OUTPUT" for name in names}, **values}
 
 
 def _demo(folder: str | None) -> dict[str, Any]:
-    """The parameters of locate for the example city."""
+    """Make the example city, and return the arguments with which to run locate on it."""
     from .. import api
 
     names = [output.name for output in EXAMPLE_CITY.layer_outputs if output.by_default]
@@ -87,6 +102,7 @@ def _is_unknown(value: Any) -> bool:
 
 
 def _print_plainly(algorithm: Algorithm, outputs: Mapping[str, Any], values: Mapping[str, Any]) -> None:
+    """Print the table of sites or projects, the files that were written, and the numeric outputs."""
     sites = outputs.get("OUTPUT")
     named = [] if sites is None else [field for field in sites.columns if str(field).casefold().endswith(NAMES)][:1]
     if "SITES" in outputs and sites is not None and len(sites):
@@ -98,8 +114,18 @@ def _print_plainly(algorithm: Algorithm, outputs: Mapping[str, Any], values: Map
     for output in algorithm.outputs:
         if not isinstance(output, ValueOutput):
             if values.get(output.name, False) not in (True, False, ""):
-                print(f"{output.label}: {values[output.name]}")
+                _print_value(output.label, str(values[output.name]))
         elif not _is_unknown(value := outputs[output.name]):
-            if isinstance(value, float):
-                value = f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-            print(printable(f"{output.label}: {('no', 'yes')[value] if isinstance(value, bool) else value}"))
+            _print_value(output.label, _formatted(value))
+
+
+def _print_value(label: Message, value: str) -> None:
+    print(printable(tr("{label}: {value}", label=label, value=value)))
+
+
+def _formatted(value: object) -> str:
+    if isinstance(value, bool):
+        return tr("yes") if value else tr("no")
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return str(value)

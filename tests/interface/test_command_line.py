@@ -1,3 +1,4 @@
+import gettext
 import json
 import os
 import pty
@@ -13,6 +14,7 @@ from cities import CASES, FAULTS, case, case_frames
 
 from parkride.cli.arguments import flag
 from parkride.cli.main import main
+from parkride.solver import messages
 
 STORED = Path(__file__).resolve().parents[1] / "project" / "stored"
 LATTICE = [word for name, value in case("lattice").items() for word in (flag(name), value)]
@@ -207,3 +209,17 @@ def test_an_output_that_only_the_settings_file_names_replaces_nothing_unasked(tm
     ):
         Path("study.json").write_text(json.dumps(settings | outputs))
         assert [main(command) for _ in statuses] == statuses
+
+
+@pytest.mark.parametrize("mark", ["100 % %s", "%(prog)s 5 %"])
+@pytest.mark.parametrize("command", [[], ["locate"], ["demo"]])
+def test_the_help_shows_a_percent_sign_in_a_translation_as_it_is(capsys, monkeypatch, command, mark):
+    class Marking(gettext.NullTranslations):
+        def gettext(self, message):
+            return f"{message} {mark} "
+
+    monkeypatch.setattr(messages, "_translations", Marking())
+    with pytest.raises(SystemExit, match="0"):
+        main([*command, "--help"])
+    out = " ".join(capsys.readouterr().out.split())
+    assert mark in out and "%%" not in out
