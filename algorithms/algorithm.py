@@ -48,10 +48,10 @@ class ParkRideAlgorithm(QgsProcessingAlgorithm):
         return self._declaration.title
 
     def group(self) -> str:
-        return self._declaration.group
+        return self._declaration.group.label
 
     def groupId(self) -> str:
-        return self._declaration.group.lower().replace(" ", "")
+        return self._declaration.group.id
 
     def tags(self) -> list[str]:
         return list(self._declaration.tags)
@@ -87,7 +87,7 @@ class ParkRideAlgorithm(QgsProcessingAlgorithm):
                 given = (parameters if isinstance(parameter, Source) else values).get(parameter.name)
                 parameter.check(None if isinstance(given, str) and not given else given)
         except InputError as error:
-            return False, str(error)
+            return False, self._with_labels(str(error))
         left_to_qgis = dict(parameters)
         for parameter in self._declaration.parameters:
             given = parameters.get(parameter.name)

@@ -30,10 +30,8 @@ from ..solver.parameters.fares import Fares
 def parameter_definition(parameter: kinds.Parameter) -> QgsProcessingParameterDefinition:
     definition = _definition(parameter)
     definition.setHelp(escape(parameter.help, quote=False))
-    if isinstance(parameter, kinds.Number) and parameter.unit.startswith(
-        ("cars", "min", "km/h", "%", "s", "passengers")
-    ):
-        definition.setMetadata({"widget_wrapper": {"decimals": 2}})
+    if isinstance(parameter, kinds.Number) and parameter.unit is not None and parameter.unit.decimals is not None:
+        definition.setMetadata({"widget_wrapper": {"decimals": parameter.unit.decimals}})
     if not parameter.everyday:
         definition.setFlags(definition.flags() | compat.ADVANCED)
     return definition

@@ -64,7 +64,8 @@ class RunGroup:
 
     def __init__(self, result: Result, report: str = "") -> None:
         self._order = [output.name for output in result.algorithm.layer_outputs]
-        self._name, self._properties = result.algorithm.title, {}
+        self._name: str = result.algorithm.title
+        self._properties: dict[str, str] = {}
         self._is_no_advice = result.settings.get("MIN_RATE") == 0
         self._group: QgsLayerTreeGroup | None = None
         if "VALUE_OF_TIME" in result.settings:  # a study, and not the making of its layers

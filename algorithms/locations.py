@@ -59,13 +59,13 @@ def check_locations(destinations: Mapping[str, Location], sources: Iterable[Loca
     sources = list(sources)
     files = {name: one for name, one in destinations.items() if isinstance(one, Address)}
     check_destinations(files, [one for one in sources if isinstance(one, Address)])
-    taken = [(one, "an input") for one in sources if isinstance(one, ServerTable)]
+    taken: list[tuple[ServerTable, str | None]] = [(one, None) for one in sources if isinstance(one, ServerTable)]
     for name, table in destinations.items():
         if isinstance(table, ServerTable):
-            for other, role in taken:
+            for other, other_output in taken:
                 if table.replaces(other):
-                    raise overwrites(name, table.table, role)
-            taken.append((table, f"also given for {name}"))
+                    raise overwrites(name, table.table, other_output)
+            taken.append((table, name))
 
 
 def check_other_layers_stay(name: str, address: Address) -> None:

@@ -13,7 +13,7 @@ from ..solver.decision.model import sensitivity
 from ..solver.jobs.job import Result
 from ..solver.parameters.fares import Fares
 from ..solver.parameters.kinds import Choice, File, Parameter, Settings, Source
-from ..solver.parameters.topics import by_topic, topic_of
+from ..solver.parameters.topics import Topic, by_topic, topic_of
 from . import answers
 from .front import guessed
 from .markup import Html, join, tag
@@ -94,11 +94,11 @@ def _assumptions(result: Result) -> Iterator[Html]:
         rows = []
         for parameter in parameters:
             value = settings[parameter.name]
-            caption = parameter.caption.replace("money", words.currency or "money")
+            caption = parameter.caption_in(words.currency)
             shown = tag("b" if value != parameter.default else "span", _shown(parameter, value))
             guess = tag("i", " (guess)") if parameter.name in guesses else ""
             rows.append(tag("div", tag("span", caption, title=parameter.name), tag("span", shown, guess)))
-        topics.append(tag("section", tag("h3", topic), *rows))
+        topics.append(tag("section", tag("h3", topic.label), *rows))
     yield tag("div.columns", *topics)
 
 
@@ -108,7 +108,7 @@ def _applies(parameter: Parameter, settings: Settings) -> bool:
     if (
         value is None
         or (isinstance(value, str) and value in ("", "auto") and name != "METHOD")
-        or topic_of(name) == "Report"
+        or topic_of(name) is Topic.REPORT
     ):
         return False
     for pattern, needed in NEEDS.items():

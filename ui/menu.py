@@ -47,7 +47,7 @@ class Menu:
         self._toolbar.setObjectName("ParkRideToolbar")
         self._add("study", "Park-and-ride study", self._open_study)
         self._add(EXAMPLE_CITY.id, "Try the example city", self._try_example)
-        group = ""
+        group = None
         for algorithm in ALGORITHMS.values():
             if algorithm.group != group:
                 group = algorithm.group

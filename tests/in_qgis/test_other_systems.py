@@ -96,7 +96,7 @@ def test_a_locked_output_gives_a_message(tmp_path, monkeypatch):
 
     path = tmp_path / "out.csv"
     path.write_text("old")
-    with pytest.raises(InputError, match="stopped Another program holds"), kept_safe([path]):
+    with pytest.raises(InputError, match="stopped Another program is using"), kept_safe([path]):
         path.unlink()
         monkeypatch.setattr(shutil, "copy2", locked)
         raise InputError("stopped")

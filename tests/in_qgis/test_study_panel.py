@@ -200,7 +200,7 @@ def test_screening_that_leaves_no_site_keeps_the_old_ones_and_says_what_to_loose
     sites = ready.study.get("CANDIDATES")
     ready.study.set({"MIN_TRIPS": 9000})
     ready.data.screen.emit()
-    assert "lower “Fewest trips within the radius” from 9,000 to " in finish(ready)
+    assert "lower “Minimum trips within the radius” from 9,000 to " in finish(ready)
     assert ready.study.get("CANDIDATES") == sites
 
 

@@ -23,7 +23,7 @@ ARROWS = {
     "files": {"solver"},
     "solver": set(),
     "compat": set(),
-    "libraries": set(),
+    "libraries": {"solver"},
 }
 # Data flows down this list; a part may import only from those before it.
 FLOW = [

@@ -19,7 +19,7 @@ from ...solver.geometry.shapes import standing_points
 from ...solver.jobs import runner
 from ...solver.jobs.reading import read_study
 from ...solver.parameters import INVEST
-from ...solver.parameters.topics import topic_of
+from ...solver.parameters.topics import Topic, topic_of
 from ...solver.study.statuses import EXISTING
 from ...solver.study.study import Study
 from ...solver.wording import counted, listed, some
@@ -28,7 +28,7 @@ from .settings import TRIP_ENDS, StudySettings
 
 # This algorithm reads the most fields of the sites. The check must do without sites, too.
 CHECK = replace(INVEST, parameters=tuple(replace(one, required=False) for one in INVEST.parameters))
-TOPICS = ("Zones and trips", "Sites", "Rail", "Roads", "Observed times")
+TOPICS = (Topic.ZONES_AND_TRIPS, Topic.SITES, Topic.RAIL, Topic.ROADS, Topic.OBSERVED_TIMES)
 PARTS = ("ZONES", "OD", "CANDIDATES", "RAIL", "STATIONS", "ROADS", "CONGESTION")
 OTHER = ""
 STAND_IN = "The stand-in"

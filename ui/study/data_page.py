@@ -6,7 +6,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel
 
 from ...solver.parameters import ALGORITHMS
-from ...solver.parameters.topics import topic_of
+from ...solver.parameters.topics import Topic, topic_of
 from ..widgets import ALERT, say, side_by_side
 from .check import OTHER, Reading, has_trips
 from .editors import LayerEditor, plain
@@ -54,15 +54,15 @@ class DataPage(Rows):
         self.add_heading("More")
         self.add_fold("How each layer was read", ())
         self.details = self.folds["How each layer was read"].rows.add_text()
-        self.add_topics("Zones and trips")
+        self.add_topics(Topic.ZONES_AND_TRIPS)
         self.add_fold("Sites", ("SITE_ID_FIELD", *SITE_FIELDS, "SITE_COUNT_FIELD", "SITE_FEE_FIELD"))
-        screening = [one.name for one in ALGORITHMS["candidates"].parameters if topic_of(one.name) == "Screening"]
+        screening = [one.name for one in ALGORITHMS["candidates"].parameters if topic_of(one.name) is Topic.SCREENING]
         self.add_fold("Screening", [*OF_SCREENING, *screening], "candidates")
-        self.add_topics("Timetable")
-        self.folds["Timetable"].layout().addWidget(side_by_side(self.again))
-        self.folds["Timetable"].button.toggled.connect(self.again.setVisible)
+        self.add_topics(Topic.TIMETABLE)
+        self.folds[Topic.TIMETABLE.label].layout().addWidget(side_by_side(self.again))
+        self.folds[Topic.TIMETABLE.label].button.toggled.connect(self.again.setVisible)
         self.again.hide()
-        self.add_topics("Rail", "Roads", "Observed times")
+        self.add_topics(Topic.RAIL, Topic.ROADS, Topic.OBSERVED_TIMES)
         self.add(button("Start a new study…", self.start_again.emit))
         for name, text in BLANKS.items():
             editor = self.editors[name]

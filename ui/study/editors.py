@@ -17,6 +17,7 @@ from ...solver.errors import InputError
 from ...solver.parameters import kinds
 from ...solver.parameters.fares import Fares
 from ...solver.parameters.labels import with_labels
+from ...solver.parameters.units import Unit
 from ...solver.study.statuses import CANDIDATE, EXCLUDED, EXISTING, PLAIN_WORDS, REQUIRED, status_codes
 from ...solver.tables.cells import text_of
 from ...solver.typed import as_list, item_key
@@ -84,27 +85,33 @@ class TextEditor(Editor):
         self.unit.setTextFormat(Qt.TextFormat.PlainText)
         self.unit.setStyleSheet(QUIET)
         self.unit.setMinimumWidth(self.unit.fontMetrics().horizontalAdvance("money/km"))
-        has_unit = isinstance(parameter, (kinds.Number, Fares)) or parameter.unit not in ("", "cars")
+        has_unit = isinstance(parameter, (kinds.Number, Fares)) or parameter.unit not in (None, Unit.CARS)
         super().__init__(parameter, key, study, self.unit if has_unit else None)  # a list of sizes needs the room
         self.control.textEdited.connect(self._typed)
         self.control.editingFinished.connect(self._show_value)
 
     def refresh(self) -> None:
         super().refresh()
-        unit = "money" if isinstance(self.parameter, Fares) else self.parameter.unit.partition(";")[0]
-        self.unit.setText(unit.replace("money", self.study.get("CURRENCY") or "money"))
+        unit = Unit.MONEY if isinstance(self.parameter, Fares) else self.parameter.unit
+        self.unit.setText("" if unit is None else unit.label_in(self.study.get("CURRENCY") or ""))
         if not self.control.isModified():
             self._show_value()
         try:
             self.parameter.check(self.value if self.value != "" else None)
-        except InputError as error:
-            say(self.fault, "This" + str(error).partition(", but")[2] if self.value is not None else "")
+        except kinds.InvalidValueError as error:
+            say(self.fault, f"This must be {error.allowed}.")
+        except InputError:  # a required value that is still blank
+            say(self.fault, "")
         else:
             say(self.fault, plain(self.parameter.doubt(self.value)))
 
+    @property
+    def _zero_is_no_limit(self) -> bool:
+        return isinstance(self.parameter, kinds.Number) and self.parameter.zero_is_no_limit
+
     def _show_value(self) -> None:
         value = self.value
-        means_none = value == 0 and "no limit" in self.parameter.unit + self.parameter.help
+        means_none = value == 0 and self._zero_is_no_limit
         self.control.setPlaceholderText("no limit" if means_none and self.key != "invest.BUDGET" else "")
         if isinstance(value, (int, float)):
             value = "" if means_none or (value == 0 and self.key == "invest.BUDGET") else number_text(value)
@@ -119,7 +126,7 @@ class TextEditor(Editor):
             self.study.set({self.key: text})
         elif text:
             self.study.set({self.key: number_in(text)})
-        elif "no limit" in self.parameter.unit + self.parameter.help:
+        elif self._zero_is_no_limit:
             self.study.set({self.key: 0})
         else:
             self.study.reset(self.key)
@@ -196,7 +203,7 @@ class FieldEditor(_ListEditor):
         layer = vector_layer(QgsProject.instance(), self.study.get(getattr(self.parameter, "of", "")))
         names = [] if layer is None else layer.fields().names()
         is_lost = layer is not None and self.value is not None and self.value not in names
-        blank = "(found by itself)" if "If blank" in self.parameter.help else ""
+        blank = "(found by itself)" if isinstance(self.parameter, kinds.Field) and self.parameter.automatic else ""
         items = [(None, blank), *((name, name) for name in dict.fromkeys([*names, self.value]) if name)]
         self.show_items(items, "The layer has no such field. Choose another, or none." if is_lost else "")
         self.setEnabled(len(items) > 1)

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel, QPushButton, QToolButton, QVBoxLayout, QWidget
 
 from ...solver.parameters import ALGORITHMS
-from ...solver.parameters.topics import topic_of
+from ...solver.parameters.topics import Topic, topic_of
 from ..widgets import QUIET, plain_label, scrolling
 from .editors import Editor, editor_for
 from .settings import PARAMETERS, StudySettings, key_of
@@ -55,12 +55,12 @@ class Rows(QWidget):
         )
         self.add(self.folds[title])
 
-    def add_topics(self, *topics: str, without: Iterable[str] = ()) -> None:
+    def add_topics(self, *topics: Topic, without: Iterable[str] = ()) -> None:
         """Their parameters that are not in sight already."""
         shown = {*self.editors, *without, *NOT_IN_TOPICS}
         for topic in topics:
             if names := [name for name in self._declared if topic_of(name) == topic and name not in shown]:
-                self.add_fold(topic, names)
+                self.add_fold(topic.label, names)
 
     def refresh(self) -> None:
         for editor in self.editors.values():

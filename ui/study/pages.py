@@ -8,6 +8,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QButtonGroup, QRadioButton
 
 from ...solver.parameters import ALGORITHMS
+from ...solver.parameters.topics import Topic
 from ..widgets import ALERT, QUIET, say, side_by_side
 from .page import Rows, button
 from .settings import QUESTIONS, StudySettings
@@ -36,7 +37,7 @@ class PricesPage(Rows):
         rest.add_editors("SITE_FEE", "FARES")
         rest.add_text("One fare, or pairs of km and fare such as 0:2, 6:4.")
         rest.add_heading("More")
-        rest.add_topics("Prices", without=self.editors)
+        rest.add_topics(Topic.PRICES, without=self.editors)
 
     def refresh(self) -> None:
         super().refresh()
@@ -80,7 +81,7 @@ class DriversPage(_Choices):
         self.add_heading("Full lots")
         self.add_editors("CAPACITY_RULE")
         self.add_heading("More")
-        self.add_topics("How drivers choose", "Walking and waiting")
+        self.add_topics(Topic.BEHAVIOUR, Topic.WALKING_AND_WAITING)
 
     def _choose(self, name: str) -> None:
         self.study.calibration_set_aside = name != "calibrated"
@@ -109,7 +110,9 @@ class QuestionPage(_Choices):
             form.add_heading(ALGORITHMS[name].summary)
             form.add_editors(*IN_SIGHT[name], "TITLE")
             form.add_heading("More")
-            form.add_topics("Rules and costs", "Appraisal", "Scenarios", "Search", without=("CAPACITY_RULE",))
+            form.add_topics(
+                Topic.RULES_AND_COSTS, Topic.APPRAISAL, Topic.SCENARIOS, Topic.SEARCH, without=("CAPACITY_RULE",)
+            )
             self.add(form)
         self.exporter = button("Export the settings…", self.export.emit)
         self.exporter.setToolTip("As a file for the command line")
