@@ -1,4 +1,4 @@
-"""The values of the stages, kept from one run to the next."""
+"""A cache of each stage's result, so that a run repeats only the stages whose inputs have changed."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import pandas as pd
 import shapely
 
 from .feedback import Feedback
+from .messages import Message, verbatim
 
 Stage = TypeVar("Stage", bound=Callable[..., Any])
 MOST_BYTES = 1_000_000_000
@@ -20,43 +21,65 @@ MOST_BYTES = 1_000_000_000
 class _Kept(NamedTuple):
     inputs: tuple[Any, ...]
     value: Any
-    log: list[str]
-    warnings: list[str]
-    sizes: dict[int, int]  # in bytes, by the id of each array and table, since stages share them
+    log: list[Message]
+    warnings: list[Message]
+    sizes: dict[int, int]  # bytes by the id of each array and table, so that shared ones count once
 
 
 class StageCache:
-    """Holds the last value of each stage. A stage's arguments are its key, so it must depend on nothing else.
+    """Holds the last result of each stage. A stage's arguments are its key, so it must depend on nothing else.
 
-    Neither the arguments nor the value may be changed afterwards. Runs in several threads may share the cache.
+    Neither the arguments nor the result may be changed afterwards. Runs in several threads may share the cache.
+
+    Parameters
+    ----------
+    most_bytes : int, optional
+        The memory limit. Above it, the least recently used results are dropped. With 0, nothing is cached.
     """
 
     def __init__(self, most_bytes: int = MOST_BYTES) -> None:
         self._most_bytes, self._lock = most_bytes, threading.Lock()
-        self._kept: dict[str, _Kept] = {}  # the one last used comes last
+        self._kept: dict[str, _Kept] = {}  # ordered from the least to the most recently used
 
     @property
     def size(self) -> int:
-        """About how many bytes it keeps alive."""
+        """The approximate number of bytes in the cached arguments and results."""
         return sum({key: size for kept in list(self._kept.values()) for key, size in kept.sizes.items()}.values())
 
     def stage(self, name: str, compute: Stage, if_reused: str = "") -> Stage:
-        """`compute`, whose last argument is the feedback. With the same inputs again, it only repeats its messages."""
+        """Wrap a function so that it reuses its last result when it is called with equal arguments.
+
+        Parameters
+        ----------
+        name : str
+            The stage's name. One result is kept for each name.
+        compute : callable
+            The function. Its arguments are positional, and the last is a `Feedback`, which is not part of the key.
+        if_reused : Message, optional
+            A line for the log, written whenever the result is reused.
+
+        Returns
+        -------
+        callable
+            A function with the signature of `compute`. When it reuses a result, it repeats the log lines and warnings
+            of the original call, as the same `Message` values.
+        """
 
         def reusing(*arguments: Any) -> Any:
             inputs, feedback = arguments[:-1], cast(Feedback, arguments[-1])
             kept = self._kept.get(name)
             if kept is not None and same(kept.inputs, inputs):
-                for text in filter(None, [if_reused, *kept.log]):
+                for text in filter(None, [verbatim(if_reused), *kept.log]):
                     feedback.info(text)
                 for text in kept.warnings:
                     feedback.warn(text)
             else:
-                kept = None  # or the old value and the new would take memory together
+                kept = None  # free the old result before computing the new one
                 self._keep(name, None)
                 own = feedback.nested()
                 value = compute(*inputs, own)
-                kept = _Kept(inputs, value, own.log, own.warnings, dict(_sizes((inputs, value))))
+                log, warnings = list(map(verbatim, own.log)), list(map(verbatim, own.warnings))
+                kept = _Kept(inputs, value, log, warnings, dict(_sizes((inputs, value))))
             self._keep(name, kept)
             return kept.value
 
@@ -75,7 +98,7 @@ NO_CACHE = StageCache(0)
 
 
 def same(one: Any, other: Any) -> bool:
-    """Whether two values hold the same, down to each cell and vertex."""
+    """Return whether two values are equal, comparing every field, cell and vertex."""
     if one is other:
         return True
     if type(one) is not type(other):
@@ -96,6 +119,7 @@ def same(one: Any, other: Any) -> bool:
 
 
 def _parts(value: Any) -> list[Any] | None:
+    """Return the members of a dataclass, dict, tuple or list, or None for any other value."""
     if dataclasses.is_dataclass(value):
         return [getattr(value, field.name) for field in dataclasses.fields(value)]
     if isinstance(value, dict):
@@ -108,6 +132,7 @@ def _holds_shapes(array: np.ndarray) -> bool:
 
 
 def _sizes(value: Any) -> Iterator[tuple[int, int]]:
+    """Yield the id and the approximate size in bytes of each array and table within a value."""
     if isinstance(value, pd.DataFrame):
         sample = value.iloc[:: len(value) // 1000 + 1]
         yield id(value), int(sample.memory_usage(deep=True).sum() * len(value) / max(len(sample), 1))

@@ -13,7 +13,35 @@ def _ignore(_: object) -> None:
 
 
 class Feedback:
-    """What a long computation talks to. With no callbacks it only keeps the messages."""
+    """Receives the progress, log lines and warnings of a run, and tells the run whether to stop.
+
+    Without callbacks, it only collects the messages in `log` and `warnings`. Callbacks are called in the thread that
+    does the computation.
+
+    Parameters
+    ----------
+    on_progress : callable, optional
+        Called with the share of the run that is done, from 0 to 1. The share never decreases.
+    on_info : callable, optional
+        Called with each log line.
+    on_warning : callable, optional
+        Called with each warning, the first time that it is given.
+    is_cancelled : callable, optional
+        Called often, with no arguments. It returns True to stop the run.
+
+    Attributes
+    ----------
+    log : list of str
+        The log lines so far, in order.
+    warnings : list of str
+        The warnings so far, in order and without repeats.
+
+    Examples
+    --------
+    >>> feedback = Feedback(on_progress=print)
+    >>> feedback.part(0.5, 1.0).progress(0.5)
+    0.75
+    """
 
     def __init__(
         self,
@@ -32,26 +60,58 @@ class Feedback:
         self._reached = [0.0]  # shared by all parts, so that the bar never runs backwards
 
     def info(self, text: str) -> None:
-        """Say how something was read or what was found."""
+        """Add a line to the log, to say how an input was read or what was found.
+
+        Parameters
+        ----------
+        text : str
+            The line. It is appended to `log` and passed to `on_info`.
+        """
         self.log.append(text)
         self._on_info(text)
 
     def warn(self, text: str) -> None:
-        """Say what was skipped, repaired or defaulted. Warnings also go into the report."""
+        """Give a warning, to say what was skipped, repaired or assumed. Warnings also appear in the report.
+
+        Parameters
+        ----------
+        text : str
+            The warning. Unless it was given before, it is appended to `warnings` and passed to `on_warning`.
+        """
         if text not in self.warnings:
             self.warnings.append(text)
             self._on_warning(text)
 
     def is_cancelled(self) -> bool:
+        """Return whether the user has asked to stop the run."""
         return self._is_cancelled()
 
     def check(self) -> None:
-        """Raise Cancelled if the user asked to stop."""
+        """Stop the run if the user has asked for that. Long loops call this at least once a second.
+
+        Raises
+        ------
+        Cancelled
+            If the user has asked to stop.
+        """
         if self._is_cancelled():
             raise Cancelled
 
     def progress(self, fraction: float) -> None:
-        """Report how much of this part is done, from 0 to 1, and check for Cancel."""
+        """Report progress, and stop the run if the user has asked for that.
+
+        `on_progress` is called only when the run has advanced by at least 0.2 %, or has reached its end.
+
+        Parameters
+        ----------
+        fraction : float
+            The share of the current step that is done. It is clipped to the range from 0 to 1.
+
+        Raises
+        ------
+        Cancelled
+            If the user has asked to stop.
+        """
         overall = self._start + self._width * min(max(fraction, 0.0), 1.0)
         if overall >= self._reached[0] + 0.002 or overall >= 1 > self._reached[0]:
             self._reached[0] = overall
@@ -59,25 +119,54 @@ class Feedback:
         self.check()
 
     def part(self, start: float, end: float) -> Feedback:
-        """The feedback for a step that fills this share of the present one."""
+        """Return the feedback for one part of the current step.
+
+        Parameters
+        ----------
+        start, end : float
+            Where the part begins and ends, as shares of the current step from 0 to 1.
+
+        Returns
+        -------
+        Feedback
+            Its progress from 0 to 1 is mapped to that range. It shares this feedback's messages and callbacks.
+        """
         part = copy.copy(self)
         part._start = self._start + self._width * start
         part._width = self._width * (end - start)
         return part
 
     def quiet(self) -> Feedback:
-        """The same progress and Cancel, with the messages dropped: for trial runs."""
+        """Return a feedback for a trial run, whose messages the user should not see.
+
+        Returns
+        -------
+        Feedback
+            It reports progress and can be cancelled like this one, but keeps its messages to itself.
+        """
         quiet = copy.copy(self)
         quiet.log, quiet.warnings = [], []
         quiet._on_info = quiet._on_warning = _ignore
         return quiet
 
     def nested(self) -> Feedback:
-        """One that passes everything on to this one, and whose own log and warnings start empty."""
+        """Return a feedback that records the messages of one step separately.
+
+        Returns
+        -------
+        Feedback
+            It passes everything on to this one, but its own `log` and `warnings` start empty.
+        """
         return Feedback(self.progress, self.info, self.warn, self._is_cancelled)
 
     def unstoppable(self) -> Feedback:
-        """The same, deaf to Cancel: for a step that would do harm if left half done."""
+        """Return a feedback for a step that would do harm if it were left half done, such as writing a file.
+
+        Returns
+        -------
+        Feedback
+            It shares this feedback's progress and messages, but ignores a request to stop.
+        """
         deaf = copy.copy(self)
         deaf._is_cancelled = lambda: False
         return deaf

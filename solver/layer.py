@@ -1,4 +1,4 @@
-"""A layer as the engine sees it."""
+"""Layers, tables and matrices as the solver receives and returns them."""
 
 from __future__ import annotations
 
@@ -11,7 +11,18 @@ import pandas as pd
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """A travel model's matrix. Each side has one or more mappings, by name: the ids of its rows or columns."""
+    """A matrix from a travel model's file.
+
+    Attributes
+    ----------
+    values : ndarray of float, shape (n_rows, n_columns)
+        The cells, in the file's own unit. A blank cell is NaN.
+    rows, columns : dict of str to ndarray
+        One or more mappings for each side. A mapping lists the id of each row or column. Its key is its name in the
+        file, or "" if it has none.
+    name : str
+        The matrix's name in the file, if it has one.
+    """
 
     values: np.ndarray
     rows: dict[str, np.ndarray]
@@ -21,38 +32,63 @@ class Matrix:
 
 @dataclass(frozen=True)
 class EncodingGuess:
-    """The encodings in which a file is valid text, the likeliest first. It was read in that one."""
+    """The possible encodings of a file that does not declare one.
 
-    file: str  # as messages call it
+    Attributes
+    ----------
+    file : Message
+        The title by which messages call the file.
+    encodings : tuple of str
+        The codecs in which the file is valid text, the most likely first. The file was read with the first.
+    excerpt : bytes
+        A short piece of the file with characters outside ASCII, which a warning shows for the user to check.
+    """
+
+    file: str
     encodings: tuple[str, ...]
-    excerpt: bytes  # with letters beyond ASCII, for the user to check
+    excerpt: bytes
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Attributes and, unless it is a plain table, one Shapely geometry (or None) for each row.
+    """A table of attributes, with or without a geometry for each row.
 
-    Inside the engine, coordinates are ground metres in the run's local frame and `crs` is None. On the way in and out,
-    `crs` is whatever the caller's projection library takes.
-    `name` is how messages call the layer. The table's index counts the rows of the source from 0.
+    Attributes
+    ----------
+    name : Message
+        The title by which messages call the layer. Pass it to `tr` as a value; string operations lose its labels.
+    table : DataFrame
+        The attributes. The index counts the rows of the source from 0.
+    geometry : ndarray of object, shape (n_rows,), or None
+        A Shapely geometry or None for each row. It is None for a plain table. Inside the solver, coordinates are
+        metres on the ground, in the run's local frame.
+    crs : object
+        The coordinate reference system, in whatever form the caller's projection library takes. It is None inside the
+        solver.
+    matrix : Matrix or None
+        The content of a travel model's matrix file. The table is then empty.
+    warnings : tuple of str
+        The warnings of the step that made the layer. Every run that uses the layer repeats them.
+    encoding : EncodingGuess or None
+        The possible encodings, if the layer's file did not declare one.
     """
 
     name: str
     table: pd.DataFrame
     geometry: np.ndarray | None = None
     crs: Any = None
-    matrix: Matrix | None = None  # in place of the table, from a file that holds one
-    warnings: tuple[str, ...] = ()  # from the step that made the layer; every run that uses it repeats them
-    encoding: EncodingGuess | None = None  # where its file did not declare one
+    matrix: Matrix | None = None
+    warnings: tuple[str, ...] = ()
+    encoding: EncodingGuess | None = None
 
     def __len__(self) -> int:
         return len(self.table)
 
     @property
     def shapes(self) -> np.ndarray:
-        """The geometries; all None for a plain table."""
+        """The geometry of each row. For a plain table, every item is None."""
         return np.full(len(self), None, dtype=object) if self.geometry is None else self.geometry
 
     def take(self, rows: np.ndarray) -> Layer:
-        """The rows at these positions, or where this mask is true. They keep their row numbers."""
+        """Return the rows at the given positions, or where a mask is true. They keep their row numbers."""
         return replace(self, table=self.table.iloc[rows], geometry=None if self.geometry is None else self.shapes[rows])
