@@ -1,4 +1,4 @@
-"""Untidy tables: reading their files, finding their fields, and joining them to zones and sites by id."""
+"""Reading untidy tables: parsing their files, finding their fields, and joining them to zones and sites by id."""
 
 from .cells import distinct_texts, row_name, texts
 from .encoding import find_encoding, guess_encoding

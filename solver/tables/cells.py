@@ -1,27 +1,40 @@
-"""Cells of any type as text, and how messages point at them."""
+"""Reading cells of any type as text, and naming their rows in messages."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from ..layer import Layer
+from ..messages import Message, tr
 from ..wording import some
 
-# Keys of DataFrame.attrs, under which a file's reader leaves what the cells themselves do not tell.
-FIRST_ROW = "parkride_first_row"  # where the row of index 0 is in the file: ("line", 2)
-SEPARATOR = "parkride_separator"
+# Keys of DataFrame.attrs, where a file's reader records what the cells themselves do not show.
+NUMBERING = "parkride_numbering"  # a RowNumbering
+SEPARATOR = "parkride_separator"  # the character between the values of a text file
 ENCODING = "parkride_encoding"  # an EncodingGuess, or None
 
 _PADDING = " \t\r\n\u00a0\u3000\u200b\ufeff"
 
 
+class RowNumbering(NamedTuple):
+    """How the rows of a table are numbered in its source."""
+
+    first: int = 1  # the number of the row whose index is 0
+    is_text_file: bool = False  # messages then speak of lines, not rows
+
+    def name(self, index: int) -> Message:
+        """Return "row 3" or "line 4" for the row with this index."""
+        number = self.first + index
+        return tr("line {number}", number=number) if self.is_text_file else tr("row {number}", number=number)
+
+
 def text_of(value: Any) -> str:
-    """One cell as stripped text: "" for NULL, and "7" for 7.0."""
+    """Return a cell as stripped text. NULL gives "", and 7.0 gives "7"."""
     if isinstance(value, str):
         return value.strip(_PADDING)
     if value is None or value is pd.NA or value is pd.NaT:
@@ -35,7 +48,22 @@ def text_of(value: Any) -> str:
 
 
 def distinct_texts(values: Any) -> tuple[np.ndarray, np.ndarray]:
-    """(codes, labels), where labels[codes] is each value's text. Millions of cells hold few ids: work on those."""
+    """Convert values to text, and encode them as positions in an array of labels.
+
+    Millions of cells often hold only a few ids, so it is much faster to work on the labels than on the cells.
+
+    Parameters
+    ----------
+    values : array-like, shape (n,)
+        Cells of any type.
+
+    Returns
+    -------
+    codes : ndarray of int, shape (n,)
+        The position of each cell's label, so that ``labels[codes]`` is the text of each cell.
+    labels : ndarray of object, shape (n_labels,)
+        The `text_of` each distinct value. Different values, such as 7 and "7", may have equal labels.
+    """
     if not isinstance(values, (pd.Series, pd.Index, np.ndarray)):
         values = pd.Series(list(values), dtype=object)
     if isinstance(values.dtype, np.dtype):
@@ -53,23 +81,66 @@ def distinct_texts(values: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def column(layer: Layer, field: Hashable) -> pd.Series:
-    """The one column with this label."""
+    """Return the column with this label. Raises `InputError` if there is none, or more than one."""
     positions = [position for position, label in enumerate(layer.table.columns) if label == field]
     if not positions:
-        raise InputError(f"{layer.name} has no field '{field}'. Its fields are {some(layer.table.columns, 30)}.")
+        raise InputError(
+            tr(
+                "{layer} has no field '{field}'. Its fields are {fields}.",
+                layer=layer.name,
+                field=field,
+                fields=some(layer.table.columns, 30),
+            )
+        )
     if len(positions) > 1:
-        raise InputError(f"{layer.name} has {len(positions)} fields called '{field}'. Rename all but one.")
+        raise InputError(
+            tr(
+                "{layer} has more than one field called '{field}' ({number} in all). Rename all but one.",
+                layer=layer.name,
+                field=field,
+                number=len(positions),
+            )
+        )
     return layer.table.iloc[:, positions[0]]
 
 
 def texts(layer: Layer, field: Hashable) -> np.ndarray:
-    """A field as an object array of stripped text: "" for NULL, and "7" for 7.0."""
+    """Read a field as text.
+
+    Parameters
+    ----------
+    layer : Layer
+    field : hashable
+        The field's exact label, as `find_field` returns it.
+
+    Returns
+    -------
+    ndarray of object, shape (n_rows,)
+        The stripped text of each cell. NULL gives "", and 7.0 gives "7".
+
+    Raises
+    ------
+    InputError
+        If the layer has no such field, or more than one.
+    """
     codes, labels = distinct_texts(column(layer, field))
     return labels[codes]
 
 
-def row_name(layer: Layer, position: int) -> str:
-    """How the user finds the row at this position: "row 3" of a layer, or "line 4" of a text file."""
-    word, first = layer.table.attrs.get(FIRST_ROW, ("row", 1))
+def row_name(layer: Layer, position: int) -> Message:
+    """Name a row so that the user can find it in the source.
+
+    Parameters
+    ----------
+    layer : Layer
+    position : int
+        The row's position in the layer, from 0. Rows that were removed since the source was read do not count.
+
+    Returns
+    -------
+    Message
+        A phrase such as "row 3" for a layer or a sheet, or "line 4" for a text file.
+    """
+    numbering: RowNumbering = layer.table.attrs.get(NUMBERING, RowNumbering())
     index = layer.table.index[position]
-    return f"{word} {first + (index if isinstance(index, (int, np.integer)) else position)}"
+    return numbering.name(int(index) if isinstance(index, (int, np.integer)) else position)

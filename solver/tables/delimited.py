@@ -1,4 +1,4 @@
-"""CSV and its relatives."""
+"""Reading CSV files and other text tables."""
 
 from __future__ import annotations
 
@@ -16,23 +16,26 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import Message, tr
 from .cells import ENCODING, SEPARATOR
 from .encoding import as_utf8
 from .grid import check_size, table_from_rows
 from .header import HEAD_ROWS
 
 MAX_BYTES = 500_000_000
-# A comma may be a decimal mark, so the others win a tie.
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+# A comma is the usual separator, so the log does not mention it.
+_SEPARATOR_NAMES = {"\t": tr("tabs"), ";": tr("semicolons"), "|": tr("vertical bars"), " ": tr("spaces")}
 _EXCEL_HINT = re.compile(rb'"?sep=([\t;|, ])"?[;,]*(?=[\r\n])', re.IGNORECASE)
 
 
-def read_delimited(path: Path, name: str, encoding: str | None, feedback: Feedback) -> pd.DataFrame:
-    """A text table, with every cell as text."""
+def read_delimited(path: Path, name: Message, encoding: str | None, feedback: Feedback) -> pd.DataFrame:
+    """Read a text table, with every cell as text. `name` is the title by which messages call the file."""
     content, guess = as_utf8(file_content(path, name, feedback), name, feedback, encoding)
     content = content.rstrip(b"\x1a")
     if b"\0" in content:
-        raise InputError(f"{name} is not a text table, or is damaged. Save it as CSV, or mend its file extension.")
+        raise InputError(
+            tr("{file} is not a text table, or is damaged. Save it as CSV, or correct its file extension.", file=name)
+        )
     hint = _EXCEL_HINT.match(content)
     if hint:
         content = content[hint.end() :]
@@ -43,17 +46,24 @@ def read_delimited(path: Path, name: str, encoding: str | None, feedback: Feedba
     source = io.BytesIO(content)
     lines = io.TextIOWrapper(source, encoding="utf-8")
     rows = _rows(lines, separator, name) if b'"' in content or separator == " " else _unquoted_rows(lines, separator)
-    table = table_from_rows(rows, name, "line", lambda: source.tell() / len(content), feedback)
+    table = table_from_rows(rows, name, lambda: source.tell() / len(content), feedback, is_text_file=True)
     table.attrs |= {SEPARATOR: separator, ENCODING: guess}
     if separator != ",":
-        feedback.info(f"{name}: the values are separated by {_SEPARATORS[separator]}.")
+        feedback.info(
+            tr("{file}: the values are separated by {separators}.", file=name, separators=_SEPARATOR_NAMES[separator])
+        )
     return table
 
 
-def file_content(path: Path, name: str, feedback: Feedback) -> bytes:
+def file_content(path: Path, name: Message, feedback: Feedback) -> bytes:
+    """Return the bytes of a file, unpacked if it is a .gz file. Raises `InputError` if it is too large or damaged."""
     too_large = InputError(
-        f"{name} holds more than the {MAX_BYTES // 10**6} MB of text that can be read. "
-        "Remove the columns that are not needed, the rows with no trips, or the zones outside the study area."
+        tr(
+            "{file} holds more than the {limit} MB of text that can be read. "
+            "Remove the columns that are not needed, the rows with no trips, or the zones outside the study area.",
+            file=name,
+            limit=MAX_BYTES // 10**6,
+        )
     )
     if path.stat().st_size > MAX_BYTES:
         raise too_large
@@ -66,12 +76,14 @@ def file_content(path: Path, name: str, feedback: Feedback) -> bytes:
                 if sum(map(len, blocks)) > MAX_BYTES:
                     raise too_large
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"{name} cannot be unpacked ({error}). Download or compress it again.") from error
+        raise InputError(
+            tr("{file} cannot be unpacked ({reason}). Download or compress it again.", file=name, reason=str(error))
+        ) from error
     return b"".join(blocks)
 
 
 def _find_separator(content: bytes) -> str:
-    """The separator that cuts the first lines into the most cells, counting only lines of the commonest length."""
+    """Return the separator that gives the most cells in the first lines, counting only lines of one length."""
     head = io.StringIO(content[:2_000_000].decode("utf-8", "ignore"), newline=None)
     lines = list(islice(filter(str.strip, head), HEAD_ROWS))
 
@@ -79,10 +91,11 @@ def _find_separator(content: bytes) -> str:
         lengths = Counter(len(re.sub(r'"[^"]*"', "", line).split(separator)) for line in lines)
         return max((length * count for length, count in lengths.items() if length > 1), default=0)
 
+    # A comma may be a decimal mark, so the other separators win a tie.
     best = max("\t;|,", key=regular_cells)
     if sum(best in line for line in lines) * 2 >= len(lines):
         return best
-    # Spaces also stand inside names, so they count only where the lines end in numbers, as travel models write them.
+    # Names may contain spaces, so a space is the separator only if the lines end in numbers, as in a model's export.
     spaced = sum(bool(re.search(r"\S +[\d.]+ +[\d.]+\s*$", line)) for line in lines)
     if spaced * 2 >= len(lines):
         return " "
@@ -93,24 +106,37 @@ def _unquoted_rows(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
     return (line.split(separator) for line in lines)
 
 
-def _rows(lines: Iterator[str], separator: str, name: str) -> Iterator[list[str]]:
+def _rows(lines: Iterator[str], separator: str, name: Message) -> Iterator[list[str]]:
     reader = csv.reader(
         map(str.strip, lines) if separator == " " else lines, delimiter=separator, skipinitialspace=True
     )
     line = 0
-    unclosed = "a quotation mark is not closed, so that the next lines would be lost. Close or remove it."
     try:
         for row in reader:
             if reader.line_num > line + 1 and _swallows_rows(row, separator):
-                raise InputError(f"{name}, line {line + 1}: {unclosed}")
+                raise InputError(
+                    tr(
+                        "{file}, line {line}: a quotation mark is not closed, so the lines after it would be lost. "
+                        "Close or remove it.",
+                        file=name,
+                        line=line + 1,
+                    )
+                )
             line = reader.line_num
             yield row
     except csv.Error as error:
-        raise InputError(f"{name}, line {line + 1}: a value is far too long, or {unclosed}") from error
+        raise InputError(
+            tr(
+                "{file}, line {line}: a value is far too long, or a quotation mark is not closed. "
+                "Shorten the value, or close or remove the quotation mark.",
+                file=name,
+                line=line + 1,
+            )
+        ) from error
 
 
 def _swallows_rows(row: list[str], separator: str) -> bool:
-    """Whether a quoted value of several lines holds what looks like rows of the table, not prose."""
+    """Return whether a quoted value of several lines seems to hold rows of the table rather than prose."""
     if separator == " ":
         return True
     parts = (part for cell in row for part in cell.split("\n")[1:])

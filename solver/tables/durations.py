@@ -1,4 +1,4 @@
-"""Times as programs write them: numbers, "1:30:00", "600s", and words for no path."""
+"""Reading travel times as programs write them: numbers, "1:30:00", "600s", and words that mean "no path"."""
 
 from __future__ import annotations
 
@@ -14,17 +14,42 @@ from ..layer import Layer
 from .cells import distinct_texts
 from .numerals import read_numbers
 
-# A spreadsheet's time cell may come with the date from which it counts, and one from pandas with its days.
+# A spreadsheet may put its base date before a time, and pandas puts a number of days there.
 _CLOCK = re.compile(r"(?:(\d{1,3}) days?,? |1899[-/]12[-/]3[01][ T])?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
 _AMOUNT = r"(\d{1,9}(?:\.\d{1,9})?) ?"
-_WITH_UNITS = re.compile(rf"(?:{_AMOUNT}h(?:ours?)? ?)?(?:{_AMOUNT}mins? ?)?(?:{_AMOUNT}s)?")  # Visum's and Google's
+_WITH_UNITS = re.compile(rf"(?:{_AMOUNT}h(?:ours?)? ?)?(?:{_AMOUNT}mins? ?)?(?:{_AMOUNT}s)?")  # Visum, Google
 _NO_PATH = re.compile(r"[+-]?(inf|infinity|∞)|unreachable|no ?(path|route)|#?n/a", re.IGNORECASE)
 
 
 def read_durations(
     cells: pd.Series, layer: Layer, what: str, place: Callable[[int], str], feedback: Feedback
 ) -> np.ndarray:
-    """As `read_numbers`, but a clock time gives its minutes, and a value may be negative or infinite."""
+    """Read cells as travel times.
+
+    This accepts what `read_numbers` does, and also clock times, times with units, and words such as "unreachable".
+
+    Parameters
+    ----------
+    cells : Series, shape (n,)
+    layer : Layer
+        The layer from which the cells come.
+    what : Message
+        A phrase that names the cells in messages, such as "field 'time'".
+    place : callable
+        Given a cell's position, returns a phrase that locates it, such as "row 3".
+    feedback : Feedback
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        Plain numbers are unchanged, and may be negative or infinite. Clock times and times with units are in minutes.
+        A blank gives NaN, and a word for "no path" gives infinity.
+
+    Raises
+    ------
+    InputError
+        If a cell is none of these.
+    """
     try:
         return read_numbers(cells, layer, what, place, feedback, allow_negative=True, allow_infinite=True)
     except InputError:
@@ -38,6 +63,7 @@ def read_durations(
 
 
 def _minutes(text: str) -> float:
+    """Return the minutes of a clock time or a time with units, infinity for "no path", and NaN for other text."""
     if clock := _CLOCK.fullmatch(text):
         return float(np.dot([float(part or 0) for part in clock.groups()], [1440, 60, 1, 1 / 60]))
     if (spelt := _WITH_UNITS.fullmatch(text)) and any(spelt.groups()):

@@ -1,4 +1,4 @@
-"""Telling a text file's encoding."""
+"""Detecting the encoding of a text file."""
 
 from __future__ import annotations
 
@@ -11,10 +11,11 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import EncodingGuess
+from ..messages import tr
 from ..wording import some
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16's mark, with which it begins
+    (codecs.BOM_UTF32_LE, "utf-32"),  # tested first, because it begins with the mark of UTF-16
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
@@ -22,15 +23,14 @@ _MARKS = (
 )
 _SAMPLE_BYTES = 4_000_000
 _ASCII = set(map(chr, range(128)))
-_FEW_LETTERS = 20  # beyond ASCII: so few may be valid UTF-8 by chance
-_MEND = 'Save it as "CSV UTF-8".'
+_FEW_LETTERS = 20  # with at most this many distinct characters outside ASCII, text may be valid UTF-8 by chance
 
 
 class _CodePage(NamedTuple):
     title: str
     common: bytes  # a pattern for its punctuation and everyday characters
-    size: int  # about how many those are
-    rarity: float  # the logarithm of how much less often we meet it than GBK
+    size: int  # the approximate number of those characters
+    rarity: float  # the log of the prior odds of GBK against this code page
 
 
 _EAST_ASIAN = {
@@ -40,14 +40,14 @@ _EAST_ASIAN = {
     "cp949": _CodePage("EUC-KR", rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]", 2500, 5),
     "euc-jp": _CodePage("EUC-JP", rb"[\xa1\xa3-\xa5\xb0-\xcf][\xa1-\xfe]", 3400, 5),
 }
-_RARE = 6.0  # the logarithm of how much less likely any other character is
+_RARE = 6.0  # the log of how much less likely a character is if it is not an everyday one
 TITLES = {"utf-8": "UTF-8", "cp1252": "Windows-1252"} | {name: page.title for name, page in _EAST_ASIAN.items()}
 
 
 def as_utf8(
     content: bytes, name: str, feedback: Feedback, encoding: str | None = None
 ) -> tuple[bytes, EncodingGuess | None]:
-    """The file's content in UTF-8 with no byte-order mark, and the guess if its encoding had to be guessed."""
+    """Convert a file's content to UTF-8 without a byte-order mark. Also returns the guess, if one was needed."""
     if encoding and _shows_its_encoding(content, encoding):
         encoding = None
     errors, guess = "strict" if encoding else "replace", None
@@ -58,20 +58,68 @@ def as_utf8(
     try:
         return content.decode(encoding, errors).lstrip("\ufeff").encode("utf-8"), guess
     except LookupError:
-        raise InputError(f"'{encoding}' is not a known encoding. Try utf-8, utf-16, gbk or windows-1252.") from None
+        raise InputError(
+            tr("'{encoding}' is not a known encoding. Try utf-8, utf-16, gbk or windows-1252.", encoding=encoding)
+        ) from None
     except UnicodeError as error:
-        raise InputError(f"{name} is damaged, or is not in the encoding {encoding}. {_MEND}") from error
+        raise InputError(
+            tr(
+                '{file} is damaged, or is not in the encoding {encoding}. Save it as "CSV UTF-8".',
+                file=name,
+                encoding=encoding,
+            )
+        ) from error
 
 
 def find_encoding(content: bytes, name: str, feedback: Feedback) -> str:
-    """The likeliest encoding of a file, or of its first lines. A code page is only a guess, so it gets a warning."""
+    """Detect a file's encoding, and warn the user if it is a code page, which cannot be detected with certainty.
+
+    Parameters
+    ----------
+    content : bytes
+        The content of the file, or its first whole lines.
+    name : Message
+        The title by which messages call the file.
+    feedback : Feedback
+
+    Returns
+    -------
+    str
+        The name of the most likely codec.
+
+    Raises
+    ------
+    InputError
+        If the content is not valid in any supported encoding.
+    """
     encoding, guess = guess_encoding(content, name, feedback)
     warn_of_guess(guess, feedback)
     return encoding
 
 
 def guess_encoding(content: bytes, name: str, feedback: Feedback) -> tuple[str, EncodingGuess | None]:
-    """The likeliest encoding and, unless that one is certain, all that are possible."""
+    """Detect a file's encoding, and leave it to the caller to warn if that is uncertain.
+
+    Parameters
+    ----------
+    content : bytes
+        The content of the file, or its first whole lines.
+    name : Message
+        The title by which messages call the file.
+    feedback : Feedback
+
+    Returns
+    -------
+    encoding : str
+        The name of the most likely codec.
+    guess : EncodingGuess or None
+        All the possible encodings, or None if the encoding is certain.
+
+    Raises
+    ------
+    InputError
+        If the content is not valid in any supported encoding.
+    """
     marked = _marked_encoding(content)
     if marked not in (None, "utf-8") or content.isascii():
         return marked or "utf-8", None
@@ -83,7 +131,7 @@ def guess_encoding(content: bytes, name: str, feedback: Feedback) -> tuple[str, 
     else:
         letters = re.findall(r"[^\x00-\x7f]", sample.decode("utf-8", "replace"))
         if marked or letters.count("\ufffd") < len(letters) / 3:
-            feedback.warn(f"{name} is UTF-8 with some damaged letters, which were read as '\ufffd'.")
+            feedback.warn(tr("{file} is UTF-8 with some damaged characters, which were read as '\ufffd'.", file=name))
             return "utf-8", None
     first = next(re.finditer(rb"[\x80-\xff]", content)).start()
     fits = {page: _fit(text, page) for page in _EAST_ASIAN if (text := _decoded(content, page))}
@@ -92,21 +140,36 @@ def guess_encoding(content: bytes, name: str, feedback: Feedback) -> tuple[str, 
     likely = [page for page in ranked if fits[page][0] >= 0.5]
     possible += [*likely, *western, *(page for page in ranked if page not in likely)]
     if not possible:
-        raise InputError(f"{name} is not text in UTF-16 or any of {some(TITLES.values(), 9)}. {_MEND}")
+        raise InputError(
+            tr(
+                '{file} is not text in UTF-16 or in any of {encodings}. Save it as "CSV UTF-8".',
+                file=name,
+                encodings=some(TITLES.values(), 9),
+            )
+        )
     return possible[0], EncodingGuess(name, tuple(possible), content[max(first - 10, 0) : first + 24])
 
 
 def warn_of_guess(guess: EncodingGuess | None, feedback: Feedback) -> None:
+    """Warn that a file was read in a code page, and show an excerpt for the user to check."""
     if guess is not None and guess.encodings[0] != "utf-8":
         encoding = guess.encodings[0]
         example = some([" ".join(guess.excerpt.decode(encoding, "ignore").split())])
         feedback.warn(
-            f"{guess.file} is not UTF-8 and was read as {TITLES[encoding]}. If {example} looks wrong, save it as UTF-8."
+            tr(
+                "{file} is not UTF-8 and was read as {encoding}. If {example} looks wrong, save the file as UTF-8.",
+                file=guess.file,
+                encoding=TITLES[encoding],
+                example=example,
+            )
         )
 
 
 def _shows_its_encoding(content: bytes, claimed: str) -> bool:
-    """On Windows, QGIS gives a layer the system's code page. A mark, or accents that are valid UTF-8, say better."""
+    """Return whether the content overrides the claimed encoding, by a byte-order mark or by accents in valid UTF-8.
+
+    The claim is unreliable because QGIS on Windows gives every layer the system's code page.
+    """
     if content.startswith(tuple(mark for mark, _ in _MARKS)):
         return True
     is_western = bool(re.match(r"(?i)(windows|cp)-?125|iso-?8859|latin|mac", claimed))
@@ -114,6 +177,7 @@ def _shows_its_encoding(content: bytes, claimed: str) -> bool:
 
 
 def _marked_encoding(content: bytes) -> str | None:
+    """Return the encoding that a byte-order mark or the zero bytes of UTF-16 reveal, or None."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -126,7 +190,7 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _decoded(content: bytes, encoding: str) -> str:
-    """The text, or "" if the content is not in this encoding."""
+    """Decode the content, or return "" if it is not valid in this encoding."""
     try:
         return content.decode(encoding)
     except UnicodeDecodeError:
@@ -134,9 +198,10 @@ def _decoded(content: bytes, encoding: str) -> str:
 
 
 def _fit(text: str, encoding: str) -> tuple[float, float]:
-    """The share of the text's characters beyond ASCII that are everyday ones, and how surprising they all are.
+    """Score a text that was decoded with an East Asian code page.
 
-    A western accent and its neighbour can pass for one character, but that one then stands inside a Latin word.
+    Returns the share of its distinct non-ASCII characters that are everyday ones, and their negative log-likelihood.
+    A Western accented letter and its neighbour can decode as one character, so one inside a Latin word counts as rare.
     """
     page, is_common = _EAST_ASIAN[encoding], {}
     for found in islice(re.finditer(r"[^\x00-\x7f]", text), 4000):

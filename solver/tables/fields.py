@@ -5,25 +5,28 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Hashable, Sequence
 
+from .. import messages
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
-from ..wording import some
+from ..messages import Message, tr
+from ..wording import sentences, some
 from .cells import column, distinct_texts, text_of
 
 Tiers = Sequence[Sequence[str]]
+"""The usual names of a field, in groups from the most to the least reliable."""
 
 # Row counters that programs add; they can look just like zone ids.
 COUNTERS = ("fid", "ogcfid", "objectid", "oid", "index", "row")
 
 
 def plain(name: object) -> str:
-    """A name without case, accents, spaces or punctuation: "Zone_ID " and "zone id" are both "zoneid"."""
+    """Remove case, accents, spaces and punctuation from a name: "Zone_ID " and "zone id" both give "zoneid"."""
     return "".join(letter for letter in unicodedata.normalize("NFKD", text_of(name)).casefold() if letter.isalnum())
 
 
 def matching_fields(layer: Layer, usual: Tiers) -> list[Hashable]:
-    """The fields of the first tier of names that has any."""
+    """Return the labels of the fields that match a usual name, from the first tier that has any match."""
     fields = [(label, plain(label)) for label in layer.table.columns]
     for tier in usual:
         names = {plain(name) for name in tier}
@@ -36,35 +39,72 @@ def matching_fields(layer: Layer, usual: Tiers) -> list[Hashable]:
 def find_field(
     layer: Layer, given: Hashable | None, usual: Tiers, *, parameter: str, feedback: Feedback, required: bool = True
 ) -> Hashable | None:
-    """The label of the field that the user chose, or else of the one with a usual name.
+    """Find the field that the user chose or, failing a choice, the field that has a usual name.
 
-    `usual` holds tiers of names, the surest first. `parameter` is the setting that messages tell the user to fill in.
+    Parameters
+    ----------
+    layer : Layer
+    given : hashable or None
+        The user's choice, or None or "" if there is none. Case and punctuation matter only if fields differ in them.
+    usual : sequence of sequences of str
+        The usual names, in tiers from the most to the least reliable.
+    parameter : str
+        The name of the parameter with which the user chooses the field. If there is none, a `Message` that names the
+        field's role.
+    feedback : Feedback
+    required : bool, optional
+        Whether it is an error if no field has a usual name.
+
+    Returns
+    -------
+    hashable or None
+        The field's label, or None if an optional field was not found.
+
+    Raises
+    ------
+    InputError
+        If the chosen field or a required field is missing, or if several fields fit equally well.
     """
+    setting = parameter if isinstance(parameter, Message) else messages.parameter(parameter)
     if text_of(given):
-        return _chosen_field(layer, given, parameter)
+        return _chosen_field(layer, given, setting)
     found = distinct_fields(layer, matching_fields(layer, usual))
     if len(found) > 1:
-        raise InputError(f"{layer.name}: {some(found, 10)} could each be the field meant. Choose one with {parameter}.")
-    if found:
-        feedback.info(f"{layer.name}: took the field '{found[0]}' as {parameter}.")
-        return found[0]
-    if required:
-        example = f", such as {some(usual[0][:3])}" if usual else ""
         raise InputError(
-            f"{layer.name} has no field with a usual name for {parameter}{example}. "
-            f"Set {parameter} to one of its fields: {field_list(layer)}."
+            tr(
+                "{layer}: the fields {fields} fit equally well. Set {setting} to the right one.",
+                layer=layer.name,
+                fields=some(found, 10),
+                setting=setting,
+            )
         )
-    return None
+    if found:
+        feedback.info(
+            tr("{layer}: took the field '{field}' as {setting}.", layer=layer.name, field=found[0], setting=setting)
+        )
+        return found[0]
+    if not required:
+        return None
+    if usual:
+        cause = tr(
+            "{layer} has no field with a usual name for {setting}, such as {names}.",
+            layer=layer.name,
+            setting=setting,
+            names=some(usual[0][:3]),
+        )
+    else:
+        cause = tr("{layer} has no field with a usual name for {setting}.", layer=layer.name, setting=setting)
+    raise InputError(sentences(cause, _how_to_choose(layer, setting)))
 
 
 def holds_values(layer: Layer, field: Hashable) -> bool:
-    """Whether the field has anything but blanks and zeros."""
+    """Return whether the field holds anything other than blanks and zeros."""
     values = column(layer, field)
     return any(set(distinct_texts(part)[1]) - {"", "0", "0.0"} for part in (values.iloc[:100], values))
 
 
 def distinct_fields(layer: Layer, fields: list[Hashable]) -> list[Hashable]:
-    """Of several, those that could matter: not a row counter, an empty field, or a copy of another."""
+    """Drop the row counters, empty fields and copies from a list of fields, but always keep at least one field."""
     if len(fields) < 2 or not len(layer) or len(set(fields)) < len(fields):
         return fields
     kept: list[Hashable] = []
@@ -75,16 +115,30 @@ def distinct_fields(layer: Layer, fields: list[Hashable]) -> list[Hashable]:
     return kept or fields[:1]
 
 
-def field_list(layer: Layer) -> str:
-    """The layer's fields, for a message."""
-    return some(layer.table.columns, 30) or "(it has none)"
+def field_list(layer: Layer) -> Message:
+    """List the layer's fields for a message."""
+    return some(layer.table.columns, 30) or tr("(no fields)")
 
 
-def _chosen_field(layer: Layer, given: Hashable, parameter: str) -> Hashable:
+def _how_to_choose(layer: Layer, setting: Message) -> Message:
+    return tr("Set {setting} to one of its fields: {fields}.", setting=setting, fields=field_list(layer))
+
+
+def _chosen_field(layer: Layer, given: Hashable, setting: Message) -> Hashable:
+    """Match the user's choice to a field, first exactly and then ever more loosely."""
     for spelling in (str, text_of, lambda name: text_of(name).casefold(), plain):
         found = [label for label in layer.table.columns if spelling(label) == spelling(given) != ""]
         if len(found) == 1:
             return found[0]
         if found:
-            raise InputError(f"{layer.name}: {parameter} '{given}' could be {some(found)}. Rename all but one.")
-    raise InputError(f"{layer.name} has no field '{given}'. Set {parameter} to one of its fields: {field_list(layer)}.")
+            raise InputError(
+                tr(
+                    "{layer}: {setting} is '{field}', which could be any of the fields {fields}. Rename all but one.",
+                    layer=layer.name,
+                    setting=setting,
+                    field=given,
+                    fields=some(found),
+                )
+            )
+    cause = tr("{layer} has no field '{field}'.", layer=layer.name, field=given)
+    raise InputError(sentences(cause, _how_to_choose(layer, setting)))

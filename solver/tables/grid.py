@@ -10,38 +10,48 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..wording import counted, some
-from .cells import FIRST_ROW, text_of
+from ..messages import Message, tr, trn
+from ..wording import some
+from .cells import NUMBERING, RowNumbering, text_of
 from .header import HEAD_ROWS, field_names, find_header, is_data
 
 MAX_CELLS = 50_000_000  # up to about 4 GB as text
 _CHUNK_CELLS = 60_000
 
 
-def check_size(name: str, cells: float) -> None:
-    """Refuse a table that would fill the memory."""
+def check_size(name: Message, cells: float) -> None:
+    """Raise `InputError` if a table with this many cells would take too much memory."""
     if cells > MAX_CELLS:
         raise InputError(
-            f"{name} has about {cells:,.0f} cells or more, and at most {MAX_CELLS:,} can be read. "
-            "Remove the columns that are not needed, the rows with no trips, or the zones outside the study area."
+            tr(
+                "{file} has about {cells:,.0f} cells or more, and at most {limit:,} can be read. "
+                "Remove the columns that are not needed, the rows with no trips, or the zones outside the study area.",
+                file=name,
+                cells=cells,
+                limit=MAX_CELLS,
+            )
         )
 
 
 def table_from_rows(
-    rows: Iterator[list[str]], name: str, row_word: str, done: Callable[[], float], feedback: Feedback
+    rows: Iterator[list[str]], name: Message, done: Callable[[], float], feedback: Feedback, *, is_text_file: bool
 ) -> pd.DataFrame:
-    """The table below the header, all text, without empty rows. `done` tells the share of the source that is read."""
+    """Build a table of text from the rows below the header, leaving out empty rows.
+
+    `done` returns the share of the source that has been read so far, from 0 to 1.
+    """
     head = _first_rows(rows)
     tidy = [[text_of(cell) for cell in row] for row in head]
     if not any(map(any, tidy)):
-        raise InputError(f"{name} is empty. Export the table again.")
+        raise InputError(tr("{file} is empty. Export the table again.", file=name))
     position = find_header(tidy)
     titles = [next(filter(None, row)) for row in tidy[:position] if any(row)]
     if titles:
-        feedback.warn(f"{name}: skipped {counted(len(titles), row_word)} above the table: {some(titles, 3)}.")
+        feedback.warn(_skipped_titles(name, titles, is_text_file))
     named = not is_data(tidy[position])
     names = tidy[position] if named else [""] * len(tidy[position])
     start = position + named
+    numbering = RowNumbering(start + 1, is_text_file)
 
     body = chain(head[start:], rows)
     blocks = [np.empty((0, len(names)), dtype=object)]
@@ -49,8 +59,7 @@ def table_from_rows(
     count = 0
     while chunk := list(islice(body, max(1, _CHUNK_CELLS // len(names)))):
         if set(map(len, chunk)) != {len(names)}:
-            first = start + count + 1
-            chunk = [_fit(row, len(names), name, row_word, first + at) for at, row in enumerate(chunk)]
+            chunk = [_fit_to_width(row, len(names), name, numbering, count + at) for at, row in enumerate(chunk)]
         # Equal texts share one object, which makes a long table of few ids several times smaller.
         codes, distinct = pd.factorize(np.array(list(chain.from_iterable(chunk)), dtype=object))
         distinct[:] = [cell.strip() for cell in distinct]
@@ -61,12 +70,12 @@ def table_from_rows(
         feedback.progress(done())
 
     table = _without_empty(np.concatenate(blocks), np.concatenate(filled), names)
-    table.attrs[FIRST_ROW] = (row_word, start + 1)
+    table.attrs[NUMBERING] = numbering
     return table
 
 
 def _first_rows(rows: Iterator[list[str]]) -> list[list[str]]:
-    """Enough rows to find the header in, however many empty ones come first."""
+    """Read enough rows to find the header in, even if many empty rows come first."""
     head: list[list[str]] = []
     filled = 0
     for row in islice(rows, 100 * HEAD_ROWS):
@@ -77,12 +86,39 @@ def _first_rows(rows: Iterator[list[str]]) -> list[list[str]]:
     return head
 
 
-def _fit(row: list[str], width: int, name: str, row_word: str, number: int) -> list[str]:
+def _skipped_titles(name: Message, titles: list[str], is_text_file: bool) -> Message:
+    if is_text_file:
+        return trn(
+            "{file}: skipped {count:,} line above the table: {titles}.",
+            "{file}: skipped {count:,} lines above the table: {titles}.",
+            len(titles),
+            file=name,
+            titles=some(titles, 3),
+        )
+    return trn(
+        "{file}: skipped {count:,} row above the table: {titles}.",
+        "{file}: skipped {count:,} rows above the table: {titles}.",
+        len(titles),
+        file=name,
+        titles=some(titles, 3),
+    )
+
+
+def _fit_to_width(row: list[str], width: int, name: Message, numbering: RowNumbering, index: int) -> list[str]:
+    """Pad or trim a row to the width of the header. Raises `InputError` if a value would be lost."""
     if any(cell.strip() for cell in row[width:]):
         raise InputError(
-            f"{name}, {row_word} {number}: {len(row)} values ({some(map(text_of, row), 8)}) under "
-            f"{counted(width, 'field name')}. Name every column, and put quotes around values that hold the "
-            'separator, such as "1,234".'
+            trn(
+                "{file}, {row}: {values} ({examples}) were found, but the table has only {count:,} field name. "
+                'Name every column, and put quotes around values that contain the separator, such as "1,234".',
+                "{file}, {row}: {values} ({examples}) were found, but the table has only {count:,} field names. "
+                'Name every column, and put quotes around values that contain the separator, such as "1,234".',
+                width,
+                file=name,
+                row=numbering.name(index),
+                values=trn("{count:,} value", "{count:,} values", len(row)),
+                examples=some(map(text_of, row), 8),
+            )
         )
     return row[:width] + [""] * (width - len(row))
 

@@ -7,21 +7,21 @@ from collections.abc import Sequence
 
 from ..feedback import Feedback
 from ..layer import Layer
-from ..wording import counted
+from ..messages import tr, trn
 from .cells import text_of
 from .numerals import is_number
 
-HEAD_ROWS = 60  # the header is looked for among this many
+HEAD_ROWS = 60  # the number of rows that are searched for the header
 _AUTOMATIC_NAME = re.compile(r"(field_?|unnamed: )\d+|", re.IGNORECASE)
 
 
 def is_automatic(name: object) -> bool:
-    """Whether QGIS, GDAL or pandas made this name up for a column that had none."""
+    """Return whether QGIS, GDAL or pandas generated this name for a column that had none."""
     return bool(_AUTOMATIC_NAME.fullmatch(text_of(name)))
 
 
 def find_header(rows: Sequence[Sequence[str]]) -> int:
-    """The position of the first row that is about as wide as the table. A title or a note is narrower."""
+    """Return the position of the first row that is about as wide as the table. Titles and notes are narrower."""
     widths = [0 if _is_remark(row) else sum(map(bool, row)) for row in rows]
     for position, row in enumerate(rows):
         if row and re.fullmatch(r"\d+ x \d+", row[0]):  # the corner of a matrix copied from Visum
@@ -34,15 +34,15 @@ def find_header(rows: Sequence[Sequence[str]]) -> int:
 
 
 def is_data(row: Sequence[str]) -> bool:
-    """Whether a first row names no fields: it is all numbers, or it is two ids and an amount."""
+    """Return whether a first row is data rather than field names: all numbers, or two ids and an amount."""
     cells = [cell for cell in row if cell]
     is_pair = len(cells) in (3, 4) and all(row[:3]) and not is_number(row[1]) and all(map(is_number, cells[2:]))
     return is_pair or _all_numbers(row)
 
 
 def field_names(row: Sequence[str]) -> list[str]:
-    """The row's cells, with a name such as field_3 for each empty one."""
-    # Visum puts the name of its list before the first.
+    """Turn a header row into field names. An empty cell gets a name such as field_3."""
+    # Visum puts the name of its list, such as "$ZONE:", before the first field name.
     return [
         " ".join(re.sub(r"^\$[A-Z]+:", "", cell).split()) or f"field_{position + 1}"
         for position, cell in enumerate(row)
@@ -50,7 +50,19 @@ def field_names(row: Sequence[str]) -> list[str]:
 
 
 def with_header(layer: Layer, feedback: Feedback) -> Layer:
-    """The layer under its real field names, if they came as one of its rows. QGIS opens a matrix in this way."""
+    """Restore a table's field names if they were read as one of its rows, as happens when QGIS opens a matrix.
+
+    Parameters
+    ----------
+    layer : Layer
+    feedback : Feedback
+
+    Returns
+    -------
+    Layer
+        The rows below the header, with the real field names and without geometry. If the layer already has real field
+        names, or has no header row, it is returned unchanged.
+    """
     table = layer.table
     if table.shape[1] < 2 or table.empty or not all(map(is_automatic, table.columns[1:])):
         return layer
@@ -59,8 +71,17 @@ def with_header(layer: Layer, feedback: Feedback) -> Layer:
     # Up to four columns of data are a list of pairs with no header; more are a matrix with a number in its corner.
     if is_data(rows[position]) and table.shape[1] <= 4:
         return layer
-    above = f", below {counted(position, 'row')} of titles" if position else ""
-    feedback.info(f"{layer.name}: took the field names from its first full row{above}.")
+    if position:
+        feedback.info(
+            trn(
+                "{layer}: took the field names from its first full row, below {count:,} row of titles.",
+                "{layer}: took the field names from its first full row, below {count:,} rows of titles.",
+                position,
+                layer=layer.name,
+            )
+        )
+    else:
+        feedback.info(tr("{layer}: took the field names from its first full row.", layer=layer.name))
     body = table.iloc[position + 1 :]
     body.columns = field_names(rows[position])
     return Layer(layer.name, body)
@@ -71,12 +92,12 @@ def _all_numbers(row: Sequence[str]) -> bool:
 
 
 def _is_remark(row: Sequence[str]) -> bool:
-    """A comment line, whose commas are prose. "#" alone and "#origin" are field names."""
+    """Return whether a row is a comment that happens to contain commas. "#" alone and "#origin" are field names."""
     return bool(row) and row[0].startswith("# ") and any(" " in cell for cell in row[1:])
 
 
 def _is_above_header(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    """Whether a wide row is a title with commas, or names groups of columns: the real names then come next."""
+    """Return whether a wide row is a title with commas or a heading for groups of columns, above the real header."""
     filled = [other for other in below if any(other)][:2]
     if len(filled) < 2 or any(map(is_number, filled[0])) or not any(map(is_number, filled[1])):
         return False

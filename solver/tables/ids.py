@@ -1,4 +1,4 @@
-"""Ids that match however a program has spelt them."""
+"""Matching ids, however different programs have spelt them."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..layer import Layer
-from ..wording import counted, some
+from ..messages import tr, trn
+from ..wording import listed, some, with_commas
 from .cells import distinct_texts, row_name, texts
 
 # An exponent needs a point or a sign, as spreadsheets write it: "12E3" is more likely a code than 12000.
@@ -25,7 +26,19 @@ _EXACT = Context(prec=64)
 
 
 class Ids:
-    """The ids of zones or sites. 7, 7.0, "7", " 7 " and "007" are one id, unless the layer itself tells them apart."""
+    """The ids of zones or sites, with a look-up that tolerates different spellings.
+
+    7, 7.0, "7", " 7 " and "007" are the same id, unless the labels themselves include more than one of those spellings.
+
+    Parameters
+    ----------
+    labels : iterable of str
+        The ids, in the order of the zones or sites.
+
+    Attributes
+    ----------
+    labels : ndarray of object, shape (n,)
+    """
 
     def __init__(self, labels: Iterable[str]) -> None:
         self.labels = np.array(list(labels), dtype=object)
@@ -36,21 +49,49 @@ class Ids:
 
     @classmethod
     def of(cls, layer: Layer, field: Hashable) -> Ids:
-        """The ids in this field, which must all be filled in and differ."""
+        """Read the ids in a field of a layer.
+
+        Parameters
+        ----------
+        layer : Layer
+        field : hashable
+            The field's exact label.
+
+        Returns
+        -------
+        Ids
+
+        Raises
+        ------
+        InputError
+            If an id is blank or occurs more than once.
+        """
         labels = texts(layer, field)
         blank = np.flatnonzero(labels == "")
         if len(blank):
-            rows = ", ".join(row_name(layer, position) for position in blank[:5])
             raise InputError(
-                f"{layer.name}: the id field '{field}' is blank in {counted(len(blank), 'row')} ({rows}). "
-                "Give each row an id, or choose another field."
+                trn(
+                    "{layer}: the id field '{field}' is blank in {count:,} row ({rows}). "
+                    "Give each row an id, or choose another field.",
+                    "{layer}: the id field '{field}' is blank in {count:,} rows ({rows}). "
+                    "Give each row an id, or choose another field.",
+                    len(blank),
+                    layer=layer.name,
+                    field=field,
+                    rows=with_commas(row_name(layer, position) for position in blank[:5]),
+                )
             )
         repeated = [label for label, uses in Counter(labels).items() if uses > 1]
         if repeated:
-            rows = " and ".join(row_name(layer, position) for position in np.flatnonzero(labels == repeated[0])[:2])
             raise InputError(
-                f"{layer.name}: the id field '{field}' has duplicate ids: {some(repeated, 10)} (the first in {rows}). "
-                "Give each row its own id, merge the rows, or choose another field."
+                tr(
+                    "{layer}: the id field '{field}' has duplicate ids: {ids} (the first in {rows}). "
+                    "Give each row its own id, merge the rows, or choose another field.",
+                    layer=layer.name,
+                    field=field,
+                    ids=some(repeated, 10),
+                    rows=listed(row_name(layer, at) for at in np.flatnonzero(labels == repeated[0])[:2]),
+                )
             )
         return cls(labels)
 
@@ -61,7 +102,18 @@ class Ids:
         return len(self.labels)
 
     def find(self, values: Any) -> np.ndarray:
-        """Each value's position among the ids; -1 where it is none of them."""
+        """Look values up among the ids.
+
+        Parameters
+        ----------
+        values : array-like, shape (m,)
+            Cells of any type.
+
+        Returns
+        -------
+        ndarray of int, shape (m,)
+            The position of each value in `labels`, or -1 if it matches no id.
+        """
         codes, labels = distinct_texts(values)
         return np.array([self._position(label) for label in labels], dtype=np.intp)[codes]
 
@@ -73,7 +125,7 @@ class Ids:
 
 
 def _key(label: str) -> str:
-    """What the spellings of one id have in common."""
+    """Return the canonical form that all the spellings of an id share."""
     label = " ".join(unicodedata.normalize("NFKC", label).split())
     label = _CENSUS_PREFIX.sub("", label)
     if _BINARY_FRACTION.fullmatch(label):

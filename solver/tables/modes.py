@@ -1,4 +1,4 @@
-"""Which names of modes mean driving a car."""
+"""Recognising the names of modes that mean driving a car."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _NEGATION = re.compile(
     r"\b(no|non|not|none|without|except|excl\w*|other than|closed|banned|forbidden|prohibited|ohne|keine?|nicht|sem|"
     r"sin|sans|nao|não)\b|\b(non|no)(?=auto|car|motor|driv|sov)|\b(car|auto) ?(free|less|frei|ban)\b|非|无|禁|不含|除"
 )
-# The words that may stand beside a car's name without changing what it means.
+# Words that do not change the meaning of a word for "car" beside them.
 _HARMLESS = re.compile(
     r"\b(a|as|by|in|of|or|and|only|alone|own|private|personal|van|truck|suv|ride|shared|pool|toll|free|pay|gp|fahrer|"
     r"lenker|trips?|person|people|occupants?|plus|am|pm|peak)\b|驾驶|自己|出行|[\W\d_]"
@@ -30,7 +30,19 @@ _HARMLESS = re.compile(
 
 
 def are_cars(labels: np.ndarray, stated: str) -> np.ndarray:
-    """By the modes that the user has listed, or else by the usual words."""
+    """Decide which names of modes mean driving a car.
+
+    Parameters
+    ----------
+    labels : ndarray of str, shape (n,)
+        The names of the modes.
+    stated : str
+        The user's list of the modes that are cars. If it is empty, they are recognised by the usual words.
+
+    Returns
+    -------
+    ndarray of bool, shape (n,)
+    """
     if stated:
         items = typed_items(stated, labels)
         return np.any([np.zeros(len(labels), dtype=bool), *(spelt_as(item, labels) for item in items)], axis=0)
@@ -42,21 +54,22 @@ def are_cars(labels: np.ndarray, stated: str) -> np.ndarray:
 
 
 def spelt_as(item: str, labels: np.ndarray) -> np.ndarray:
-    """Which labels the user means by this item. Its punctuation is ignored only if no label is spelt just so."""
+    """Return a mask of the labels that match a typed item. Punctuation is ignored only if none matches exactly."""
     exact = np.array([item_key(label) == item_key(item) for label in labels], dtype=bool)
     return exact if exact.any() else np.array([plain(label) == plain(item) != "" for label in labels], dtype=bool)
 
 
 def is_plainly_car(label: str) -> bool:
-    """Whether a name that we take for a car has no word that we do not know."""
+    """Return whether the name of a car mode consists only of known words, so that it needs no warning."""
     return not _HARMLESS.sub("", _CAR.sub(" ", _words(label).replace("passenger car", "car")))
 
 
 def is_negated(label: str) -> bool:
-    """Such as "Non-Auto", "no_cars" or "all except cars"."""
+    """Return whether a name contains a negation, as "Non-Auto", "no_cars" and "all except cars" do."""
     return bool(_NEGATION.search(_words(label)))
 
 
 def _words(label: str) -> str:
+    """Split a name at underscores, hyphens and capitals, and return its words in lower case."""
     label = unicodedata.normalize("NFKC", label)
     return " ".join(re.sub(r"(?<=[a-z])(?=[A-Z])|[_-]", " ", label).casefold().split())

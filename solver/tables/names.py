@@ -1,4 +1,7 @@
-"""The usual names of fields in OD and time tables, in tiers from the surest down. Case and punctuation are ignored."""
+"""The usual names of fields in OD tables and tables of times.
+
+They are grouped in tiers, from the most to the least reliable. Case and punctuation are ignored.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ def _tiers(*tiers: str) -> Tiers:
 
 
 def _trip_end(words: str, letters: str, others: str) -> Tiers:
-    """A word alone or with "zone", "id" and the like; then a single letter; then a field of names, not ids."""
+    """Build the tiers for a trip end: words, alone or with "zone" or "id"; then letters; then words with "name"."""
     nouns = ("id", "zone", "zoneid", "zoneno", "taz", "tazid", "no", "code", "tract", "geoid", "site", "siteid")
     stems = f"{words} {letters}".split()
     compounds = " ".join(f"{stem}{noun} {noun}{stem}" for stem in stems for noun in nouns)
@@ -52,7 +55,7 @@ MODE = _tiers(
     "summe gesamt suma soma somme totaal totale 合计 总计 小计 总和 总量"
 )
 
-# A unit's name: (how many minutes or km it is, the ways to write it).
+# For each unit: its size in minutes or km, and its spellings in field names.
 TIME_UNITS = {
     "minutes": (1.0, "minutes minute min mins 分钟 分"),
     "seconds": (1 / 60, "seconds second sec secs s 秒"),
@@ -68,6 +71,6 @@ LENGTH_UNITS = {
 TIME_WORDS, COST_WORDS, LENGTH_WORDS = _tiers(
     "time traveltime traveltimep50 duration tt ivt ivtt drivetime ridetime accesstime totaltime totaltraveltime "
     "tempo zeit 时间 行程时间 出行时间 耗时",
-    "totalcost aggcost impedance value",  # routing tools' names for whatever they have minimised
+    "totalcost aggcost impedance value",  # what routing tools call the cost that they minimise
     "distance dist length traveldistance totaldistance totallength 距离 里程",
 )

@@ -1,7 +1,7 @@
-"""Numbers, including those written as text with a decimal comma or thousands separators.
+"""Reading numbers, including those written as text with a decimal comma or thousands separators.
 
-Each text is read twice: as if the point were the decimal mark, and as if the comma were. Most texts make sense in only
-one way, or mean the same in both, and these settle how the doubtful ones ("1,234", "1.234") are read.
+Each text is read twice: once with the point as the decimal mark, and once with the comma. Most texts are valid in only
+one reading, or mean the same in both. They decide how the ambiguous ones ("1,234", "1.234") are read.
 """
 
 from __future__ import annotations
@@ -16,7 +16,8 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
-from ..wording import some
+from ..messages import Message, tr, trn
+from ..wording import sentences, some, with_commas
 from .cells import SEPARATOR, column, distinct_texts, row_name, text_of
 
 _CHUNK = 200_000
@@ -28,21 +29,42 @@ _BLANK, _NO_VALUE_WORD, _NUMERAL, _OTHER = range(4)
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} ']\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"  # the second is India's
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} ']\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"  # or Indian grouping
     return re.compile(rf"[+-]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?")
 
 
 _WITH_POINT, _WITH_COMMA = _grammar(".", ","), _grammar(",", ".")
-_SURE_DECIMALS = re.compile(r"[.,](?:\d{1,2}|\d{4,})$", re.MULTILINE)
+_UNAMBIGUOUS_DECIMALS = re.compile(r"[.,](?:\d{1,2}|\d{4,})$", re.MULTILINE)
 _NOT_BARE = re.compile(r"[^0-9.,eE+\-\n]")
 
 
 def numbers(layer: Layer, field: Hashable, feedback: Feedback, *, allow_negative: bool = False) -> np.ndarray:
-    """A field as floats, NaN where it is blank. Anything else that is no number is an error that names the row."""
+    """Read a field as numbers.
+
+    Parameters
+    ----------
+    layer : Layer
+    field : hashable
+        The field's exact label, as `find_field` returns it.
+    feedback : Feedback
+    allow_negative : bool, optional
+        Whether values below 0 are accepted.
+
+    Returns
+    -------
+    ndarray of float, shape (n_rows,)
+        A blank cell gives NaN. So does a word such as NULL, with a warning.
+
+    Raises
+    ------
+    InputError
+        If a cell is not a finite number, is negative where that is not allowed, or has a decimal mark that cannot be
+        determined. The message names the row.
+    """
     return read_numbers(
         column(layer, field),
         layer,
-        f"field '{field}'",
+        tr("field '{field}'", field=field),
         lambda position: row_name(layer, position),
         feedback,
         allow_negative=allow_negative,
@@ -50,12 +72,12 @@ def numbers(layer: Layer, field: Hashable, feedback: Feedback, *, allow_negative
 
 
 def is_number(text: str) -> bool:
-    """Whether the text is a number with either decimal mark."""
+    """Return whether the text is a number, with either decimal mark."""
     return _read_one(text)[2] == _NUMERAL
 
 
 def is_no_value(text: str) -> bool:
-    """Whether the text is a dash, NULL or another word for an empty cell."""
+    """Return whether the text is a dash, NULL or another word for an empty cell."""
     return text.casefold() in _NO_VALUE
 
 
@@ -69,70 +91,117 @@ def read_numbers(
     allow_negative: bool = False,
     allow_infinite: bool = False,
 ) -> np.ndarray:
-    """Some cells of a layer as floats. Messages call them `what`, and the cell at a position `place(position)`."""
+    """Read any cells of a layer as numbers, in the way that `numbers` reads a field.
 
-    def listed(mask: np.ndarray) -> str:
+    `what` names the cells in messages, as in "field 'trips'". `place` locates the cell at a position, as in "row 3".
+    """
+
+    def examples(mask: np.ndarray) -> Message:
         positions = np.flatnonzero(mask)
-        shown = ", ".join(f"{some([text_of(cells.iloc[at])])} in {place(at)}" for at in positions[:3])
-        return shown if len(positions) <= 3 else f"{shown} and {len(positions) - 3:,} more"
+        shown = with_commas(
+            tr("{value} in {place}", value=some([text_of(cells.iloc[at])]), place=place(at)) for at in positions[:3]
+        )
+        return shown if len(positions) <= 3 else tr("{shown} and {count:,} more", shown=shown, count=len(positions) - 3)
 
-    subject = f"{layer.name}, {what}"
+    source = tr("{layer}, {part}", layer=layer.name, part=what)
     if pd.api.types.infer_dtype(cells, skipna=True) in ("integer", "floating", "mixed-integer-float", "boolean"):
         values = np.full(len(cells), np.nan)
         filled = cells.notna().to_numpy()
         values[filled] = cells.to_numpy()[filled]
     else:
         point, comma, kind = _read_all(cells, feedback)
-        if (kind == _OTHER).any():
+        if (wrong := kind == _OTHER).any():
             raise InputError(
-                f"{subject}: not a number: {listed(kind == _OTHER)}. Write a plain number, or leave the cell blank."
+                trn(
+                    "{source}: {cells} is not a number. Write a plain number, or leave the cell blank.",
+                    "{source}: {cells} are not numbers. Write plain numbers, or leave the cells blank.",
+                    wrong.sum(),
+                    source=source,
+                    cells=examples(wrong),
+                )
             )
-        if (kind == _NO_VALUE_WORD).any():
-            feedback.warn(f"{subject}: read as blank: {listed(kind == _NO_VALUE_WORD)}.")
+        if (blank := kind == _NO_VALUE_WORD).any():
+            feedback.warn(
+                trn(
+                    "{source}: {cells} was read as blank.",
+                    "{source}: {cells} were read as blank.",
+                    blank.sum(),
+                    source=source,
+                    cells=examples(blank),
+                )
+            )
         values = np.where(np.isnan(point), comma, point)
-        doubtful = (point > comma) | (point < comma)
+        ambiguous = (point > comma) | (point < comma)
         marks = _decimal_marks(point, comma)
-        if doubtful.any():
-            with_commas = bool((np.abs(point) > np.abs(comma)).any())
-            if _doubt_goes_to_comma(layer, marks, with_commas, f"{subject}: {listed(doubtful)}", feedback):
-                values[doubtful] = comma[doubtful]
+        if ambiguous.any():
+            has_commas = bool((np.abs(point) > np.abs(comma)).any())
+            if _comma_is_decimal(layer, marks, has_commas, source, examples(ambiguous), feedback):
+                values[ambiguous] = comma[ambiguous]
         if "," in marks:
-            feedback.info(f"{subject}: read with decimal commas.")
-    if not allow_infinite and np.isinf(values).any():
-        raise InputError(f"{subject}: infinite: {listed(np.isinf(values))}. Write a number, or leave the cell blank.")
-    if not allow_negative and (values < 0).any():
-        raise InputError(f"{subject}: negative: {listed(values < 0)}. Write 0 or more, or leave the cell blank.")
+            feedback.info(tr("{source}: the numbers were read with decimal commas.", source=source))
+    if not allow_infinite and (wrong := np.isinf(values)).any():
+        raise InputError(
+            trn(
+                "{source}: {cells} is infinite. Write a finite number, or leave the cell blank.",
+                "{source}: {cells} are infinite. Write finite numbers, or leave the cells blank.",
+                wrong.sum(),
+                source=source,
+                cells=examples(wrong),
+            )
+        )
+    if not allow_negative and (wrong := values < 0).any():
+        raise InputError(
+            trn(
+                "{source}: {cells} is negative. Write 0 or more, or leave the cell blank.",
+                "{source}: {cells} are negative. Write 0 or more, or leave the cells blank.",
+                wrong.sum(),
+                source=source,
+                cells=examples(wrong),
+            )
+        )
     return values
 
 
-def _doubt_goes_to_comma(layer: Layer, marks: set[str], with_commas: bool, cells: str, feedback: Feedback) -> bool:
-    """Whether "1,234" and "1.234" are to be read with a decimal comma, given the marks of the field's other values."""
+def _comma_is_decimal(
+    layer: Layer, marks: set[str], has_commas: bool, source: Message, cells: Message, feedback: Feedback
+) -> bool:
+    """Decide whether ambiguous numbers such as "1,234" and "1.234" are read with the comma as the decimal mark.
+
+    `marks` are the decimal marks of the field's other values. `has_commas` says whether an ambiguous one has a comma.
+    """
     if len(marks) == 1:
         return marks == {","}
     separator = layer.table.attrs.get(SEPARATOR)
-    if not marks and separator == "," and not with_commas:
+    if not marks and separator == "," and not has_commas:
         return False
     elsewhere = marks or _marks_in_table(layer.table)
-    mend = "Save the numbers without thousands separators and with two or four decimals"
-    # Semicolons come from countries of either habit, so that neither reading is the likelier.
+    cause = tr("{source}: {cells} could have decimals or a thousands separator.", source=source, cells=cells)
+    # Semicolons separate values in countries with either decimal mark, so neither reading is more likely.
     if len(elsewhere) > 1 or (not elsewhere and separator == ";"):
-        raise InputError(f"{cells} could have decimals or a thousands separator. {mend}.")
-    mark = "comma" if elsewhere == {","} else "point"
-    if elsewhere:
-        feedback.info(f"{cells}: the {mark} was taken as the decimal mark, as in the table's other fields.")
+        remedy = tr("Save the numbers without thousands separators and with two or four decimals.")
+        raise InputError(sentences(cause, remedy))
+    if elsewhere == {","}:
+        feedback.info(sentences(cause, tr("The comma was taken as the decimal mark, as in the table's other fields.")))
+    elif elsewhere:
+        feedback.info(sentences(cause, tr("The point was taken as the decimal mark, as in the table's other fields.")))
     else:
-        reading = "1,234 as 1234" if with_commas else "1.234 as a little over 1"
-        feedback.warn(f"{cells} could have decimals or a thousands separator; read {reading}. {mend} if that is wrong.")
-    return mark == "comma"
+        if has_commas:
+            reading = tr("The comma was taken as a thousands separator, so 1,234 means 1234.")
+        else:
+            reading = tr("The point was taken as the decimal mark, so 1.234 means a little over 1.")
+        remedy = tr("If that is wrong, save the numbers without thousands separators and with two or four decimals.")
+        feedback.warn(sentences(cause, reading, remedy))
+    return elsewhere == {","}
 
 
 def _decimal_marks(point: np.ndarray, comma: np.ndarray) -> set[str]:
-    """The marks that some value cannot be read without."""
+    """Return each decimal mark that at least one value needs in order to be a number."""
     no_point, no_comma = np.isnan(point), np.isnan(comma)
     return {mark for mark, needed in ((".", no_comma & ~no_point), (",", no_point & ~no_comma)) if needed.any()}
 
 
 def _marks_in_table(table: pd.DataFrame) -> set[str]:
+    """Return the decimal marks that the table's numeric fields need, judging by their first rows."""
     marks: set[str] = set()
     for position in range(min(table.shape[1], 100)):
         point, comma, kind = _read_all(table.iloc[:_SAMPLE, position], Feedback())
@@ -142,13 +211,13 @@ def _marks_in_table(table: pd.DataFrame) -> set[str]:
 
 
 def _read_all(cells: pd.Series, feedback: Feedback) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each cell's value with a decimal point, its value with a decimal comma (NaN where it has none), and its kind."""
+    """Return each cell's value with a decimal point, its value with a decimal comma, and its kind. Invalid is NaN."""
     readings = np.empty((3, len(cells)))
     for start in range(0, len(cells), _CHUNK):
         feedback.check()
         chunk = cells.iloc[start : start + _CHUNK].to_numpy(dtype=object)
         if pd.api.types.infer_dtype(chunk, skipna=True) != "string":
-            chunk = np.array([_unmistakable(cell) for cell in chunk], dtype=object)
+            chunk = np.array([_unambiguous_text(cell) for cell in chunk], dtype=object)
         codes, labels = distinct_texts(chunk)
         distinct = _read_bare(labels)
         if distinct is None:
@@ -157,8 +226,8 @@ def _read_all(cells: pd.Series, feedback: Feedback) -> tuple[np.ndarray, np.ndar
     return readings[0], readings[1], readings[2]
 
 
-def _unmistakable(cell: object) -> str:
-    """A cell as text. One that is stored as a number is written with no mark, so it neither is nor settles a doubt."""
+def _unambiguous_text(cell: object) -> str:
+    """Return a cell as text. A stored number is written without a decimal mark, so it does not affect the others."""
     if isinstance(cell, (bool, np.bool_)):
         return str(int(cell))
     text = text_of(cell)
@@ -170,13 +239,13 @@ def _unmistakable(cell: object) -> str:
 
 
 def _read_bare(labels: np.ndarray) -> np.ndarray | None:
-    """The quick way, for texts that are bare numbers with one unmistakable decimal mark; None for any others."""
+    """Read bare numbers that share one unambiguous decimal mark in bulk. Returns None for any other texts."""
     filled = labels != ""
     joined = "\n".join(labels[filled])
     has_point, has_comma = "." in joined, "," in joined
     if _NOT_BARE.search(joined) or (has_point and has_comma):
         return None
-    if (has_point or has_comma) and (len(labels) < _SAMPLE or not _SURE_DECIMALS.search(joined)):
+    if (has_point or has_comma) and (len(labels) < _SAMPLE or not _UNAMBIGUOUS_DECIMALS.search(joined)):
         return None
     values = np.full(len(labels), np.nan)
     try:

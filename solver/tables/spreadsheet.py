@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks, through whichever binding of GDAL is installed."""
+"""Reading Excel and OpenDocument workbooks, through whichever binding of GDAL is installed."""
 
 from __future__ import annotations
 
@@ -13,12 +13,13 @@ import pandas as pd
 
 from ..errors import InputError, ParkRideError
 from ..feedback import Feedback
+from ..messages import Message, tr
 from ..wording import some
 from .cells import text_of
 from .grid import table_from_rows
 
 MAX_UNPACKED_BYTES = 400_000_000  # GDAL holds a whole sheet in memory
-# GDAL's own guess at the header fails on a matrix and below a title, and its guess at types turns "007" into 7.
+# GDAL's header detection fails on a matrix and below a title, and its type detection turns "007" into 7.
 _OPTIONS = {
     f"OGR_{driver}_{option}": value
     for driver in ("XLSX", "ODS")
@@ -30,37 +31,48 @@ _THREE_DECIMALS = re.compile(r"-?[1-9]\d{0,2}\.\d\d[1-9]")
 Sheets = Generator[tuple[str, Iterator[list[str]]], None, None]
 
 
-def read_spreadsheet(path: Path, name: str, sheet: str | None, feedback: Feedback) -> pd.DataFrame:
-    """The named sheet, or the first that holds a table."""
-    damaged = f"{name} cannot be opened as a workbook. Remove any password and save it again, or save it as CSV."
+def read_spreadsheet(path: Path, name: Message, sheet: str | None, feedback: Feedback) -> pd.DataFrame:
+    """Read the named sheet, or else the first sheet that holds a table."""
     bindings = {"osgeo": _ogr_sheets, "pyogrio": _pyogrio_sheets, "fiona": _fiona_sheets}
     read_sheets = next((reader for module, reader in bindings.items() if find_spec(module)), None)
     if read_sheets is None:
-        raise InputError(f"Reading {name} needs GDAL. Install pyogrio, or save the sheet as CSV.")
+        raise InputError(
+            tr("{file} cannot be read without GDAL. Install pyogrio, or save the sheet as CSV.", file=name)
+        )
     try:
         _check_unpacked_size(path, name)
         with closing(read_sheets(path)) as sheets:
-            title, rows = _choose(sheets, name, sheet, feedback)
+            title, rows = _choose_sheet(sheets, name, sheet, feedback)
     except ParkRideError:
         raise
     except Exception as error:  # each binding has error classes of its own
-        raise InputError(damaged) from error
-    feedback.info(f"{name}: read the sheet '{title}'.")
-    table = table_from_rows(iter(rows), name, "row", lambda: 1.0, feedback)
+        raise InputError(
+            tr(
+                "{file} cannot be opened as a workbook. Remove any password and save it again, or save it as CSV.",
+                file=name,
+            )
+        ) from error
+    feedback.info(tr("{file}: the sheet '{sheet}' was read.", file=name, sheet=title))
+    table = table_from_rows(iter(rows), name, lambda: 1.0, feedback, is_text_file=False)
     return _with_stored_numbers(table, feedback)
 
 
-def _check_unpacked_size(path: Path, name: str) -> None:
+def _check_unpacked_size(path: Path, name: Message) -> None:
     with zipfile.ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"{name} unpacks to {size / 1e6:,.0f} MB, and a workbook may have {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. "
-            "Save the sheet as CSV."
+            tr(
+                "{file} unpacks to {size:,.0f} MB, and the limit for a workbook is {limit:,.0f} MB. "
+                "Save the sheet as CSV.",
+                file=name,
+                size=size / 1e6,
+                limit=MAX_UNPACKED_BYTES / 1e6,
+            )
         )
 
 
-def _choose(sheets: Sheets, name: str, wanted: str | None, feedback: Feedback) -> tuple[str, list[list[str]]]:
+def _choose_sheet(sheets: Sheets, name: Message, wanted: str | None, feedback: Feedback) -> tuple[str, list[list[str]]]:
     titles: list[str] = []
     chosen, widest = None, 0
     for title, source in sheets:
@@ -74,16 +86,31 @@ def _choose(sheets: Sheets, name: str, wanted: str | None, feedback: Feedback) -
         width = max((sum(map(bool, row)) for row in rows), default=0)
         if wanted or width > widest:
             chosen, widest = (title, rows), width
+    if chosen is None and wanted:
+        raise InputError(
+            tr(
+                "{file} has no sheet '{sheet}'. Choose one of {sheets}.",
+                file=name,
+                sheet=wanted,
+                sheets=some(titles, 20),
+            )
+        )
     if chosen is None:
-        problem = f"has no sheet '{wanted}'. Choose one of {some(titles, 20)}" if wanted else "is empty"
-        raise InputError(f"{name} {problem}.")
+        raise InputError(tr("{file} is empty. Export the table again.", file=name))
     if not wanted and len(titles) > 1:
-        feedback.warn(f"{name} has the sheets {some(titles, 10)}; took '{chosen[0]}'. Name another if that is wrong.")
+        feedback.warn(
+            tr(
+                "{file} has the sheets {sheets}, and '{sheet}' was read. If that is wrong, name another sheet.",
+                file=name,
+                sheets=some(titles, 10),
+                sheet=chosen[0],
+            )
+        )
     return chosen
 
 
 def _with_stored_numbers(table: pd.DataFrame, feedback: Feedback) -> pd.DataFrame:
-    """GDAL writes a number cell with a decimal point in every country, so its 1.234 must not become a doubtful text."""
+    """Convert texts such as 1.234 to floats. They are not ambiguous, since GDAL always writes a decimal point."""
     cells = table.to_numpy(dtype=object, copy=True)
     for row in cells:
         feedback.check()

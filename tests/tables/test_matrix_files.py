@@ -200,7 +200,7 @@ def test_a_matrix_far_larger_than_the_study_takes_little_more_than_its_own_memor
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert trips.tolist() == [[1] * 3] * 3 and peak < 3 * 8 * 2000**2
-    assert said(feedback.warnings, "3,999,991 trips", "1,997 ids", "5,991 of them end in the zones")
+    assert said(feedback.warnings, "3,999,991 trips", "1,997 ids", "5,991 of the skipped trips end in the zones")
 
 
 @pytest.mark.parametrize("lookups", [{"district": [1, 1, 2]}, {"name": [b"N", b"East", b"S"]}])

@@ -175,7 +175,7 @@ def test_a_workbook_with_a_cover_a_title_and_a_matrix(tmp_path, binding):
     table = read_table(write_workbook(tmp_path / "od.xlsx", {"Cover": [["Survey"]], "OD": matrix}), feedback)
     assert read_trips(Layer("OD", table), ZONES, feedback).tolist() == TRIPS
     assert table.iloc[0, 0] == "007"
-    assert "took 'OD'" in feedback.warnings[0]
+    assert "'OD' was read" in feedback.warnings[0]
 
 
 def test_a_named_sheet_and_its_rows(tmp_path, binding):

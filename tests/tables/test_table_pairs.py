@@ -112,7 +112,7 @@ def test_repeats_blanks_and_unknown_ids_are_counted():
         (table(["o", "d", "trips"], [1, 2, 4], [101, 102, 6]), r"60.0 % of all.*'101', '102'.*ZONE_ID_FIELD"),
         (table(["zone", "11", "12", "13"], [11, 1, 2, 3]), "100.0 % of all"),
         (table(["o", "d", "trips"], ["5.3033E+10", "5.3033E+10", 4]), "rounded long ids"),
-        (table(["o", "d", "trips"], [1, 2, 4], [1, 3, -1]), "negative: '-1' in row 2"),
+        (table(["o", "d", "trips"], [1, 2, 4], [1, 3, -1]), "'-1' in row 2 is negative"),
         (table(["zone", "1", "2"], [1, 0, 1], [2, "x", 0]), "'x' in row 2, column '1'"),
         (table(["o", "d", "trips"], [1, 2, 0]), "no trips"),
         (table(["o", "d", "trips"]), "no rows"),

@@ -11,6 +11,7 @@ import numpy as np
 from ...errors import InputError
 from ...feedback import Feedback
 from ...layer import Matrix
+from ...messages import Message, tr
 from .entries import chosen_matrix, from_entries, numbered, numbers_in
 
 _HEADER = re.compile(r"[am]\s+(?:matrix\s*=\s*)?(m[fods]\w*)\s*(?:name\s*=\s*)?(\"[^\"]*\"|'[^']*'|\S*)\s*(.*)")
@@ -19,7 +20,8 @@ _DEFAULT = re.compile(r"(?:default\s*=\s*)?([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?
 Lines = list[tuple[int, str]]
 
 
-def read_emme(lines: list[str], name: str, wanted: str | None, setting: str, feedback: Feedback) -> Matrix:
+def read_emme(lines: list[str], name: Message, wanted: str | None, setting: str, feedback: Feedback) -> Matrix:
+    """Read the wanted matrix, or else the only full matrix, from the lines of an EMME batch file."""
     sections: dict[str, tuple[str, Lines]] = {}
     body: Lines = []
     for number, line in numbered(lines):
@@ -33,7 +35,13 @@ def read_emme(lines: list[str], name: str, wanted: str | None, setting: str, fee
                 label = " ".join([header[1], header[2].strip("\"'")]).strip()
                 body = sections.setdefault(label, (header[3], body))[1]
         elif line[0] not in "cdt":
-            raise InputError(f"{name}, line {number}: it is no comment, command or row of a matrix. Correct it.")
+            raise InputError(
+                tr(
+                    "{file}, line {line}: this line is not a comment, a command or a row of a matrix. Correct it.",
+                    file=name,
+                    line=number,
+                )
+            )
     label = chosen_matrix(list(sections), name, wanted, setting)
     rest, body = sections[label]
     default = float(found[1]) if (found := _DEFAULT.match(rest)) else 0.0
@@ -47,12 +55,17 @@ def _words(line: str) -> list[str]:
     return line.partition("/")[0].replace(":", " ").split()
 
 
-def _entries(body: Lines, name: str) -> Iterator[tuple[int, list[str]]]:
+def _entries(body: Lines, name: Message) -> Iterator[tuple[int, list[str]]]:
+    """Yield each line's number, and its cells as a flat list of origin, destination and value."""
     for number, line in body:
         words = _words(line)
         if words and (len(words) % 2 == 0 or "all" in words):
             raise InputError(
-                f"{name}, line {number}: it must hold an origin, then pairs of a destination and a value. Export the "
-                "matrix again, cell by cell."
+                tr(
+                    "{file}, line {line}: this line must hold an origin, followed by pairs of a destination and a "
+                    "value. Export the matrix again, with a value for each cell.",
+                    file=name,
+                    line=number,
+                )
             )
         yield number, [word for at in range(1, len(words), 2) for word in (words[0], words[at], words[at + 1])]

@@ -1,4 +1,4 @@
-"""The arrays of an HDF5 file, through QGIS's GDAL or, outside QGIS, through h5py."""
+"""Reading the arrays of an HDF5 file, through QGIS's GDAL or, outside QGIS, through h5py."""
 
 from __future__ import annotations
 
@@ -13,30 +13,30 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-# The message that declares a string type, in the two kinds of object header, and the string's length in bytes.
+# Matches the declaration of a string type in either version of HDF5's object header, and captures its length in bytes.
 _STRING_TYPE = re.compile(
     rb"\x03(?:\x00[\x08\x10]\x00.\x00\x00\x00|\x08\x00.(?:..)?)[\x13\x23\x33\x43][\x00-\x02\x10-\x12]\x00\x00(....)",
     re.DOTALL,
 )
-_ATTRIBUTES = ("NA", "DIM")  # that are read
+_ATTRIBUTES = ("NA", "DIM")  # the only attributes that are read
 
 
 class Array(NamedTuple):
-    """An array of numbers or of text, not yet read."""
+    """An array of numbers or of text, whose values have not been read yet."""
 
     shape: tuple[int, ...]
     chunk: tuple[int, ...]  # the shape of the blocks in which it is stored; a block is unpacked whole
-    text_bytes: Callable[[], int] | None  # at most so many for each item; None for numbers
-    rows: Callable[[int, int], np.ndarray]  # from the first, so many
+    text_bytes: Callable[[], int] | None  # gives an upper bound on the bytes of each item; None for numbers
+    rows: Callable[[int, int], np.ndarray]  # reads rows, given the first row and the number of rows
     attributes: dict[str, Any]
 
 
 Group = Callable[[str], dict[str, Array]]
-"""From the name of a group at the file's root to its arrays. Those of other types, such as booleans, are left out."""
+"""Given the name of a group at the file's root, returns its arrays of numbers or text. Other types are left out."""
 
 
 def reader() -> Callable[[Path], AbstractContextManager[Group]] | None:
-    """What opens an HDF5 file here, if anything does."""
+    """Return a function that opens an HDF5 file, or None if no installed library can read one."""
     return _by_gdal if _gdal_reads_hdf5() else _by_h5py if find_spec("h5py") else None
 
 
@@ -49,7 +49,10 @@ def _gdal_reads_hdf5() -> bool:
 
 
 def _longest_string_type(path: Path) -> int:
-    """GDAL does not tell how long an array's strings are declared to be, but sets that much memory aside for each."""
+    """Return the length in bytes of the longest string type that the file declares.
+
+    GDAL allocates that much memory for each string of an array, but does not report the length.
+    """
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         return max((int.from_bytes(size, "little") for size in _STRING_TYPE.findall(content)), default=0)
 

@@ -10,6 +10,8 @@ import numpy as np
 from ...errors import InputError, ParkRideError
 from ...feedback import Feedback
 from ...layer import Matrix
+from ...messages import Message, tr
+from ...wording import sentences
 from . import hdf5
 from .entries import MAX_ZONES, check_shape, chosen_matrix
 
@@ -18,9 +20,15 @@ _MOST_LOOKUP_BYTES = 100_000_000
 _MOST_LOOKUPS = 200
 
 
-def read_omx(path: Path, name: str, wanted: str | None, setting: str, feedback: Feedback) -> Matrix:
+def read_omx(path: Path, name: Message, wanted: str | None, setting: str, feedback: Feedback) -> Matrix:
+    """Read the wanted matrix, or else the only one, from an OMX file, together with its mappings."""
     if (opened := hdf5.reader()) is None:
-        raise InputError(f"Reading {name} needs the library h5py. Run 'pip install h5py', or export the matrix as CSV.")
+        raise InputError(
+            tr(
+                "{file} cannot be read without the library h5py. Run 'pip install h5py', or export the matrix as CSV.",
+                file=name,
+            )
+        )
     try:
         with opened(path) as group:
             data = {
@@ -37,34 +45,46 @@ def read_omx(path: Path, name: str, wanted: str | None, setting: str, feedback: 
         raise
     except Exception as error:  # each library has error classes of its own
         raise InputError(
-            f"{name} is damaged, or is compressed in a way that OMX does not allow. Export it again, with zlib."
+            tr(
+                "{file} is damaged, or is compressed in a way that OMX does not allow. Export it again, with zlib "
+                "compression.",
+                file=name,
+            )
         ) from error
-    # A lookup serves both sides, unless it says that it is of the rows (0) or of the columns (1).
+    # A lookup applies to both sides, unless its attribute DIM limits it to the rows (0) or the columns (1).
     sides = [
         {key: ids for key, ids in mappings.items() if len(ids) == size and _number(lookups[key], "DIM") != 1 - side}
         for side, size in enumerate(values.shape)
     ]
     if not all(sides):
         feedback.warn(
-            f"{name} has no mapping to zone numbers, so its rows and columns are numbered from 1. If the zones are "
-            "not, export it with a mapping."
+            tr(
+                "{file} has no mapping to zone numbers, so its rows and columns were numbered from 1. If the zones are "
+                "numbered differently, export the matrix with their numbers as a mapping.",
+                file=name,
+            )
         )
     rows, columns = (side or {"": np.arange(1, size + 1)} for side, size in zip(sides, values.shape))
-    feedback.info(f"{name}: took the matrix '{label}'.")
+    feedback.info(tr("{file}: took the matrix '{matrix}'.", file=name, matrix=label))
     return Matrix(values, rows, columns, label)
 
 
-def _check_sizes(matrix: hdf5.Array, lookups: dict[str, hdf5.Array], name: str) -> None:
-    """A small file may declare arrays that would fill the memory."""
-    mend = "Export the matrix again, with only its zone numbers as a mapping."
+def _check_sizes(matrix: hdf5.Array, lookups: dict[str, hdf5.Array], name: Message) -> None:
+    """Raise `InputError` if the file declares arrays that would fill the memory, as even a small file can."""
+    remedy = tr("Export the matrix again, with only its zone numbers as a mapping.")
     if math.prod(matrix.chunk) > MAX_ZONES**2 or len(lookups) > _MOST_LOOKUPS:
-        raise InputError(f"{name} declares far larger blocks or more mappings than a matrix needs. {mend}")
+        cause = tr("{file} declares far larger blocks of data or more mappings than a matrix needs.", file=name)
+        raise InputError(sentences(cause, remedy))
     sizes = [max(one.shape + one.chunk) * (one.text_bytes() if one.text_bytes else 8) for one in lookups.values()]
     if sum(sizes) > _MOST_LOOKUP_BYTES:
-        raise InputError(f"{name} declares mappings of {sum(sizes) / 1e6:,.0f} MB, far more than zone ids need. {mend}")
+        cause = tr(
+            "{file} declares mappings of {size:,.0f} MB, far more than zone ids need.", file=name, size=sum(sizes) / 1e6
+        )
+        raise InputError(sentences(cause, remedy))
 
 
 def _values(array: hdf5.Array, feedback: Feedback) -> np.ndarray:
+    """Read a matrix in blocks of rows. Cells that equal its attribute NA, which marks missing data, become 0."""
     (height, width), blank = array.shape, _number(array, "NA")
     values, step = np.empty(array.shape), _CELLS_AT_ONCE // width + 1
     for first in range(0, height, step):
@@ -72,13 +92,13 @@ def _values(array: hdf5.Array, feedback: Feedback) -> np.ndarray:
         rows = values[first : first + step]
         rows[:] = array.rows(first, len(rows))
         if blank and not math.isnan(blank):
-            # The cells or the attribute may be in single precision. 0 stands for no trips, and for no path.
+            # The cells or the attribute may be in single precision. 0 means no trips, or no path.
             rows[np.isclose(rows, blank, rtol=1e-7, atol=0)] = 0.0
     return values
 
 
 def _number(array: hdf5.Array, attribute: str) -> float:
-    """NaN if the array has no such attribute, or it is not one number."""
+    """Return an attribute of the array as a float, or NaN if it is missing or is not a single number."""
     try:
         (value,) = np.ravel(array.attributes[attribute])
         return float(value)
