@@ -164,7 +164,9 @@ def test_sites_from_a_chinese_web_map_are_named(system):
 
 
 def test_where_two_units_fit_both_are_named():
-    assert said(evaluated("skim-hundredths", ride_times="rides.csv").warnings, "seconds (36", "hundredths (60")
+    assert said(
+        evaluated("skim-hundredths", ride_times="rides.csv").warnings, "seconds (36", "hundredths of a minute (60"
+    )
     stated = evaluated("skim-hundredths", ride_times="rides.csv", ride_times_time_unit="hundredths")
     assert stated.output_trips["pr_cost"].tolist() == pytest.approx([22], abs=0.1)
     with pytest.raises(InputError, match=r"seconds .* or hundredths"):
