@@ -1,1 +1,1 @@
-"""Geometry in ground metres: the local frame, usable shapes, and lines joined into networks."""
+"""Geometry in ground metres: the local projection, cleaning of shapes, and joining lines into networks."""

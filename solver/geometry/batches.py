@@ -1,4 +1,4 @@
-"""Long array operations in slices, so that Cancel is heard."""
+"""Array helpers, and batching of long operations so that Cancel takes effect quickly."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..feedback import Feedback
 def in_batches(
     function: Callable[[np.ndarray], np.ndarray], values: np.ndarray, feedback: Feedback, size: int = 50_000
 ) -> np.ndarray:
-    """function(values), for a function that treats each row on its own."""
+    """Apply a row-wise function to `values` in batches of `size` rows, and check for Cancel before each batch."""
     results = []
     for start in range(0, max(len(values), 1), size):
         feedback.check()
@@ -21,12 +21,12 @@ def in_batches(
 
 
 def ranges(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """The ranges start, start + 1, ... of the given lengths, one after another."""
+    """Concatenate ``arange(start, start + count)`` for each start and count."""
     return np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
 
 
 def matches(wanted: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Every pair of a position in `wanted` and one in `keys` that hold the same number."""
+    """Return the index arrays ``(i, j)`` of all pairs for which ``wanted[i] == keys[j]``."""
     order = np.argsort(keys, kind="stable")
     first, last = np.searchsorted(keys[order], wanted), np.searchsorted(keys[order], wanted, "right")
     return np.repeat(np.arange(len(wanted)), last - first), order[ranges(first, last - first)]

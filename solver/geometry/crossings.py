@@ -1,4 +1,4 @@
-"""Links that cross without a node, as those drawn by hand do."""
+"""Finding and joining links that cross without a node, as hand-drawn roads often do."""
 
 from __future__ import annotations
 
@@ -13,7 +13,22 @@ _BATCH = 5000
 
 
 def crossing_pairs(links: Links, at_grade: np.ndarray, feedback: Feedback) -> np.ndarray:
-    """[2, n]: the links that cross, each pair once. `at_grade` says by feature which may."""
+    """Find the pairs of links that cross each other.
+
+    Parameters
+    ----------
+    links : Links
+        The network. Links that close a gap are ignored.
+    at_grade : ndarray of bool, shape (features,)
+        Which features are at ground level. Only their links are considered.
+    feedback : Feedback
+        Receives the log, the warnings and the checks for Cancel.
+
+    Returns
+    -------
+    ndarray of int, shape (2, pairs)
+        The indices of the two links. Each pair appears once.
+    """
     rows = np.flatnonzero(at_grade[links.feature] & ~links.closes_gap)
     tree, found = shapely.STRtree(links.shapes[rows]), [np.empty((2, 0), dtype=np.intp)]
     for start in range(0, len(rows), _BATCH):
@@ -24,6 +39,7 @@ def crossing_pairs(links: Links, at_grade: np.ndarray, feedback: Feedback) -> np
 
 
 def joined_at_crossings(links: Links, pairs: np.ndarray) -> Links:
+    """Return the links with a shared node wherever one of the `pairs` from `crossing_pairs` crosses."""
     meetings = shapely.intersection(*links.shapes[pairs])
     xy, pair = shapely.get_coordinates(meetings, return_index=True)
     link = pairs[:, pair].ravel()

@@ -15,22 +15,47 @@ UNKNOWN = -1
 
 @dataclass(frozen=True, eq=False)
 class Grades:
-    """What the features say of their ends, as codes from 0, or UNKNOWN. Both arrays are [2, features]."""
+    """The node ids and levels of the features' ends, as codes from 0, or UNKNOWN.
 
-    nodes: np.ndarray  # in either order: some tools draw a link against the order of its ids
-    levels: np.ndarray  # at the first point, and at the last
+    Attributes
+    ----------
+    nodes : ndarray of int, shape (2, features)
+        The ids of the two end nodes. They may be in either order, since some tools draw a link against the order of its
+        ids.
+    levels : ndarray of int, shape (2, features)
+        The level at the first point, and the level at the last.
+    """
+
+    nodes: np.ndarray
+    levels: np.ndarray
 
     @property
     def are_at_grade(self) -> np.ndarray:
-        """The features that stay on the commonest level, which is the ground, or whose levels are unknown."""
+        """A mask of the features whose ends are on the ground (the commonest level) or on an unknown level."""
         ground = np.bincount(self.levels[self.levels != UNKNOWN], minlength=1).argmax()
         return np.asarray(((self.levels == ground) | (self.levels == UNKNOWN)).all(axis=0))
 
 
 def separated(links: Links, shapes: np.ndarray, grades: Grades) -> tuple[Links, int]:
-    """The links with a node of its own for each level at a place, and the number of places that have several.
+    """Split the nodes at which links meet on the map but have different node ids or levels.
 
-    `shapes` are the features'. A feature without ids or levels, such as one that was drawn in later, joins any other.
+    A feature without ids or levels, such as one that the user drew later, joins every feature that it touches.
+
+    Parameters
+    ----------
+    links : Links
+        The network, as `join_lines` made it.
+    shapes : ndarray of Geometry, shape (features,)
+        The lines from which the links were made.
+    grades : Grades
+        The node ids and levels of those features.
+
+    Returns
+    -------
+    links : Links
+        The links, with their nodes renumbered.
+    count : int
+        The number of places that now have more than one node.
     """
     real, gaps = links.take(~links.closes_gap), links.take(links.closes_gap)
     node, feature = np.r_[real.tail, real.head], np.tile(real.feature, 2)
@@ -38,7 +63,7 @@ def separated(links: Links, shapes: np.ndarray, grades: Grades) -> tuple[Links, 
     apart = end_points(real.shapes).reshape(-1, 2) - end_points(shapes)[:, feature]
     is_first, is_last = np.hypot(apart[..., 0], apart[..., 1]) <= 2 * SAME_POINT
     first_level, last_level = grades.levels[:, feature]
-    on_ramp = grades.levels.max() + 1 + feature  # between two levels, so at no other feature's
+    on_ramp = grades.levels.max() + 1 + feature  # a ramp's interior gets a level that no other feature has
     level = np.select([is_first, is_last, first_level == last_level], [first_level, last_level, first_level], on_ramp)
     has_ids = (grades.nodes[:, feature] != UNKNOWN).all(axis=0)
 
@@ -53,7 +78,7 @@ def separated(links: Links, shapes: np.ndarray, grades: Grades) -> tuple[Links, 
     one, other = one[one < other], other[one < other]
     joins = may_join(one, other)
     new_node = clusters(len(node), one[joins], other[joins])
-    # A closed gap stands for each pair of ends that it would join.
+    # Replace each gap link by one for every pair of the new nodes that it may join.
     gap, one = matches(gaps.tail, node)
     at, other = matches(gaps.head[gap], node)
     gap, one = gap[at], one[at]

@@ -11,7 +11,7 @@ from .shapes import rings
 
 
 def length_inside(lines: np.ndarray, area: shapely.Geometry, feedback: Feedback) -> np.ndarray:
-    """For each line, its length inside the area."""
+    """Return the length in metres of each line that lies inside the area, as an array of shape (lines,)."""
     shapely.prepare(area)
 
     def measure(some: np.ndarray) -> np.ndarray:
@@ -27,10 +27,24 @@ def length_inside(lines: np.ndarray, area: shapely.Geometry, feedback: Feedback)
 def straight_length_inside(
     starts: np.ndarray, ends: np.ndarray, area: shapely.Geometry, feedback: Feedback
 ) -> np.ndarray:
-    """[starts, ends]: the length inside the area of the straight line between each pair of points.
+    """Measure how much of the straight line between each pair of points lies inside an area.
 
-    Seen from a start, the area is a signed sum of triangles, one on each edge. A line meets only the triangles whose
-    angle it lies in, so millions of lines take seconds, where clipping each would take minutes.
+    Seen from a start, the area is a signed sum of triangles, one for each edge. A line meets only the triangles whose
+    angle contains it, so millions of lines take seconds, whereas clipping each one would take minutes.
+
+    Parameters
+    ----------
+    starts, ends : ndarray, shapes (n, 2) and (m, 2)
+        Positions in metres.
+    area : Geometry
+        A polygon or multipolygon.
+    feedback : Feedback
+        Receives the log, the warnings and the checks for Cancel.
+
+    Returns
+    -------
+    ndarray, shape (n, m)
+        Lengths in metres.
     """
     edge_starts = np.concatenate([ring[:-1] for ring in rings(area)]) @ [1, 1j]
     edge_ends = np.concatenate([ring[1:] for ring in rings(area)]) @ [1, 1j]
@@ -38,7 +52,7 @@ def straight_length_inside(
     lengths = np.empty((len(starts), len(ends)))
     for row, start in enumerate(starts @ [1, 1j]):
         feedback.progress(row / len(starts))
-        lengths[row] = _fan(edge_starts - start, edge_ends - start, targets - start)
+        lengths[row] = _lengths_from_origin(edge_starts - start, edge_ends - start, targets - start)
     return lengths
 
 
@@ -46,8 +60,8 @@ def _cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return a.real * b.imag - a.imag * b.real
 
 
-def _fan(a: np.ndarray, b: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """The lengths inside for lines from the origin. Points are complex numbers; edges run from a to b."""
+def _lengths_from_origin(a: np.ndarray, b: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Return the inside lengths of lines from 0 to the targets. Points are complex, and edges run from a to b."""
     doubled_area = _cross(a, b)
     real = np.abs(doubled_area) > 1e-6
     a, b, doubled_area = a[real], b[real], doubled_area[real]

@@ -1,4 +1,4 @@
-"""Links: stretches of line from one node to the next."""
+"""The links of a network: stretches of line from one node to the next."""
 
 from __future__ import annotations
 
@@ -14,40 +14,57 @@ SAME_POINT = 0.001  # metres
 
 @dataclass(frozen=True)
 class Links:
-    """Arrays with an item for each link. Nodes are numbered from 0, and some numbers may be unused."""
+    """The links of a network. Each attribute is an array of shape (links,).
+
+    Attributes
+    ----------
+    shapes : ndarray of LineString
+        The geometry, in metres.
+    tail, head : ndarray of int
+        The nodes at the first and the last point. Nodes are numbered from 0, and some numbers may be unused.
+    feature : ndarray of int
+        The position in the layer of the feature that the link comes from.
+    closes_gap : ndarray of bool
+        True for a link that was added to connect that feature to another. Such a link runs both ways.
+    """
 
     shapes: np.ndarray
     tail: np.ndarray
     head: np.ndarray
-    feature: np.ndarray  # the row of the layer that it comes from
-    closes_gap: np.ndarray  # added beside that feature to reach another; runs both ways
+    feature: np.ndarray
+    closes_gap: np.ndarray
 
     def __len__(self) -> int:
         return len(self.tail)
 
     @property
     def length(self) -> np.ndarray:
+        """The length of each link in metres."""
         return shapely.length(self.shapes)
 
     @property
     def node_count(self) -> int:
+        """The highest node number plus one."""
         return int(max(self.tail.max(initial=-1), self.head.max(initial=-1))) + 1
 
     def take(self, rows: np.ndarray) -> Links:
+        """Return the links at these positions, or where this mask is true."""
         return Links(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def plus(self, other: Links) -> Links:
+        """Return these links followed by the others, which must use the same node numbers."""
         return Links(*(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self)))
 
     def renumbered(self, new_number: np.ndarray) -> Links:
+        """Return the links with each node ``n`` replaced by ``new_number[n]``."""
         return replace(self, tail=new_number[self.tail], head=new_number[self.head])
 
     def share_of(self, features: np.ndarray) -> np.ndarray:
-        """Each link's share of its feature's length, given the features' shapes. A closed gap has none."""
+        """Return each link's share of its feature's length, given the features' shapes. It is 0 for a gap link."""
         return np.where(self.closes_gap, 0.0, self.length / shapely.length(features)[self.feature])
 
     def end_nodes(self, features: np.ndarray) -> np.ndarray:
-        """[2, features]: the node at each feature's first point, and at its last, given the features' shapes."""
+        """Return the nodes at each feature's first and last point, shape (2, features), given the features' shapes."""
         real, nodes = self.take(~self.closes_gap), np.full((2, len(features)), -1)
         apart = np.linalg.norm(end_points(real.shapes) - end_points(features)[:, real.feature], axis=2)
         for side, (node, at_end) in enumerate(zip((real.tail, real.head), apart <= 2 * SAME_POINT)):
@@ -55,17 +72,32 @@ class Links:
         return nodes
 
     def distances_to_ends(self, link: np.ndarray, points: np.ndarray) -> np.ndarray:
-        """[2, n]: from each point to its link's tail, and to its head."""
+        """Return the straight distance in metres from each point to its link's tail and head, shape (2, points)."""
         used, at = np.unique(link, return_inverse=True)
         return np.linalg.norm(end_points(self.shapes[used])[:, at] - shapely.get_coordinates(points), axis=2)
 
     def node_at(self, link: np.ndarray, measure: np.ndarray) -> np.ndarray:
-        """The node at each measure along a link, or -1 between its ends."""
+        """Return the node at each `measure` (metres from the tail) along each `link`, or -1 between its ends."""
         at_head = measure >= shapely.length(self.shapes[link]) - SAME_POINT
         return np.where(measure <= SAME_POINT, self.tail[link], np.where(at_head, self.head[link], -1))
 
     def cut(self, link: np.ndarray, measure: np.ndarray) -> tuple[Links, np.ndarray]:
-        """The links with a node at each measure along a link, and those nodes. Old nodes keep their numbers."""
+        """Split links so that there is a node at each of some positions.
+
+        Parameters
+        ----------
+        link : ndarray of int, shape (n,)
+            The link on which each position lies.
+        measure : ndarray, shape (n,)
+            The metres along that link from its tail.
+
+        Returns
+        -------
+        links : Links
+            The links after splitting. Existing nodes keep their numbers.
+        node : ndarray of int, shape (n,)
+            The node at each position.
+        """
         node = self.node_at(link, measure)
         inner = np.flatnonzero(node < 0)
         if not len(inner):
@@ -79,6 +111,7 @@ class Links:
         return self.take(whole).plus(self._pieces(link[cuts], measure[cuts], node[cuts])), node
 
     def _pieces(self, link: np.ndarray, measure: np.ndarray, node: np.ndarray) -> Links:
+        """Return the pieces into which new nodes, sorted by link and measure, divide their links."""
         rows = np.unique(link)
         xy, owner = shapely.get_coordinates(self.shapes[rows], return_index=True)
         first = np.flatnonzero(np.r_[True, np.diff(owner) != 0])
@@ -96,13 +129,17 @@ class Links:
 
 
 def end_points(shapes: np.ndarray) -> np.ndarray:
-    """[2, n, 2]: the first and the last point of each line or multi-line."""
+    """Return the first and the last point of each line or multi-line, as an array of shape (2, lines, 2)."""
     last = np.cumsum(shapely.get_num_coordinates(shapes), dtype=np.int64)
     return np.asarray(shapely.get_coordinates(shapes)[np.array([np.r_[0, last][:-1], last - 1])])
 
 
 def split_at_nodes(xy: np.ndarray, line: np.ndarray, node: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The shape, tail, head and line of each stretch between vertices that are nodes; the others have node -1."""
+    """Split lines at those of their vertices that are nodes.
+
+    Each vertex has a position, a line and a node, which is -1 if the vertex is not a node. The result is the shape, the
+    tail, the head and the line of each piece.
+    """
     at = np.flatnonzero(node >= 0)
     same_line = line[at[:-1]] == line[at[1:]]
     start, end = at[:-1][same_line], at[1:][same_line]
