@@ -1,4 +1,4 @@
-"""The first stage: a study from its layers."""
+"""The first stage of a job: reading a study from its layers."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ..feedback import Feedback
+from ..messages import tr
 from ..parameters.kinds import Field
 from ..study.demand import read_demand
 from ..study.hints import LOOKS, likely_fields, mention_status, mention_unused
@@ -16,14 +17,33 @@ from ..study.rail import read_rail
 from ..study.roads import read_roads
 from ..study.shifts import warn_of_shifts
 from ..study.study import Study, strays
+from ..wording import sentences
 from . import assumptions
 from .job import Job
 
-# West, south, east and north of where roads are signed in miles an hour: the US with Alaska and Hawaii, and Britain.
+# Where roads are signed in mph, as (west, south, east, north): the contiguous US, Alaska, Hawaii and Britain.
 MILES_COUNTRIES = np.array([(-125, 24, -66, 49), (-170, 51, -130, 72), (-161, 18, -154, 23), (-8, 50, 2, 61)])
 
 
 def read_study(job: Job, feedback: Feedback) -> Study:
+    """Read the zones, sites, trips, networks and observed times of a job.
+
+    Parameters
+    ----------
+    job : Job
+        The settings, with their layers already in the local frame.
+    feedback : Feedback
+        Receives the log, the warnings and the checks for Cancel.
+
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    InputError
+        If a layer, table or field cannot be used.
+    """
     settings, cache = job.settings, job.cache
     demand, tables = assumptions.demand(settings), assumptions.time_tables(settings)
 
@@ -38,11 +58,10 @@ def read_study(job: Job, feedback: Feedback) -> Study:
     trips = read_demand(zones, demand, cache, feedback.part(0, 0.7))
     on_roads, on_rail = (settings["DISTANCE"] == "network" and settings[name] is not None for name in ("ROADS", "RAIL"))
     if settings["STATIONS"] is not None and settings["RAIL"] is None:
-        feedback.warn("The stations are not used, because no rail lines are given. Add RAIL to ride between them.")
-    feedback.info(
-        f"Drives {'follow the roads' if on_roads else 'are straight lines'}; "
-        f"rides {'follow the rail lines' if on_rail else 'are straight lines'}."
-    )
+        feedback.warn(tr("The stations are not used, because no rail lines are given. To use them, set {RAIL}."))
+    drives = tr("Drives follow the roads.") if on_roads else tr("Drives are straight lines.")
+    rides = tr("Rides follow the rail lines.") if on_rail else tr("Rides are straight lines.")
+    feedback.info(sentences(drives, rides))
     mention_unused_fields(job, feedback)
     problems, roads, rail, stations = strays(zones, sites, feedback), None, None, None
     centre = job.centre
@@ -82,25 +101,36 @@ def read_study(job: Job, feedback: Feedback) -> Study:
 
 
 def mention_unused_fields(job: Job, feedback: Feedback, found_by_name: tuple[str, ...] = ()) -> None:
-    """Of the zones, the sites and the congested area. Roads and rail see to their own."""
+    """Point out the unused fields of the zones, the sites and the congested area that look meant for a parameter.
+
+    `found_by_name` lists the parameters to skip, because the job finds their fields itself. The readers of roads and
+    rail do this for their own layers.
+    """
     settings = job.settings
     fields = [one for one in job.algorithm.parameters if isinstance(one, Field) and one.of in ("ZONES", "CANDIDATES")]
     for field in fields:
-        is_open = field.name in LOOKS and not settings[field.name] and settings[field.of] is not None
-        # Trip ends are for a study without a table, and costs change no plan unless there is a budget.
-        if is_open and field.name not in ("ZONE_ORIGINS_FIELD", "ZONE_DESTINATIONS_FIELD", *found_by_name):
+        is_blank = field.name in LOOKS and not settings[field.name] and settings[field.of] is not None
+        # Trip ends matter only without an OD table, and costs change a plan only if there is a budget.
+        if is_blank and field.name not in ("ZONE_ORIGINS_FIELD", "ZONE_DESTINATIONS_FIELD", *found_by_name):
             used = [settings[other.name] for other in fields if other.of == field.of]
             matters = field.name != "SITE_COST_FIELD" or settings.get("BUDGET")
             mention_unused(settings[field.of], field.name, feedback.warn if matters else feedback.info, used)
     if settings.get("SITE_COST_FIELD") and not settings.get("STALL_COST") and "SITE_STALL_COST_FIELD" not in settings:
         for cost in likely_fields(settings["CANDIDATES"], "SITE_STALL_COST_FIELD")[:1]:
             feedback.warn(
-                f"{settings['CANDIDATES'].name}: the field '{cost}' is not used. Unless SITE_COST_FIELD is the "
-                "whole cost of a lot, set STALL_COST, or the appraisal will be far too good."
+                tr(
+                    "{layer}: the field '{field}' is not used. Unless {SITE_COST_FIELD} holds the whole cost of a lot, "
+                    "set {STALL_COST}. Otherwise the appraisal will be far too favourable.",
+                    layer=settings["CANDIDATES"].name,
+                    field=cost,
+                )
             )
     if settings["CONGESTION"] is not None and "CONGESTED_SPEED" in settings:
         for speed in likely_fields(settings["CONGESTION"], "CONGESTED_SPEED")[:1]:
             feedback.warn(
-                f"{settings['CONGESTION'].name}: the field '{speed}' is not used. CONGESTED_SPEED applies in every "
-                "polygon."
+                tr(
+                    "{layer}: the field '{field}' is not used. {CONGESTED_SPEED} applies in every polygon.",
+                    layer=settings["CONGESTION"].name,
+                    field=speed,
+                )
             )

@@ -1,4 +1,4 @@
-"""How central a place is, by the trips that end around it."""
+"""How central a place is, measured by the trips that end around it."""
 
 from __future__ import annotations
 
@@ -6,12 +6,29 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 RADIUS = 2500.0  # metres
-MOST_CENTRAL = 60  # percent; no lot of Boston, Puget Sound or Philadelphia reaches half of this
-BUSIEST = 200  # zones, among which the centre is sought
+MOST_CENTRAL = 60  # percent; no lot in Boston, Puget Sound or Philadelphia reaches half of this
+BUSIEST = 200  # the centre is sought among this many zones with the most arrivals
 
 
 def centrality(xy: np.ndarray, zones: np.ndarray, arrivals: np.ndarray) -> np.ndarray:
-    """The trips that end near each position, in percent of those near the busiest zone."""
+    """Measure the trips that end within RADIUS of each position, as a percentage of those around the city's centre.
+
+    The centre is the zone around which the most trips end.
+
+    Parameters
+    ----------
+    xy : ndarray, shape (n, 2)
+        The positions to measure, in metres.
+    zones : ndarray, shape (zones, 2)
+        The positions of the zones, in metres.
+    arrivals : ndarray, shape (zones,)
+        The trips that end in each zone.
+
+    Returns
+    -------
+    ndarray, shape (n,)
+        From 0 to 100, or NaN if there are no trips.
+    """
     tree = cKDTree(zones)
 
     def ending_near(places: np.ndarray) -> np.ndarray:

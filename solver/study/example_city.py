@@ -9,16 +9,29 @@ import pandas as pd
 import shapely
 
 from ..layer import Layer
+from ..messages import verbatim
 from ..parameters import EXAMPLE_CITY
 
 CENTRE = complex(500_000, 5_070_000)
 CITY, CORE, CONGESTED, RING = 15.0, 1.5, 7.5, (8.5, 9.0)  # radii in km
 ORIGINS, DESTINATIONS, CANDIDATES, CARS = 40, 10, 25, 25
-STREAM = 26  # of random numbers; with this one, seed 0 has plans at every capacity that the article tries
+STREAM = 26  # the random stream, chosen so that seed 0 has a feasible plan at every capacity in the article
 
 
 def example_city(seed: int) -> dict[str, Layer]:
-    """The city's layers by parameter name. Positions are complex numbers, in km from the centre."""
+    """Generate the layers of the example city.
+
+    Parameters
+    ----------
+    seed : int
+        The random seed. The same seed gives the same city.
+
+    Returns
+    -------
+    dict of str to Layer
+        ZONES, OD, CANDIDATES, CONGESTION, RAIL, STATIONS, ROADS and LOTS, in the example's CRS.
+    """
+    # Positions are complex numbers, in km from the centre.
     rng = np.random.default_rng([STREAM, seed])
     homes, offices = _scatter(rng, ORIGINS, RING[1], CITY), _scatter(rng, DESTINATIONS, 0, CORE)
     sites = _scatter(rng, CANDIDATES, *RING)
@@ -39,7 +52,7 @@ def example_city(seed: int) -> dict[str, Layer]:
             trips_out=is_home * DESTINATIONS * CARS,
             trips_in=~is_home * ORIGINS * CARS,
         ),
-        "OD": Layer("example", trips),
+        "OD": Layer(verbatim("example"), trips),
         "CANDIDATES": _layer(
             shapely.points(_xy(sites)),
             site=[f"S{number + 1}" for number in range(CANDIDATES)],
@@ -54,7 +67,7 @@ def example_city(seed: int) -> dict[str, Layer]:
 
 
 def _layer(shapes: Any, **fields: Any) -> Layer:
-    return Layer("example", pd.DataFrame(fields), np.array(list(shapes), dtype=object), EXAMPLE_CITY.crs)
+    return Layer(verbatim("example"), pd.DataFrame(fields), np.array(list(shapes), dtype=object), EXAMPLE_CITY.crs)
 
 
 def _xy(places: Any) -> np.ndarray:
@@ -71,19 +84,20 @@ def _disc(km: float) -> shapely.Polygon:
 
 
 def _scatter(rng: np.random.Generator, count: int, inner: float, outer: float) -> np.ndarray:
-    # A few metres' margin keeps the points inside the polygons that stand for the circles.
+    """Draw points uniformly between two circles, whose radii are in km."""
+    # A margin of 10 m keeps the points inside the polygons that approximate the circles.
     return _at(np.sqrt(rng.uniform((inner + 0.01) ** 2, (outer - 0.01) ** 2, count)), rng.uniform(0, 360, count))
 
 
 def _cells(places: np.ndarray, area: shapely.Polygon) -> np.ndarray:
-    """The part of the area that is nearest to each place."""
+    """Return the Voronoi cell of each place, clipped to the area."""
     points = shapely.points(_xy(places))
     cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(points), extend_to=area))
     return shapely.intersection(cells[shapely.contains(cells, points[:, None]).argmax(axis=1)], area)
 
 
 def _lots(rng: np.random.Generator, sites: np.ndarray, homes: np.ndarray) -> Layer:
-    """Every third site round the ring is a lot today, used by the nearest homes. Every other lot fills."""
+    """Make every third site round the ring an existing lot, used by the nearest homes. Every second lot is full."""
     exists = np.argsort(np.argsort(np.angle(sites))) % 3 == 0
     near = np.exp(-np.abs(homes[:, None] - sites[exists]))
     cars = 0.05 * DESTINATIONS * CARS * (near / near.sum(axis=1, keepdims=True)).sum(axis=0)
@@ -104,7 +118,7 @@ def _lots(rng: np.random.Generator, sites: np.ndarray, homes: np.ndarray) -> Lay
 
 
 def _railway() -> dict[str, Layer]:
-    """Six lines through the centre and one around the ring, from station to station as the GTFS import writes them."""
+    """Make six lines through the centre and a ring line, split at the stations as in the GTFS import."""
     radius = sum(RING) / 2
     hops = [
         (f"Line {number + 1}", _at(np.array([step, step + 1]) * radius / 7, degrees), 4)
@@ -123,7 +137,7 @@ def _railway() -> dict[str, Layer]:
 
 
 def _roads() -> Layer:
-    """Ring roads and spokes, tagged as in OpenStreetMap. The innermost ring is one-way."""
+    """Make ring roads and radial roads, tagged as in OpenStreetMap. The innermost ring is one-way."""
     spokes = np.arange(7.5, 360, 15)
     rings = {0.7: "tertiary", 1.6: "secondary", 3.5: "secondary", 5.5: "secondary", 8.2: "trunk", 10.5: "tertiary"}
     rings.update({12.5: "secondary", 14.3: "tertiary"})

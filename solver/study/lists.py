@@ -8,7 +8,7 @@ _GDAL_LIST = re.compile(r"\(\d+:(.*)\)")
 
 
 def parts(text: str) -> list[str]:
-    """Of "['a', 'b']", "(2:a,b)" or "a;b", in lower case. Plain text is one part."""
+    """Split a cell such as "['a', 'b']", "(2:a,b)" or "a;b" into its lower-case values. Plain text is one value."""
     text = text.casefold()
     if listed := _GDAL_LIST.fullmatch(text):
         found = listed[1].split(",")

@@ -1,4 +1,4 @@
-"""What OpenStreetMap's tags mean to a driver."""
+"""Interpreting OpenStreetMap's tags for cars."""
 
 from __future__ import annotations
 
@@ -46,7 +46,15 @@ MOTORWAYS = {
 
 
 def tag(layer: Layer, key: str) -> tuple[Hashable | None, np.ndarray]:
-    """The field that holds a tag, and its values. GDAL packs most tags into the field other_tags."""
+    """Find an OpenStreetMap tag, either in a field of its own or in ``other_tags``, where GDAL packs most tags.
+
+    Returns
+    -------
+    field : hashable or None
+        The name of the tag's field, for messages. None if the layer does not have the tag.
+    values : ndarray of str, shape (features,)
+        The tag's values, with "" where it is missing.
+    """
     # A shapefile cuts field names to ten letters.
     for field in matching_fields(layer, [[key], [key[:10]] * (":" not in key)])[:1]:
         return field, texts(layer, field)
@@ -61,7 +69,7 @@ def tag(layer: Layer, key: str) -> tuple[Hashable | None, np.ndarray]:
 
 
 def least_class(values: np.ndarray) -> np.ndarray:
-    """In lower case. Of a street with several, one that bars cars, or else the slowest."""
+    """Return each road's class in lower case. If it has several, take one that bars cars, or else the slowest."""
     codes, labels = distinct_texts(values)
     least = [
         min(parts(label), key=lambda word: (word not in NOT_FOR_CARS, CLASS_SPEEDS.get(word, 30))) for label in labels
@@ -70,30 +78,30 @@ def least_class(values: np.ndarray) -> np.ndarray:
 
 
 def is_among(values: np.ndarray, words: set[str]) -> np.ndarray:
-    """Whether each value, or any part of it, is one of these."""
+    """Return a mask of the values that are among these words, or that list one of them."""
     codes, labels = distinct_texts(values)
     return np.array([not words.isdisjoint(parts(label)) for label in labels], dtype=bool)[codes]
 
 
 def are_classes(values: np.ndarray) -> bool:
-    """Whether a field holds OpenStreetMap's classes, and not road numbers, say."""
+    """Return whether most values are OpenStreetMap's road classes, and not road numbers, say."""
     known = is_among(values, {*CLASS_SPEEDS, *NOT_FOR_CARS} - {"no", "unknown"})
     return bool(known.sum() > (values != "").sum() / 2)
 
 
 def holds_other_lines(layer: Layer) -> bool:
-    """Whether the layer is an extract of all lines, in which those without a class are rivers, fences and the like."""
+    """Return whether the layer is an extract of all lines, in which those without a class are not roads."""
     return bool(matching_fields(layer, [["waterway", "barrier", "aerialway", "railway", "other_tags"]]))
 
 
 def are_drawn_in(layer: Layer) -> np.ndarray:
-    """The features that somebody has added to an extract."""
+    """Return a mask of the features that the user added to an extract, which have no OpenStreetMap id."""
     field, ids = tag(layer, "osm_id")
     return (ids == "") & (tag(layer, "osm_way_id")[1] == "") & (field is not None)
 
 
 def car_access(layer: Layer) -> np.ndarray:
-    """The value of the most specific of the access tags."""
+    """Return the value of each feature's most specific access tag that applies to cars."""
     access = np.full(len(layer), "", dtype=object)
     for key in ("access", "vehicle", "motor_vehicle", "motorcar"):
         values = tag(layer, key)[1]
@@ -102,11 +110,12 @@ def car_access(layer: Layer) -> np.ndarray:
 
 
 def off_the_ground(layer: Layer) -> np.ndarray:
-    """Bridges and tunnels."""
+    """Return a mask of the bridges and tunnels."""
     return np.any(
         [~is_among(tag(layer, key)[1], {"", "no", "n", "f", "false", "0"}) for key in ("bridge", "tunnel")], axis=0
     )
 
 
 def implies_one_way(layer: Layer, classes: np.ndarray) -> np.ndarray:
+    """Return a mask of the roundabouts and motorways, which are one-way unless tagged otherwise."""
     return is_among(tag(layer, "junction")[1], {"roundabout", "circular"}) | (classes == "motorway")

@@ -1,4 +1,4 @@
-"""What could not be used, kept for the map of input problems."""
+"""Features that could not be used, recorded for the layer of input problems."""
 
 from __future__ import annotations
 
@@ -11,32 +11,60 @@ import shapely
 
 from ..feedback import Feedback
 from ..layer import Layer
-from ..wording import counted, some
+from ..messages import Message, tr, trn, verbatim
+from ..wording import sentences, some
 
 
 @dataclass(frozen=True, eq=False)
 class InputProblem:
-    """Some things of one kind that share a reason, and where they lie."""
+    """Some features of one kind that have the same problem.
+
+    Attributes
+    ----------
+    kind : {"zone", "site", "station", "road", "rail"}
+        What they are. This is a code in the output layer, and is not translated.
+    ids : sequence
+        The id or name of each feature.
+    xy : ndarray, shape (features, 2)
+        Their positions, in metres in the local frame.
+    reason : Message
+        The problem, as a phrase without a full stop.
+    """
 
     kind: str
     ids: Sequence[object] | np.ndarray
     xy: np.ndarray
-    reason: str
+    reason: Message
 
     @classmethod
-    def on_lines(cls, kind: str, rows: np.ndarray, lines: np.ndarray, reason: str) -> InputProblem:
-        """With a point in the middle of each line. `rows` are the features' row numbers, from 0."""
+    def on_lines(cls, kind: str, rows: np.ndarray, lines: np.ndarray, reason: Message) -> InputProblem:
+        """Record a problem at the middle of each line. `rows` are the features' row numbers, counted from 0."""
         middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
-        return cls(kind, np.array([f"row {row + 1}" for row in rows]), shapely.get_coordinates(middles), reason)
+        ids = np.array([str(tr("row {number}", number=row + 1)) for row in rows])
+        return cls(kind, ids, shapely.get_coordinates(middles), reason)
 
-    def reported(self, effect: str, feedback: Feedback) -> InputProblem:
-        """The same, after a warning that names them, if there are any."""
+    def reported(self, effect: Message, feedback: Feedback) -> InputProblem:
+        """Warn about the features, if there are any, and return the problem. `effect` is one or more sentences."""
         if len(self.ids):
-            feedback.warn(f"{self.reason}: {counted(len(self.ids), self.kind)} ({some(self.ids, 8)}). {effect}")
+            features = _features(self.kind, len(self.ids))
+            found = tr("{reason}: {features} ({ids}).", reason=self.reason, features=features, ids=some(self.ids, 8))
+            feedback.warn(sentences(found, effect))
         return self
 
 
+def _features(kind: str, count: int) -> Message:
+    return {
+        "zone": trn("{count:,} zone", "{count:,} zones", count),
+        "site": trn("{count:,} site", "{count:,} sites", count),
+        "station": trn("{count:,} station", "{count:,} stations", count),
+        "road": trn("{count:,} road", "{count:,} roads", count),
+        "rail": trn("{count:,} rail link", "{count:,} rail links", count),
+    }[kind]
+
+
 def problems_layer(problems: Sequence[InputProblem]) -> Layer:
-    rows = [(problem.kind, str(label), problem.reason) for problem in problems for label in problem.ids]
+    """Build a point layer in the local frame, with the fields ``kind``, ``id`` and ``reason`` for each feature."""
+    rows = [(problem.kind, str(label), str(problem.reason)) for problem in problems for label in problem.ids]
     xy = np.concatenate([np.empty((0, 2)), *(problem.xy for problem in problems)])
-    return Layer("problems", pd.DataFrame(rows, columns=["kind", "id", "reason"], dtype=object), shapely.points(xy))
+    table = pd.DataFrame(rows, columns=["kind", "id", "reason"], dtype=object)
+    return Layer(verbatim("problems"), table, shapely.points(xy))

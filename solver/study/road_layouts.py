@@ -1,4 +1,4 @@
-"""The fields in which other tools keep a network: AequilibraE, GMNS, HERE, OSMnx and TransCAD."""
+"""The field names that other tools use for a road network: AequilibraE, GMNS, HERE, OSMnx and TransCAD."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ from ..tables.fields import holds_values, matching_fields, plain
 
 
 class Layout(NamedTuple):
-    """A tool, the fields that show it, and its names for what we read."""
+    """One tool's field names for each attribute that we read."""
 
-    tool: str
-    signs: tuple[str, ...]
+    tool: str  # "" if it is not known which tool made the layer
+    signs: tuple[str, ...]  # the fields by which the layout is recognised
     direction: tuple[str, ...] = ()
     speed: tuple[str, ...] = ()
     time: tuple[str, ...] = ()
@@ -43,15 +43,19 @@ _TWINS = (
 
 
 def layout_of(layer: Layer) -> Layout:
+    """Recognise the layout of a layer. Any layer with AB and BA fields is taken to come from a travel model."""
     names = set(map(plain, layer.table.columns))
     known = next((layout for layout in _LAYOUTS if names.issuperset(map(plain, layout.signs))), None)
     if known is None and any(twins(layer, field)[1] for field in layer.table.columns if "ab" in plain(field)):
-        return Layout("a travel model", (), ("dir", "direction"))
+        return Layout("", (), ("dir", "direction"))
     return known or Layout("", ())
 
 
 def field_of(layer: Layer, names: tuple[str, ...], may_be_zero: bool = False) -> Hashable | None:
-    """The first of these that the layer has, unless it and its twin are empty. A shapefile cuts names short."""
+    """Return the first of these fields that the layer has, allowing for names that a shapefile has cut short.
+
+    Unless `may_be_zero`, the result is None if that field and its twin hold only blanks and zeros.
+    """
     for field in matching_fields(layer, [[spelling] for name in names for spelling in (name, name[:10])])[:1]:
         if may_be_zero or any(holds_values(layer, one) for one in twins(layer, field) if one is not None):
             return field
@@ -59,7 +63,10 @@ def field_of(layer: Layer, names: tuple[str, ...], may_be_zero: bool = False) ->
 
 
 def twins(layer: Layer, field: Hashable) -> tuple[Hashable, Hashable | None]:
-    """The fields for along the line and against it, given either: time_ab and time_ba."""
+    """Given either field of a pair such as time_ab and time_ba, return the one along the line and the one against it.
+
+    If the field has no twin, the result is the field and None.
+    """
     name, others = str(field).casefold(), {str(other).casefold(): other for other in layer.table.columns}
     for pair in _TWINS:
         for own, other in (pair, pair[::-1]):

@@ -1,4 +1,4 @@
-"""Whether a site is a lot today, may be built, must be built or may not be, in the words of the user's layer."""
+"""Reading each site's status: an existing lot, or a site that may, must or must not be built."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ import numpy as np
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
+from ..messages import tr
 from ..tables.cells import column, distinct_texts
 from ..typed import item_key, typed_codes
-from ..wording import some
+from ..wording import alternatives, some
 
 STATUSES = CANDIDATE, REQUIRED, EXISTING, EXCLUDED = "candidate", "required", "existing", "excluded"
 _WORDS = {
@@ -22,28 +23,67 @@ _WORDS = {
 }
 PLAIN_WORDS = {"": CANDIDATE} | {word: one for one, words in _WORDS.items() for word in (one, *words.split(","))}
 # Our own results call an evaluated site "open". In another layer, these may well describe a lot that exists.
-UNSURE_WORDS = dict.fromkeys(("open", "free"), CANDIDATE)
+AMBIGUOUS_WORDS = dict.fromkeys(("open", "free"), CANDIDATE)
 
 
 def status_codes(text: str, values: list[str]) -> dict[str, str]:
-    """What the user says that the field's values mean, by their `item_key`."""
+    """Parse SITE_STATUS_CODES, such as "1=existing, 0=candidate", into a status for each value's `item_key`.
+
+    `values` are those of the status field, which may contain commas. InputError is raised if the text is malformed.
+    """
     return typed_codes(text, STATUSES, values, "SITE_STATUS_CODES", "1=existing, 0=candidate")
 
 
 def read_statuses(layer: Layer, field: Hashable, codes: str, feedback: Feedback) -> np.ndarray:
-    """Each site's status. A value whose meaning is unknown is an error."""
+    """Read the status of each site.
+
+    Parameters
+    ----------
+    layer : Layer
+        The sites.
+    field : hashable
+        The status field.
+    codes : str
+        The user's meanings for its values, as for `status_codes`. They override the usual words.
+    feedback : Feedback
+        Receives the log, the warnings and the checks for Cancel.
+
+    Returns
+    -------
+    ndarray of str, shape (sites,)
+        One of STATUSES for each site.
+
+    Raises
+    ------
+    InputError
+        If the meaning of a value is unknown.
+    """
     rows, labels = distinct_texts(column(layer, field))
     stated, keys = status_codes(codes, list(labels)), [item_key(label) for label in labels]
-    meaning = PLAIN_WORDS | UNSURE_WORDS | stated
+    meaning = PLAIN_WORDS | AMBIGUOUS_WORDS | stated
     if unknown := [label for label, key in zip(labels, keys) if key not in meaning]:
         raise InputError(
-            f"{layer.name}: the status field '{field}' holds {some(unknown)}. Say in SITE_STATUS_CODES which of "
-            f"{some(STATUSES)} each of those means, as in {unknown[0]}=existing, or choose another SITE_STATUS_FIELD."
+            tr(
+                "{layer}: the status field '{field}' holds values whose meaning is unknown: {values}. Say in "
+                "{SITE_STATUS_CODES} whether each means {statuses}, for example: {example}. Or set {SITE_STATUS_FIELD} "
+                "to another field.",
+                layer=layer.name,
+                field=field,
+                values=some(unknown),
+                statuses=alternatives(f"'{status}'" for status in STATUSES),
+                example=f"{unknown[0]}={EXISTING}",
+            )
         )
-    unsure = [label for label, key in zip(labels, keys) if key in UNSURE_WORDS and key not in stated]
-    if unsure and not {"site_id", "attraction"} <= set(layer.table.columns):
+    ambiguous = [label for label, key in zip(labels, keys) if key in AMBIGUOUS_WORDS and key not in stated]
+    if ambiguous and not {"site_id", "attraction"} <= set(layer.table.columns):
         feedback.warn(
-            f"{layer.name}: the sites whose '{field}' is {some(unsure)} were taken as candidates that are not built "
-            f"yet. If they are lots today, say so in SITE_STATUS_CODES: {unsure[0]}=existing."
+            tr(
+                "{layer}: the sites whose field '{field}' is {values} were treated as candidates that are not built "
+                "yet. If they are existing lots, set {SITE_STATUS_CODES} to {example}.",
+                layer=layer.name,
+                field=field,
+                values=some(ambiguous),
+                example=f"{ambiguous[0]}={EXISTING}",
+            )
         )
     return np.array([meaning[key] for key in keys], dtype=object)[rows]

@@ -28,7 +28,8 @@ def test_directions():
 def test_unknown_directions_are_listed_and_blank_ones_follow_the_parameter():
     read, feedback = roads({"road_direction": "forward"}, oneway=["sometimes", None, "no"])
     assert read.direction.tolist() == [FORWARD, FORWARD, BOTH]
-    assert said(feedback.warnings, "unknown directions", "'sometimes'")
+    assert said(feedback.warnings, "unknown direction in 1 feature", "'sometimes'", "no=both")
+    assert said(feedback.log, "No direction is given for 2 roads", "ROAD_DIRECTION (forward)")
 
 
 def test_n_is_closed_beside_ft_and_tf():
