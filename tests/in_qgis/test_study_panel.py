@@ -337,7 +337,7 @@ def test_chicagos_layers_are_told_from_their_regional_twins(panel, project, data
     assert panel.study.get("ROAD_TIME_FIELD") == "congested_time"
     panel.study.set({"ZONES": project.mapLayersByName("zones_regional")[0].id()})
     read(panel)
-    assert "of its 1,790 zones. If the table was made for other zones" in panel.data.alerts["ZONES"].text()
+    assert "of the 1,790 zones. If the table was made for a different set of zones" in panel.data.alerts["ZONES"].text()
 
 
 def test_a_city_with_only_todays_lots_gets_new_sites_beside_them(panel, project, city, tmp_path):
