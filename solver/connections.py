@@ -1,4 +1,4 @@
-"""The changes of line that a timetable forbids or times, as a rail layer's field `connections` holds them."""
+"""Rules for changing lines, and their text format in the field `connections` of a rail layer."""
 
 from __future__ import annotations
 
@@ -13,9 +13,16 @@ FORBIDDEN, TIMED, MINIMUM = "forbidden", "timed", "minimum"
 
 
 class Connection(NamedTuple):
-    """From the end of one link to the link of `line` that leaves `stop`.
+    """A rule for the change from the end of one link to the link of `line` that leaves `stop`.
 
-    The `minutes` of a timed change run from the arrival to the departure. Those of a minimum are the least walk.
+    Attributes
+    ----------
+    line, stop : str
+        The name of the onward line, and the id of the stop at which riders board it.
+    kind : str
+        FORBIDDEN, TIMED or MINIMUM.
+    minutes : float
+        For a timed change, the time from the arrival to the departure. For a minimum, the shortest time for the walk.
     """
 
     line: str
@@ -25,7 +32,18 @@ class Connection(NamedTuple):
 
 
 def connections_text(connections: Sequence[Connection]) -> str | None:
-    """Such as "Red to Alewife|70061|timed|2.5", with a line of text for each connection."""
+    """Format the connections of one link as the value of its field.
+
+    Parameters
+    ----------
+    connections : sequence of Connection
+        The rules at the end of the link.
+
+    Returns
+    -------
+    str or None
+        A line of text such as "Red to Alewife|70061|timed|2.5" for each connection, or None if there are none.
+    """
     rows = ([one.line, one.stop, one.kind, f"{one.minutes:g}"] for one in connections)
     text = io.StringIO()
     csv.writer(text, delimiter="|", lineterminator="\n").writerows(rows)
@@ -33,7 +51,23 @@ def connections_text(connections: Sequence[Connection]) -> str | None:
 
 
 def parse_connections(text: str | None) -> list[Connection]:
-    """Raises ValueError if the text is damaged."""
+    """Parse the text that `connections_text` writes.
+
+    Parameters
+    ----------
+    text : str or None
+        The value of one link's field.
+
+    Returns
+    -------
+    list of Connection
+        Empty if the text is blank.
+
+    Raises
+    ------
+    ValueError
+        If the text is malformed, for example because a shapefile truncated it.
+    """
     try:
         rows = list(csv.reader(io.StringIO(text or ""), delimiter="|"))
     except csv.Error as error:

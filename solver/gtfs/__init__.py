@@ -1,4 +1,4 @@
-"""A GTFS feed as rail and station layers."""
+"""Import a GTFS feed as a rail layer and a station layer."""
 
 from .importing import import_feed
 

@@ -1,4 +1,4 @@
-"""Which services run on which days, and which day is a normal one. Days are ordinals of `datetime.date`."""
+"""The days on which each service runs, and the choice of a normal day. Days are `datetime.date` ordinals."""
 
 from __future__ import annotations
 
@@ -12,20 +12,23 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..wording import counted, some
+from ..messages import Message, tr, trn
+from ..wording import some
 from .clock import WEEKDAYS, day_name, day_number
 from .feed import Feed, converted, floats
 
-# Feeds write "always" as the years 1 to 9999.
+# Dates are clipped to this range, because some feeds write "always" as the years 1 to 9999.
 _FIRST_DAY, _LAST_DAY = dt.date(1990, 1, 1).toordinal(), dt.date(2100, 1, 1).toordinal()
 
 
 class Calendar:
-    """calendar.txt and calendar_dates.txt; either may be missing."""
+    """The service dates from calendar.txt and calendar_dates.txt. One of the two files may be missing."""
 
     def __init__(self, feed: Feed, services: set[str], feedback: Feedback) -> None:
         if not (feed.has("calendar.txt") or feed.has("calendar_dates.txt")):
-            raise InputError(f"{feed.name} has neither calendar.txt nor calendar_dates.txt. Download it again.")
+            raise InputError(
+                tr("{feed} has neither calendar.txt nor calendar_dates.txt. Download it again.", feed=feed.name)
+            )
         self._weeks: dict[str, set[tuple[int, int, int]]] = {}  # (first day, last day, weekday)
         self._added: dict[str, set[int]] = {}
         self._removed: dict[str, set[int]] = {}
@@ -36,17 +39,24 @@ class Calendar:
         unknown = sorted(services - set(self._weeks) - set(self._added) - set(self._removed))
         if unknown:
             feedback.warn(
-                f"{feed.name}: left out the trips of {counted(len(unknown), 'service')} with no dates: {some(unknown)}."
+                trn(
+                    "{feed}: {count:,} service has no dates, so its trips were left out: {services}.",
+                    "{feed}: {count:,} services have no dates, so their trips were left out: {services}.",
+                    len(unknown),
+                    feed=feed.name,
+                    services=some(unknown),
+                )
             )
 
     def runs(self, service: str, day: int) -> bool:
+        """Return whether a service runs on a day."""
         if day in self._added.get(service, ()):
             return True
         weekly = any(first <= day <= last and _weekday(day) == on for first, last, on in self._weeks.get(service, ()))
         return weekly and day not in self._removed.get(service, ())
 
     def trips_by_day(self, trips: Mapping[str, float]) -> pd.Series:
-        """For each day with any, the number of trips, given the number that each service has."""
+        """Count the trips on each day that has any, given the number of trips of each service."""
         totals = np.zeros(_LAST_DAY + 1 - _FIRST_DAY)
         for number, (service, count) in enumerate(trips.items()):
             running = np.zeros(len(totals), dtype=bool)
@@ -54,7 +64,7 @@ class Calendar:
                 running[first + (weekday - _weekday(first)) % 7 - _FIRST_DAY : last + 1 - _FIRST_DAY : 7] = True
             for exceptions, runs in ((self._removed, False), (self._added, True)):
                 running[[day - _FIRST_DAY for day in exceptions.get(service, ())]] = runs
-            # A trace that differs by service keeps a holiday's timetable of the same size from passing for the usual.
+            # A tiny term that differs by service tells a holiday timetable from a normal one with as many trips.
             totals[running] += count * (1 + 1e-9 * np.sqrt(number + 2))
         days = np.flatnonzero(totals)
         return pd.Series(totals[days], index=days + _FIRST_DAY)
@@ -85,9 +95,10 @@ class Calendar:
 
 
 def normal_day(trips: pd.Series) -> int:
-    """A mid-week day with the usual full timetable: no holiday, no day with extra trains, and no thin end of the feed.
+    """Choose a midweek day with the usual full timetable, given the number of trips on each day.
 
-    That is the timetable with the most trips in four weeks, or in as long as it runs.
+    The usual timetable is the one with the most trips in total over at most 20 of its days (four working weeks). This
+    avoids holidays, days with extra trains, and the sparse days at either end of a feed.
     """
     on_weekdays = trips[_weekday(trips.index.to_numpy()) < 5]
     if len(on_weekdays) and on_weekdays.max() >= 0.2 * trips.max():
@@ -104,14 +115,18 @@ def normal_day(trips: pd.Series) -> int:
     return int(next((day for day in usual if not _at_new_year(day)), usual[0]))
 
 
-def describe_days(trips: pd.Series) -> str:
-    """For a message: when there is service."""
-    first, last = day_name(trips.index[0]), day_name(trips.index[-1])
-    return f"The service runs from {first} to {last}; {day_name(normal_day(trips))} is a normal day."
+def describe_days(trips: pd.Series) -> Message:
+    """Return a sentence that gives the first and last days of service, and a normal day."""
+    return tr(
+        "The service runs from {first} to {last}, and {normal} is a normal day.",
+        first=day_name(trips.index[0]),
+        last=day_name(trips.index[-1]),
+        normal=day_name(normal_day(trips)),
+    )
 
 
 def _weekday(day: Any) -> Any:
-    """Monday is 0. Takes one day or an array of them."""
+    """Return the weekday of a day or of an array of days. Monday is 0."""
     return (day - 1) % 7
 
 
@@ -123,4 +138,13 @@ def _at_new_year(day: int) -> bool:
 def _warn_unreadable(feed: Feed, file: str, rows: pd.DataFrame, feedback: Feedback) -> None:
     if len(rows):
         shown = some((",".join(row) for row in rows.to_numpy(dtype=object)), 2)
-        feedback.warn(f"{feed.name}: skipped {counted(len(rows), 'unreadable row')} of {file}: {shown}.")
+        feedback.warn(
+            trn(
+                "{feed}: {count:,} row of {file} cannot be read and was skipped: {rows}.",
+                "{feed}: {count:,} rows of {file} cannot be read and were skipped: {rows}.",
+                len(rows),
+                feed=feed.name,
+                file=file,
+                rows=shown,
+            )
+        )

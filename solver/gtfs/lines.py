@@ -1,15 +1,15 @@
-"""A route's rides as a few lines that a shortest-path router can use.
+"""Represent a route's rides as a few lines that a shortest-path router can use.
 
-The router lets a rider stay on a line for free, and charges half of the first link's headway. One line for a whole
-route would therefore join the fastest hops of different trains, and one for each stopping pattern would split the
-trains among lines with long waits. So each line here leads to one destination, with one link out of each station:
+The router charges half of the headway of the first link, and nothing for staying on the line. A single line for a whole
+route would therefore combine the fastest hops of different trains. A line for each stopping pattern would divide the
+trains among lines with long waits. Instead, each line leads to one destination and has one link out of each station:
 
-- The link's headway is twice the wait for the first useful train from there to the destination, of whatever route.
-- The links' minutes add up to the mean ride on those trains.
-- A link goes to the nearest station from which the rest of the line is no better than the timetable allows. On a plain
-  metro that is the next station; for one that is mostly served by expresses, it is where they next stop.
+- The link's headway is twice the mean wait for the first useful train, of any route, to the destination.
+- The minutes of the links add up to the mean ride time on those trains.
+- The link goes to the nearest station for which the rest of the line is no better than the timetable. On a simple metro
+  that is the next station. From a station that is mostly served by expresses, it is their next stop.
 
-Lines to further destinations are added until every ride in the timetable is on some line, within the tolerances below.
+Lines to more destinations are added until every ride in the timetable is on some line, within the tolerances below.
 """
 
 from __future__ import annotations
@@ -21,15 +21,15 @@ import numpy as np
 from ..feedback import Feedback
 from .rides import Rides
 
-# How far a line may be from the timetable: (minutes, share), whichever is more.
+# How much a line may differ from the timetable, as (minutes, share of the true time). The larger of the two applies.
 _FASTER = (1.0, 0.05)
-_SLOWER = (2.0, 0.08)  # wider, because getting off on the way includes the train's dwell there
-_IN_ALL = (1.5, 0.04)  # of the wait and the ride together
+_SLOWER = (2.0, 0.08)  # wider, because a ride to an intermediate station includes the dwell time there
+_TOTAL = (1.5, 0.04)  # for the wait and the ride together
 
 
 @dataclass(frozen=True)
 class Link:
-    """One feature of a line. `start`, `end` and `destination` are numbers of the feed's stations."""
+    """One feature of a line. `start`, `end` and `destination` are indices into the feed's `Stations`."""
 
     start: int
     end: int
@@ -40,9 +40,9 @@ class Link:
 
 
 def design_lines(rides: Rides, missing: np.ndarray, feedback: Feedback) -> list[list[Link]]:
-    """Lines for the rides in the mask `missing`, the longest first, each from its far end to its destination.
+    """Design lines that cover the rides in the mask `missing`, and clear those rides in the mask.
 
-    Every ride that they stand for is cleared in the mask.
+    The longest line comes first. The links of each line are in order from its far end to its destination.
     """
     lines = []
     while missing.any():
@@ -67,14 +67,14 @@ def design_lines(rides: Rides, missing: np.ndarray, feedback: Feedback) -> list[
 
 
 def _paths(rides: Rides, destination: int, to_go: np.ndarray) -> dict[int, np.ndarray]:
-    """Where the line stops after each station that has trains to the destination. Nearer stations come first."""
+    """Map each station with trains to the destination to the line's later stops. Nearer stations come first."""
     origins = np.flatnonzero(rides.trains[:, destination])
     paths = {destination: np.empty(0, dtype=int)}
     for station in origins[np.lexsort((rides.hops[origins, destination], to_go[origins]))]:
         headway = rides.headway[station, destination]
         onward = np.array(list(paths))
         actual = rides.minutes[station, onward]
-        fitting = onward[to_go[station] - to_go[onward] <= actual + _slack(_SLOWER, actual)]
+        fitting = onward[to_go[station] - to_go[onward] <= actual + _allowance(_SLOWER, actual)]
         # The destination itself always fits, so this finds a path.
         for following in fitting[np.lexsort((rides.hops[station, fitting], rides.minutes[station, fitting]))]:
             path = np.concatenate([[following], paths[following]])
@@ -85,18 +85,22 @@ def _paths(rides: Rides, destination: int, to_go: np.ndarray) -> dict[int, np.nd
 
 
 def _not_better(rides: Rides, start: int, ends: np.ndarray, minutes: np.ndarray, headway: float) -> np.ndarray:
-    """For which ends real trains exist, and are about as fast and as frequent as this."""
+    """Return which ends have real trains that are at least about as fast and frequent as the line."""
     actual = rides.minutes[start, ends]
     total = actual + rides.headway[start, ends] / 2
-    return (minutes >= actual - _slack(_FASTER, actual)) & (minutes + headway / 2 >= total - _slack(_IN_ALL, total))
+    return (minutes >= actual - _allowance(_FASTER, actual)) & (
+        minutes + headway / 2 >= total - _allowance(_TOTAL, total)
+    )
 
 
 def _not_worse(rides: Rides, start: int, ends: np.ndarray, minutes: np.ndarray, headway: float) -> np.ndarray:
-    """For which ends this is about as fast and as frequent as the real trains."""
+    """Return the ends for which the line is at least about as fast and frequent as the real trains, as a mask."""
     actual = rides.minutes[start, ends]
     total = actual + rides.headway[start, ends] / 2
-    return (minutes <= actual + _slack(_SLOWER, actual)) & (minutes + headway / 2 <= total + _slack(_IN_ALL, total))
+    return (minutes <= actual + _allowance(_SLOWER, actual)) & (
+        minutes + headway / 2 <= total + _allowance(_TOTAL, total)
+    )
 
 
-def _slack(tolerance: tuple[float, float], actual: np.ndarray) -> np.ndarray:
+def _allowance(tolerance: tuple[float, float], actual: np.ndarray) -> np.ndarray:
     return np.maximum(tolerance[0], tolerance[1] * actual)

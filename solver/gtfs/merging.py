@@ -1,4 +1,4 @@
-"""Several feeds as one network. Riders change between them where their stations are near each other."""
+"""Merge several feeds into one network. Riders can change between feeds at stations that are close together."""
 
 from __future__ import annotations
 
@@ -11,12 +11,26 @@ from ..tables import texts
 
 
 def merged(feeds: list[tuple[Layer, Layer]]) -> tuple[Layer, Layer]:
-    """From each feed's rail and stations. A line or a stop whose name an earlier feed has gets its feed's number."""
+    """Merge the layers of several feeds.
+
+    A line name or stop id that an earlier feed already uses gets a suffix such as " (feed 2)". The suffix is part of an
+    identifier, so it is not translated.
+
+    Parameters
+    ----------
+    feeds : list of (Layer, Layer)
+        The rail layer and the station layer of each feed, as `import_routes` returns them.
+
+    Returns
+    -------
+    rail, stations : Layer
+        The rows of all feeds, in the order given.
+    """
     rails: list[pd.DataFrame] = []
     stops: list[pd.DataFrame] = []
     for number, (rail, stations) in enumerate(feeds, 1):
-        lines = _apart(rail.table["line"], [table["line"] for table in rails], number)
-        ids = _apart(stations.table["stop_id"], [table["stop_id"] for table in stops], number)
+        lines = _distinct_names(rail.table["line"], [table["line"] for table in rails], number)
+        ids = _distinct_names(stations.table["stop_id"], [table["stop_id"] for table in stops], number)
         ends = {end: rail.table[end].map(ids) for end in ("from_stop", "to_stop")}
         changes = [
             connections_text(
@@ -34,6 +48,7 @@ def merged(feeds: list[tuple[Layer, Layer]]) -> tuple[Layer, Layer]:
     return rail, stations
 
 
-def _apart(names: pd.Series, earlier: list[pd.Series], number: int) -> dict[str, str]:
+def _distinct_names(names: pd.Series, earlier: list[pd.Series], number: int) -> dict[str, str]:
+    """Map each name to itself, or to a numbered name if an earlier feed uses it."""
     taken = set().union(*earlier)
     return {name: f"{name} (feed {number})" if name in taken else name for name in names}

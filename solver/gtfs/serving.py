@@ -1,4 +1,4 @@
-"""The modes other than rail that serve some lots, such as a ferry or an express bus."""
+"""Find the modes other than rail, such as ferries or express buses, that serve some of the sites."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ import pandas as pd
 
 from ..feedback import Feedback
 from ..geometry.frame import km_between
+from ..messages import trn
 from ..wording import listed, some
 from .feed import Feed
-from .routes import of_types, read_routes
+from .modes import count_of_routes, of_types
+from .routes import read_routes
 from .stations import read_stations
 
 AT_STATION = 800.0  # metres: a site this near a rail station is served by rail, whatever else stops there
@@ -18,9 +20,32 @@ AT_STATION = 800.0  # metres: a site this near a rail station is served by rail,
 def modes_serving(
     feeds: list[Feed], sites: np.ndarray, names: np.ndarray, reach: float, feedback: Feedback
 ) -> list[str]:
-    """The modes that stop within `reach` metres of a site that is not at a rail station, and nearer than rail does.
+    """Find the modes that serve a site that rail does not serve.
 
-    `sites` holds longitudes and latitudes, and `names` what the log calls them.
+    A mode serves a site if it stops within `reach` and nearer than rail does, and the site is not at a rail station.
+
+    Parameters
+    ----------
+    feeds : list of Feed
+        The feeds to search.
+    sites : numpy.ndarray, shape (sites, 2)
+        The longitude and latitude of each site.
+    names : numpy.ndarray, shape (sites,)
+        The sites' names for the log.
+    reach : float
+        The longest walk from a site to a stop, in metres.
+    feedback : Feedback
+        Is told which routes are added, and for which sites.
+
+    Returns
+    -------
+    list of str
+        The modes, such as "bus" and "ferry", in alphabetical order.
+
+    Raises
+    ------
+    InputError
+        If a feed cannot be read.
     """
     tables, metres = [read_routes(feed, feedback.part(0, 0)) for feed in feeds], {"rail": np.full(len(sites), np.inf)}
     modes = [table["mode"].where(~of_types(table, "rail"), "rail").set_axis(table["route_id"]) for table in tables]
@@ -40,13 +65,21 @@ def modes_serving(
     }
     found = sorted(mode for mode, which in served.items() if which.any())
     if found:
-        where = some(names[np.any(list(served.values()), axis=0)])
-        feedback.info(f"The {listed(found)} routes are imported too, because they serve sites without rail: {where}.")
+        without_rail, routes = names[np.any(list(served.values()), axis=0)], pd.concat(tables)
+        feedback.info(
+            trn(
+                "The site {sites} is served by a mode other than rail, so the import also includes {routes}.",
+                "The sites {sites} are served by modes other than rail, so the import also includes {routes}.",
+                len(without_rail),
+                sites=some(without_rail),
+                routes=listed(count_of_routes(routes[routes["mode"] == mode]) for mode in found),
+            )
+        )
     return found
 
 
 def _stops_by_mode(feed: Feed, mode_of_route: pd.Series, feedback: Feedback) -> dict[str, np.ndarray]:
-    """The longitudes and latitudes of the stations at which each mode calls."""
+    """Return the longitudes and latitudes of the stations at which each mode stops."""
     quiet = feedback.quiet()  # the import itself warns of the feed's faults
     stations = read_stations(feed, quiet.part(0, 0.1))
     trips = feed.table("trips.txt", ["trip_id", "route_id"], [], quiet.part(0.1, 0.2)).drop_duplicates("trip_id")

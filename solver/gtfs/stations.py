@@ -1,4 +1,4 @@
-"""Stops, gathered into stations."""
+"""Read a feed's stops, and group them into stations."""
 
 from __future__ import annotations
 
@@ -8,38 +8,62 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import tr
 from .feed import Feed, floats
 
 _METRES_PER_DEGREE = 111_195
-_WIDEST_STATION = 1000  # metres; a "parent" of stops that lie further from it is a mistake in the feed
+_WIDEST_STATION = 1000  # metres; a stop that is further than this from its parent station is a station of its own
 _PLATFORMS_APART = 150  # metres, about the length of a train
 
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """Each station's id, name and (longitude, latitude), and the station of each stop that has a place."""
+    """The stations of a feed. Each array has a row for each station.
+
+    `points` holds longitudes and latitudes. `of_stop` maps the id of each stop with a location to its station's row.
+    """
 
     ids: np.ndarray
     names: np.ndarray
     points: np.ndarray
     of_stop: dict[str, int]
     parent_of: dict[str, str]  # the id of each stop's parent station, or its own
-    time_zones: np.ndarray  # "" where it is the agency's
+    time_zones: np.ndarray  # "" for a station in the agency's time zone
 
 
 def metres_from(origin: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """(east, north) of points from an origin, or from one origin each. Near enough to compare short distances."""
+    """Return the metres east and north from an origin, or from one origin for each point, to points in degrees.
+
+    The approximation is good enough to compare short distances.
+    """
     east = ((points[..., 0] - origin[..., 0] + 180) % 360 - 180) * np.cos(np.radians(origin[..., 1]))
     return np.stack([east, points[..., 1] - origin[..., 1]], axis=-1) * _METRES_PER_DEGREE
 
 
 def on_earth(points: np.ndarray) -> np.ndarray:
-    """Which points are places. (0, 0) is how feeds write "unknown"."""
+    """Return which points are valid longitudes and latitudes. Feeds write (0, 0) for "unknown"."""
     return (np.abs(points) <= (180, 90)).all(axis=1) & points.any(axis=1)
 
 
 def read_stations(feed: Feed, feedback: Feedback) -> Stations:
-    """The feed's stations. A platform counts as its parent station."""
+    """Read stops.txt, and group the platforms of each station.
+
+    Parameters
+    ----------
+    feed : Feed
+        The feed to read.
+    feedback : Feedback
+        Receives progress and warnings.
+
+    Returns
+    -------
+    Stations
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or no stop has valid coordinates.
+    """
     table = feed.table(
         "stops.txt", ["stop_id", "stop_lon", "stop_lat"], ["stop_name", "parent_station", "stop_timezone"], feedback
     )
@@ -48,7 +72,13 @@ def read_stations(feed: Feed, feedback: Feedback) -> Stations:
     points = np.column_stack([floats(table["stop_lon"]), floats(table["stop_lat"])])
     placed = on_earth(points)
     if not placed.any():
-        raise InputError(f"{feed.name}: no stop in stops.txt has a place. stop_lon and stop_lat must be in degrees.")
+        raise InputError(
+            tr(
+                "{feed}: no stop in stops.txt has valid coordinates. The fields stop_lon and stop_lat must be in "
+                "degrees.",
+                feed=feed.name,
+            )
+        )
 
     row_of = {stop: row for row, stop in enumerate(ids)}
     families: dict[str, list[int]] = {}
@@ -63,15 +93,15 @@ def read_stations(feed: Feed, feedback: Feedback) -> Stations:
         members = [row for row in rows if placed[row]]
         if not members:
             continue
-        # A feed that was cut from a larger one may lack the parent's own row.
+        # An extract of a larger feed may lack the parent station's own row.
         own = row_of.get(head, members[0])
         centre = points[own if placed[own] else members[0]]
         for row in rows:
-            if placed[row] and _apart(centre, points[row]) > _WIDEST_STATION:
+            if placed[row] and _metres_apart(centre, points[row]) > _WIDEST_STATION:
                 of_stop[ids[row]] = register.number(ids[row], names[row], points[row])
             else:
                 of_stop[ids[row]] = register.number(head, names[own], centre)
-    # A stop takes its parent's time zone, whatever its own says.
+    # The parent station's time zone overrides those of its stops.
     own_zones = table["stop_timezone"].to_numpy(dtype=object)
     time_zones = np.array([own_zones[row_of[stop]] if stop in row_of else "" for stop in register.ids], dtype=object)
     parent_of = {ids[row]: head for head, rows in families.items() for row in rows}
@@ -80,7 +110,7 @@ def read_stations(feed: Feed, feedback: Feedback) -> Stations:
 
 
 class _Register:
-    """Numbers the stations. Stops at one point, or of one name and close together, are platforms of one station."""
+    """Assigns station numbers. Stops at the same point, or close together with the same name, share a number."""
 
     def __init__(self) -> None:
         self.ids: list[str] = []
@@ -93,7 +123,7 @@ class _Register:
         key, name = point.tobytes(), name or stop
         if key not in self._at_point:
             namesakes = self._of_name.setdefault(name, [])
-            distances = _apart(point, np.array([self.points[at] for at in namesakes]).reshape(-1, 2))
+            distances = _metres_apart(point, np.array([self.points[at] for at in namesakes]).reshape(-1, 2))
             if (distances <= _PLATFORMS_APART).any():
                 self._at_point[key] = namesakes[int(distances.argmin())]
             else:
@@ -105,5 +135,5 @@ class _Register:
         return self._at_point[key]
 
 
-def _apart(origin: np.ndarray, points: np.ndarray) -> np.ndarray:
+def _metres_apart(origin: np.ndarray, points: np.ndarray) -> np.ndarray:
     return np.linalg.norm(metres_from(origin, points), axis=-1)

@@ -1,4 +1,4 @@
-"""Trains that go on as another trip, so that riders stay seated."""
+"""Through running: trains that continue as another trip while riders stay on board."""
 
 from __future__ import annotations
 
@@ -9,15 +9,15 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from .feed import Feed
+from .feed import Feed, warn_of_unusable_file
 from .timetable import Trip
 
-LONGEST_PAUSE = 20 * 60  # seconds; after a longer one, riders will have been put off
-MOST_TRIPS = 3  # that one rider stays on
+LONGEST_PAUSE = 20 * 60  # seconds; riders are assumed to leave a train that waits longer between two trips
+MOST_TRIPS = 3  # the most consecutive trips for which a rider stays on board
 
 
 def through_trips(feed: Feed, trips: list[Trip], feedback: Feedback) -> list[Trip]:
-    """For each trip that goes on, one with the calls of those that follow. The trips are those of one day."""
+    """Join each trip to those that its train continues as, and return the joined trips. `trips` are of one day."""
     stated = _in_seat_transfers(feed, feedback)
     single = [trip for trip in trips if len(trip.starts) == 1]
     leaving = defaultdict(list)
@@ -47,6 +47,7 @@ def through_trips(feed: Feed, trips: list[Trip], feedback: Feedback) -> list[Tri
 
 
 def _turns_back(trip: Trip, other: Trip) -> bool:
+    """Return whether `other` goes back the way that `trip` came."""
     if trip.stations[0] == trip.stations[-1]:  # a ring
         return bool(other.stations[1] == trip.stations[-2])
     is_return = other.route == trip.route and "" not in (trip.direction, other.direction)
@@ -55,7 +56,7 @@ def _turns_back(trip: Trip, other: Trip) -> bool:
 
 def _joined(trip: Trip, other: Trip) -> Trip:
     later = other.starts[0] - trip.starts[0]
-    meet = int(trip.stations[-1] == other.stations[0])  # then the two calls are one
+    meet = int(trip.stations[-1] == other.stations[0])  # 1 if the trips share a call, which is then kept once
     return replace(
         trip,
         shape="",
@@ -69,13 +70,13 @@ def _joined(trip: Trip, other: Trip) -> Trip:
 
 
 def _in_seat_transfers(feed: Feed, feedback: Feedback) -> dict[tuple[str, str], bool]:
-    """From transfers.txt: whether riders may stay on from one trip to another."""
+    """Read from transfers.txt whether riders may stay on board, for each pair of trips that it lists."""
     if not feed.has("transfers.txt"):
         return {}
     fields = ["from_trip_id", "to_trip_id", "transfer_type"]
     try:
         table = feed.table("transfers.txt", [], fields, feedback, lambda rows: rows[rows[fields[2]].isin(["4", "5"])])
     except InputError as error:
-        feedback.warn(f"{error} It was not used.")
+        warn_of_unusable_file("transfers.txt", error, feedback)
         return {}
     return {(one, other): kind == "4" for one, other, kind in table[fields].to_numpy(dtype=object)}

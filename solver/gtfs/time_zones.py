@@ -1,4 +1,4 @@
-"""A feed's times are in its agency's time zone, but the window is meant by the clock at each station."""
+"""Time zones. A feed's times are in its agency's zone, but the time window is in local time at each station."""
 
 from __future__ import annotations
 
@@ -10,16 +10,17 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import tr, trn
 from ..wording import some
-from .feed import Feed
+from .feed import Feed, warn_of_unusable_file
 from .stations import Stations
 
-# pandas would take some other texts for the path of a file.
+# Only plain zone names are accepted, because pandas would treat some other texts as the path of a file.
 _NAME = re.compile(r"(?!dateutil)[A-Za-z][\w+-]*(/[\w+-]+){0,2}")
 
 
 class Clocks:
-    """How far the clock at each station is ahead of the feed's times."""
+    """The difference between local time at each station and the feed's times."""
 
     def __init__(self, feed: Feed, stations: Stations, feedback: Feedback) -> None:
         self._zones, self._agency = stations.time_zones, ""
@@ -29,29 +30,58 @@ class Clocks:
                 table = feed.table("agency.txt", [], ["agency_timezone"], feedback.part(0, 0))
                 self._agency = next(filter(None, table["agency_timezone"]), "")
             except InputError as error:
-                feedback.warn(f"{error} It was not used.")
+                warn_of_unusable_file("agency.txt", error, feedback)
         self._others = named - {self._agency}
         day = dt.date.today().toordinal()
         if self._others and (unknown := {one for one in {*named, self._agency} if _utc_offset(one, day) is None}):
-            feedback.warn(
-                f"{feed.name}: the time zone {some(sorted(one or 'of agency.txt' for one in unknown))} is not known, "
-                "so the times were taken as local times. If they are not, move START and END by the difference."
-            )
+            _warn_of_unknown_zones(feed, unknown, feedback)
             self._others = set() if self._agency in unknown else self._others - unknown
         if self._others:
             feedback.info(
-                f"{feed.name}: its times are those of {self._agency}, but the window is in local time at the stations "
-                f"in {some(sorted(self._others))}."
+                tr(
+                    "{feed}: the timetable is in the time zone {zone}. For the stations in {others}, the time window "
+                    "is taken as local time.",
+                    feed=feed.name,
+                    zone=self._agency,
+                    others=some(sorted(self._others)),
+                )
             )
 
     def ahead(self, day: int) -> np.ndarray:
-        """In seconds, by station. It depends on the day, since places change to summer time on different dates."""
+        """Return the seconds by which local time at each station is ahead of the feed's times.
+
+        The result depends on the day, because places change to summer time on different dates.
+        """
         seconds = {one: (_utc_offset(one, day) or 0) - (_utc_offset(self._agency, day) or 0) for one in self._others}
         return np.array([seconds.get(zone, 0.0) for zone in self._zones])
 
 
+def _warn_of_unknown_zones(feed: Feed, zones: set[str], feedback: Feedback) -> None:
+    """Warn of time zones that cannot be used. "" among them means that the agency has none."""
+    if "" in zones:
+        feedback.warn(
+            tr(
+                "{feed}: agency.txt gives no time zone, so the times in the feed were taken as local times. If they "
+                "are not, shift {START} and {END} by the time difference.",
+                feed=feed.name,
+            )
+        )
+    if named := sorted(zones - {""}):
+        feedback.warn(
+            trn(
+                "{feed}: the time zone {zones} is not known, so the times in the feed were taken as local times. If "
+                "they are not, shift {START} and {END} by the time difference.",
+                "{feed}: the time zones {zones} are not known, so the times in the feed were taken as local times. If "
+                "they are not, shift {START} and {END} by the time difference.",
+                len(named),
+                feed=feed.name,
+                zones=some(named),
+            )
+        )
+
+
 def _utc_offset(zone: str, day: int) -> float | None:
-    """In seconds, at noon of that day. None for an unknown zone."""
+    """Return a zone's offset from UTC at noon on a day, in seconds, or None if the zone is unknown."""
     try:
         noon = pd.Timestamp(dt.datetime.fromordinal(day).replace(hour=12))
         return float(noon.tz_localize(zone).utcoffset().total_seconds()) if _NAME.fullmatch(zone) else None

@@ -1,4 +1,4 @@
-"""The trips of the chosen routes, with a time at every call."""
+"""Read the trips of the chosen routes, with a time at every call. A call is a trip's stop at a station."""
 
 from __future__ import annotations
 
@@ -11,8 +11,10 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..wording import counted, some
+from ..messages import tr, trn
+from ..wording import sentences, some
 from .clock import DAY, seconds
+from .faults import TripFault, describe_bad_calls, describe_trip_fault
 from .feed import MAX_ROWS, Feed, converted, floats
 from .stations import Stations, metres_from
 
@@ -23,7 +25,8 @@ _SHORTEST_HEADWAY = 10  # seconds
 class Trip:
     """A trip's calls in order, with times in seconds after it leaves its first station.
 
-    `starts` are the times at which it does so: one, or many if frequencies.txt lists it.
+    `starts` holds the times at which it leaves that station, one for each run. A trip has one run, unless
+    frequencies.txt repeats it.
     """
 
     route: str
@@ -42,7 +45,7 @@ class Trip:
 
 
 def read_trips(feed: Feed, routes: pd.DataFrame, stations: Stations, feedback: Feedback) -> list[Trip]:
-    """Every usable trip of these routes, on whatever day it runs."""
+    """Read every usable trip of these routes, on all days, and warn of the trips that are faulty."""
     table = feed.table(
         "trips.txt",
         ["trip_id", "route_id", "service_id"],
@@ -52,7 +55,11 @@ def read_trips(feed: Feed, routes: pd.DataFrame, stations: Stations, feedback: F
     ).drop_duplicates("trip_id")
     if table.empty:
         raise InputError(
-            f"{feed.name}: trips.txt has no trips on {some(routes['name'].unique())}. Choose other routes."
+            tr(
+                "{feed}: trips.txt has no trips on {routes}. Choose other routes.",
+                feed=feed.name,
+                routes=some(routes["name"].unique()),
+            )
         )
     ids = pd.Index(table["trip_id"], dtype=object)
     calls = _read_calls(feed, ids, stations, feedback.part(0.1, 0.8))
@@ -62,28 +69,25 @@ def read_trips(feed: Feed, routes: pd.DataFrame, stations: Stations, feedback: F
         dtype=object
     )
     trips = []
-    problems = defaultdict(list)
-    problems["have no stop times and were left out"] = list(ids.delete(np.unique(calls["trip"])))
+    faulty: dict[TripFault, list[str]] = defaultdict(list)
+    faulty[TripFault.NO_TIMES] = list(ids.delete(np.unique(calls["trip"])))
     for position, trip_calls in _by_trip(calls, feedback.part(0.8, 1)):
-        problem, trip = _trip(described[position], trip_calls, repeats.get(position), stations)
-        if problem:
-            problems[problem].append(ids[position])
+        fault, trip = _trip(described[position], trip_calls, repeats.get(position), stations)
+        if fault:
+            faulty[fault].append(ids[position])
         if trip:
             trips.append(trip)
-    notes = [
-        f"{len(some_ids):,} of {counted(len(ids), 'trip')} {problem}: {some(some_ids, 3)}."
-        for problem, some_ids in problems.items()
-        if some_ids
-    ]
+    notes = [describe_trip_fault(fault, trip_ids, len(ids)) for fault, trip_ids in faulty.items() if trip_ids]
     if not trips:
-        raise InputError(f"{feed.name} has no usable trip. {' '.join(notes)} Check stop_times.txt and stops.txt.")
+        problem = tr("{feed} has no usable trip.", feed=feed.name)
+        raise InputError(sentences(problem, *notes, tr("Check stop_times.txt and stops.txt.")))
     for note in notes:
-        feedback.warn(f"{feed.name}: {note}")
+        feedback.warn(tr("{feed}: {problem}", feed=feed.name, problem=note))
     return trips
 
 
 def _read_calls(feed: Feed, trip_ids: pd.Index, stations: Stations, feedback: Feedback) -> pd.DataFrame:
-    """The rows of stop_times.txt for these trips, as numbers, in order and without repeats."""
+    """Read the rows of stop_times.txt for these trips as numbers, sorted and without duplicates."""
     unreadable: dict[str, Counter[str]] = defaultdict(Counter)
 
     def keep(rows: pd.DataFrame) -> pd.DataFrame:
@@ -113,10 +117,7 @@ def _read_calls(feed: Feed, trip_ids: pd.Index, stations: Stations, feedback: Fe
     )
     for field, values in unreadable.items():
         if values:
-            problem = "has no place in stops.txt" if field == "stop_id" else "cannot be read"
-            forecast = "ignored the time of" if field.endswith("time") else "skipped"
-            rows = counted(sum(values.values()), "row")
-            feedback.warn(f"{feed.name}: {forecast} {rows} of stop_times.txt whose {field} {problem}: {some(values)}.")
+            feedback.warn(tr("{feed}: {problem}", feed=feed.name, problem=describe_bad_calls(field, values)))
     feedback.check()
     keys = calls[["stop_id", "stop_sequence", "trip"]].to_numpy()
     order = np.lexsort(keys.T)
@@ -126,7 +127,7 @@ def _read_calls(feed: Feed, trip_ids: pd.Index, stations: Stations, feedback: Fe
 
 
 def _read_frequencies(feed: Feed, trip_ids: pd.Index, feedback: Feedback) -> dict[int, np.ndarray]:
-    """The start times of each trip that frequencies.txt repeats."""
+    """Return the start times of each trip that frequencies.txt repeats, by the trip's position in `trip_ids`."""
     if not feed.has("frequencies.txt"):
         return {}
     fields = ["trip_id", "start_time", "end_time", "headway_secs"]
@@ -137,13 +138,25 @@ def _read_frequencies(feed: Feed, trip_ids: pd.Index, feedback: Feedback) -> dic
     good = (headways >= _SHORTEST_HEADWAY) & (lasts >= firsts) & (lasts - firsts <= 2 * DAY)
     if not good.all():
         feedback.warn(
-            f"{feed.name}: skipped {counted(int((~good).sum()), 'row')} of frequencies.txt with unusable times or "
-            f"headways, for the trips {some(table['trip_id'][~good].unique())}."
+            trn(
+                "{feed}: {count:,} row of frequencies.txt has an unusable time or headway and was skipped. Its "
+                "trip_id is {trips}.",
+                "{feed}: {count:,} rows of frequencies.txt have unusable times or headways and were skipped. The "
+                "trips affected are {trips}.",
+                int((~good).sum()),
+                feed=feed.name,
+                trips=some(table["trip_id"][~good].unique()),
+            )
         )
     runs = ((lasts - firsts)[good] / headways[good]).sum()
     if runs > MAX_ROWS:
         raise InputError(
-            f"{feed.name}: frequencies.txt makes {runs:,.0f} trips, too many to hold. Choose fewer ROUTES."
+            tr(
+                "{feed}: frequencies.txt defines {runs:,.0f} trips, which is too many to hold in memory. Choose fewer "
+                "routes with {ROUTES}.",
+                feed=feed.name,
+                runs=runs,
+            )
         )
     trips = trip_ids.get_indexer(table["trip_id"])
     starts: dict[int, list[np.ndarray]] = {trip: [np.empty(0)] for trip in trips}
@@ -162,17 +175,17 @@ def _by_trip(calls: pd.DataFrame, feedback: Feedback) -> Iterator[tuple[int, dic
 
 def _trip(
     described: np.ndarray, calls: dict[str, np.ndarray], starts: np.ndarray | None, stations: Stations
-) -> tuple[str, Trip | None]:
-    """What is wrong with a trip, if anything, and the trip if it can be used."""
+) -> tuple[TripFault | None, Trip | None]:
+    """Build a trip from its calls. Return its fault, if any, and the trip, if it is usable."""
     times = np.column_stack([calls["arrival_time"], calls["departure_time"]])
     times = np.where(np.isnan(times), times[:, ::-1], times)
     timed = np.flatnonzero(~np.isnan(times[:, 0]))
     if len(timed) < 2:
-        return "have under two timed stops and were left out", None
+        return TripFault.TOO_FEW_TIMES, None
     steps = np.diff(times[timed].ravel(), prepend=times[timed[0], 0])
-    midnights = steps < -DAY / 2  # against the rules, some feeds go from 23:59 to 00:01
+    midnights = steps < -DAY / 2  # some feeds go from 23:59 to 00:01, although GTFS requires 24:01
     if (steps + DAY * midnights < 0).any():
-        return "go back in time and were left out", None
+        return TripFault.DECREASING_TIMES, None
     times[timed] += DAY * np.cumsum(midnights).reshape(-1, 2)
 
     at = calls["stop_id"].astype(int)
@@ -196,7 +209,7 @@ def _trip(
         np.array([start]) if starts is None else starts,
         calls["stop"][kept],
     )
-    return "lack a time at their first or last stop, and were cut short" if len(trip.stations) < len(at) else "", trip
+    return (TripFault.UNTIMED_END if len(trip.stations) < len(at) else None), trip
 
 
 def _interpolate(times: np.ndarray, timed: np.ndarray, distances: np.ndarray, points: np.ndarray) -> None:

@@ -1,4 +1,4 @@
-"""The course of a train between two stations, cut from shapes.txt where the feed has it."""
+"""The path of a train between two stations, cut from shapes.txt if the feed has that file."""
 
 from __future__ import annotations
 
@@ -7,16 +7,16 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
-from .feed import Feed, floats
+from .feed import Feed, floats, warn_of_unusable_file
 from .stations import Stations, metres_from, on_earth
 from .timetable import Trip
 
-_MAX_OFFSET = 500  # metres; a shape that passes further from a station is not that trip's way there
+_MAX_OFFSET = 500  # metres; a shape that passes further from a station is not used for the links there
 _MAX_MATCH_CELLS = 20_000_000
 
 
 class Tracks:
-    """Draws links in longitude and latitude. Each begins and ends exactly on its stations."""
+    """Draws links in longitude and latitude. Each link begins and ends exactly at its stations."""
 
     def __init__(self, feed: Feed, trips: list[Trip], stations: Stations, feedback: Feedback) -> None:
         self._points = stations.points
@@ -24,10 +24,11 @@ class Tracks:
         self._matches: dict[tuple[str, bytes], tuple[np.ndarray, np.ndarray]] = {}
 
     def has_shape(self, trip: Trip) -> bool:
+        """Return whether shapes.txt has a usable shape for this trip."""
         return trip.shape in self._shapes
 
     def between(self, trip: Trip, first: int, last: int) -> tuple[np.ndarray, bool]:
-        """The vertices from one call of a trip to a later one, and whether they follow a shape."""
+        """Return the vertices from one call of a trip to a later one, and whether they follow a shape."""
         stops = self._points[trip.stations]
         if self.has_shape(trip):
             key = trip.shape, trip.stations.tobytes()
@@ -51,15 +52,18 @@ def _read_shapes(feed: Feed, wanted: set[str], feedback: Feedback) -> dict[str, 
 
     try:
         table = feed.table("shapes.txt", ["shape_id", *fields], [], feedback, keep).dropna()
-    except InputError as error:  # the times and headways are good without it
-        feedback.warn(f"{error} The shapes were not used.")
+    except InputError as error:  # the times and headways do not depend on shapes
+        warn_of_unusable_file("shapes.txt", error, feedback)
         return {}
     table = table[on_earth(table[fields[:2]].to_numpy())].sort_values("shape_pt_sequence", kind="stable")
     return {shape: points[fields[:2]].to_numpy() for shape, points in table.groupby("shape_id") if len(points) > 1}
 
 
 def _match_either_way(shape: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The shape in the direction of travel, since some feeds use one for both, and the stops' places on it."""
+    """Return the shape in the direction of travel, and each stop's position on it, or NaN if the stop is too far away.
+
+    The shape may need reversing, because some feeds use one shape for both directions.
+    """
     step = len(shape) * len(stops) // _MAX_MATCH_CELLS + 1
     shape = np.vstack([shape[:-1:step], shape[-1]])
     places, offsets = _match(shape, stops)
@@ -71,9 +75,10 @@ def _match_either_way(shape: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray,
 
 
 def _match(shape: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each stop's place on the shape (2.5 is halfway from vertex 2 to vertex 3), and its distance from there.
+    """Return each stop's position on the shape, and its distance from that position in metres.
 
-    The nearest point alone fails on a loop, so this finds the places, in order, with the least total distance.
+    Position 2.5 is halfway from vertex 2 to vertex 3. Taking the nearest point for each stop fails on a loop, so this
+    finds the positions that are in order and have the least total distance.
     """
     vertices = metres_from(stops[0], shape)
     segments = np.diff(vertices, axis=0)

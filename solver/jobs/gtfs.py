@@ -18,7 +18,7 @@ from .job import Job, Result
 
 
 def run(job: Job, feedback: Feedback) -> Result:
-    """The findings are the modes that were added because they serve the sites."""
+    """Import the feeds and merge them. The findings are the modes that were added because they serve some sites."""
     settings, own = job.settings, feedback.nested()
     day, window = day_setting(settings["DATE"]), Window.of(settings["START"], settings["END"])
     feeds = [Feed(path) for path in dict.fromkeys([settings["FEED"], *paths_in(settings["MORE_FEEDS"])])]

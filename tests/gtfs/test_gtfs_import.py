@@ -7,6 +7,7 @@ import zipfile
 import numpy as np
 import pytest
 import shapely
+from cities import said
 
 import parkride
 from parkride.solver.errors import Cancelled, InputError
@@ -116,17 +117,17 @@ def test_a_holiday_is_no_normal_day(load):
 @pytest.mark.parametrize(
     ("files", "settings", "message"),
     [
-        ({}, {"start": "14:00"}, "service runs from 05:00 to 10:10"),
+        ({}, {"start": "14:00"}, "hours of service on that day are 05:00 to 10:10"),
         ({}, {"date": "2027-01-13"}, "from Monday 2026-01-12 to Tuesday 2026-06-30"),
-        ({}, {"date": "01/02/2026"}, "DATE '01/02/2026'"),
-        ({}, {"start": "morning"}, "START 'morning'"),
+        ({}, {"date": "01/02/2026"}, "DATE: '01/02/2026'"),
+        ({}, {"start": "morning"}, "START: 'morning'"),
         ({}, {"start": "23:00", "end": "01:00"}, "25:30"),
         ({}, {"route_types": "hovercraft"}, "ROUTE_TYPES: 'hovercraft'"),
         ({}, {"route_types": "ferry"}, "only 1 train route"),
         ({}, {"routes": "Blue"}, "no route 'Blue'.*'Red', '550'"),
         ({"stops": None}, {}, "no stops.txt"),
         ({"calendar": None}, {}, "neither calendar.txt nor"),
-        ({"stops": "stop_id,x,y\nA,1,2\n"}, {}, "stops.txt has no field 'stop_lon', 'stop_lat'"),
+        ({"stops": "stop_id,x,y\nA,1,2\n"}, {}, "stops.txt lacks the fields 'stop_lon', 'stop_lat'"),
         ({"stop_times": CALLS + " " * 30_000_000}, {}, "would unpack from 0.0 MB to 30 MB"),
     ],
 )
@@ -143,6 +144,16 @@ def test_what_is_no_feed(tmp_path):
         archive.write(write_feed(tmp_path), "rail.zip")
     with pytest.raises(InputError, match=r"holds other feeds: 'rail\.zip'"):
         import_feed(tmp_path / "both.zip", Feedback())
+
+
+def test_routes_of_an_unknown_type_are_named_by_their_number(load):
+    load({"routes": FEED["routes"].replace(",3\n", ",1700\n")})
+    assert said(load.feedback.warnings, "left out 1 route of type '1700' ('550')")
+
+
+def test_an_unusable_optional_file_is_named(load):
+    load(FORMS["unusable shapes"])
+    assert said(load.feedback.warnings, "shapes.txt lacks the fields", "continued without shapes.txt")
 
 
 def test_cancel(tmp_path):
@@ -198,8 +209,8 @@ def test_bad_rows_are_counted(load):
         .replace("t0-420,7:10:00", "t0-420,6:10:00")
     )
     load({"stop_times": calls})
-    for words in ("1 row of stop_times.txt whose stop_id has no place in stops.txt: 'Z'", "go back in time"):
-        assert words in " ".join(load.feedback.warnings)
+    assert said(load.feedback.warnings, "1 row of stop_times.txt was skipped", "missing from stops.txt", ": 'Z'")
+    assert said(load.feedback.warnings, "1 trip out of 25 has stop times that go backwards", "'t0-420'")
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ def test_links_run_from_station_to_station(data, feed, settings, routes):
 
 
 def test_berlin_says_when_it_runs(data):
-    with pytest.raises(InputError, match="runs from 12:00 to"):
+    with pytest.raises(InputError, match="hours of service on that day are 12:00 to"):
         import_feed(data / "gtfs" / "berlin_su_2019.zip", Feedback())
 
 

@@ -38,6 +38,11 @@ def test_an_unknown_time_zone_is_named(tmp_path):
     assert said(parkride.gtfs(feed).warnings, "time zone", "not known")
 
 
+def test_a_missing_time_zone_of_the_agency_is_named(tmp_path):
+    feed = write_feed(tmp_path, stops=with_zones(*["Europe/Berlin"] * 4))
+    assert said(parkride.gtfs(feed).warnings, "agency.txt gives no time zone")
+
+
 @pytest.mark.parametrize(
     ("types", "routes", "taken"),
     [
@@ -50,7 +55,7 @@ def test_an_unknown_time_zone_is_named(tmp_path):
 def test_a_route_may_be_in_any_of_the_feeds(types, routes, taken):
     feeds = {"feed": FAULTS / "more-feeds-routes" / "trains", "more_feeds": FAULTS / "more-feeds-routes" / "buses"}
     assert sorted(parkride.gtfs(**feeds, route_types=types, routes=routes).rail["route"]) == taken
-    with pytest.raises(InputError, match="none of the feeds has a route '551'"):
+    with pytest.raises(InputError, match="None of the feeds has a route '551'"):
         parkride.gtfs(**feeds, routes="R1, 551")
 
 
