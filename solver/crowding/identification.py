@@ -1,64 +1,96 @@
-"""Whether a survey can settle the model at all, and why not."""
+"""Check that a survey can identify the model, and explain why if it cannot."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..errors import InputError
+from ..layer import Layer
 from ..linear_program import solve_linear_program
-from .survey import BASE_DENSITY, Survey
+from ..messages import Message, tr
+from .survey import BASE_DENSITY, Survey, describe_levels
 
 MAX_LEVELS = 15
 
 
-def check_levels(name: str, survey: Survey, levels: np.ndarray) -> None:
-    """The answers must vary, and the crowding levels must be a few that include the base."""
+def check_levels(layer: Layer, survey: Survey, levels: np.ndarray) -> None:
+    """Check that the answers vary, and that there are a few crowding levels that include the base level."""
     answers = survey.yes[~np.isnan(survey.yes)]
-    if answers.min() == answers.max():
-        word, bids = ("yes", "larger") if answers[0] else ("no", "smaller")
+    if answers.all():
         raise InputError(
-            f"{name}: every answer is {word}, so nothing shows where riders draw the line. "
-            f"Check the answer fields, or ask again with {bids} bids."
+            tr(
+                "{layer}: every answer is yes, so the survey does not show how much extra time riders would refuse. "
+                "Check the answer fields, or repeat the survey with larger bids.",
+                layer=layer.name,
+            )
+        )
+    if not answers.any():
+        raise InputError(
+            tr(
+                "{layer}: every answer is no, so the survey does not show how much extra time riders would accept. "
+                "Check the answer fields, or repeat the survey with smaller bids.",
+                layer=layer.name,
+            )
         )
     if len(levels) == 1 or (survey.density == survey.offered).all():
         raise InputError(
-            f"{name}: each rider sees only one crowding level ({_listed(levels)}), so there is nothing to compare. "
-            "'offered' must be a less crowded level than 'density'."
+            tr(
+                "{layer}: each rider was shown only one crowding level ({levels}), so there is nothing to compare. The "
+                "level in 'offered' must be less crowded than the level in 'density'.",
+                layer=layer.name,
+                levels=describe_levels(levels),
+            )
         )
     if len(levels) > MAX_LEVELS:
         raise InputError(
-            f"{name} has {len(levels):,} crowding levels, and each needs its own estimate. "
-            f"Round 'density' and 'offered' to the picture cards: {MAX_LEVELS} levels at most."
+            tr(
+                "{layer} has {levels:,} crowding levels. Each needs its own estimate, so the limit is {limit}. Round "
+                "'density' and 'offered' to the levels on the picture cards.",
+                layer=layer.name,
+                levels=len(levels),
+                limit=MAX_LEVELS,
+            )
         )
     if BASE_DENSITY not in levels:
         raise InputError(
-            f"{name} has no answers at the base level of {BASE_DENSITY:g} passenger/m2, against which the others are "
-            f"measured; it has {_listed(levels)}. Add questions with the base level as 'density' or 'offered'."
+            tr(
+                "{layer} has no answers at the base level of {base:g} passenger/m², against which the other levels are "
+                "measured. Its levels are {levels}. Add questions with the base level as 'density' or 'offered'.",
+                layer=layer.name,
+                base=BASE_DENSITY,
+                levels=describe_levels(levels),
+            )
         )
 
 
-def check_design(name: str, design: np.ndarray, yes: np.ndarray, levels: np.ndarray) -> None:
-    """The likelihood must have one peak, at finite values."""
+def check_design(layer: Layer, design: np.ndarray, yes: np.ndarray, levels: np.ndarray) -> None:
+    """Check that the likelihood has a single maximum, at finite coefficients."""
     answered = ~np.isnan(yes)
     rows = np.unique(design[answered] * np.where(yes[answered] == 1, 1, -1)[:, None], axis=0)
     strengths, directions = np.linalg.eigh(rows.T @ rows)
     if strengths[0] <= 1e-10 * strengths[-1]:
         raise InputError(
-            f"{name}: the questions vary too little to tell the levels {_involved(levels, directions[:, 0])} apart. "
-            "Vary the bids, the ride times and the pairs of levels."
+            tr(
+                "{layer}: the questions vary too little to estimate a separate multiplier at {levels}. Vary the bids, "
+                "the ride times and the pairs of levels.",
+                layer=layer.name,
+                levels=_involved(levels, directions[:, 0]),
+            )
         )
-    # If some change of the coefficients suits every answer, the likelihood rises along it for ever.
+    # Separation: if some change of the coefficients fits every answer better, the likelihood has no finite maximum.
     best = solve_linear_program(-rows.sum(axis=0), -rows, np.zeros(len(rows)), None, None, (-1, 1))
     if best.success and -best.fun > 1e-4:
         raise InputError(
-            f"{name}: the answers at {_involved(levels, best.x)} are all alike or perfectly predictable, so they set "
-            "no limit to the penalty there. Collect more answers, widen the bids, or merge a rare level with the next."
+            tr(
+                "{layer}: the answers at {levels} are all the same or perfectly predictable, so the penalty there "
+                "cannot be estimated. Collect more answers, use a wider range of bids, or merge a rare level with a "
+                "neighbouring one.",
+                layer=layer.name,
+                levels=_involved(levels, best.x),
+            )
         )
 
 
-def _involved(levels: np.ndarray, direction: np.ndarray) -> str:
-    return _listed(levels[np.abs(direction) > 1e-6])
-
-
-def _listed(levels: np.ndarray) -> str:
-    return ", ".join(f"{level:g}" for level in levels) + " passengers/m2"
+def _involved(levels: np.ndarray, direction: np.ndarray) -> Message:
+    """List the levels whose coefficients change along a direction."""
+    return describe_levels(levels[np.abs(direction) > 1e-6])

@@ -12,13 +12,13 @@ from ..feedback import Feedback
 
 EXTREME_RHO = 0.95  # beyond this the likelihood hardly changes with rho
 _MAX_RHO = 0.995
-_CERTAIN = 10.0  # standard deviations; the margin of an unanswered round, which then drops out of the likelihood
+_CERTAIN = 10.0  # standard deviations; given to an unanswered round, so that it drops out of the likelihood
 _FLOOR = 1e-13  # added to each probability, since smaller ones are lost in rounding
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """`covariance` is that of the coefficients; None if the likelihood has no clear peak."""
+    """A fitted probit. `covariance` is that of the coefficients, or None if the likelihood has no clear maximum."""
 
     coefficients: np.ndarray
     covariance: np.ndarray | None
@@ -27,7 +27,7 @@ class Estimate:
 
 
 def normal_cdf2(h: np.ndarray, k: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    """P(X < h and Y < k) for standard normals with correlation rho, by Owen's T function."""
+    """Return P(X < h and Y < k) for standard normal variables with correlation rho, by Owen's T function."""
     h, k = np.where(h == 0, 1e-12, h), np.where(k == 0, 1e-12, k)
     spread = np.sqrt(1 - rho**2)
     wedges = owens_t(h, (k - rho * h) / (h * spread)) + owens_t(k, (h - rho * k) / (k * spread))
@@ -35,10 +35,13 @@ def normal_cdf2(h: np.ndarray, k: np.ndarray, rho: np.ndarray) -> np.ndarray:
 
 
 def fit_probit(design: np.ndarray, yes: np.ndarray, feedback: Feedback) -> Estimate:
-    """Round r of row n is yes if design[n, r] @ coefficients + error[n, r] > 0. `yes` is NaN for no answer."""
+    """Fit the model in which rider n says yes in round r if ``design[n, r] @ coefficients + error[n, r] > 0``.
+
+    `design` has shape (riders, 2, coefficients). `yes` has shape (riders, 2), and holds 1, 0, or NaN for no answer.
+    """
     answered = ~np.isnan(yes)
     signs = np.where(yes == 0, -1.0, 1.0)
-    # Columns of like size keep the optimiser's steps, and the Hessian's differences, in proportion.
+    # Scale the columns, so that one step size suits every coefficient in the optimiser and in the numerical Hessian.
     sizes = np.sqrt((design[answered] ** 2).mean(axis=0))
     signed = np.where(answered[:, :, None], design / sizes * signs[:, :, None], 0)
     agreement = signs.prod(axis=1) * answered.all(axis=1)
@@ -53,7 +56,7 @@ def fit_probit(design: np.ndarray, yes: np.ndarray, feedback: Feedback) -> Estim
     options = {"ftol": 1e-14, "gtol": 1e-8, "maxiter": 1000}
     result = minimize(cost, np.zeros(len(bounds)), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
 
-    # Near its limit, or with no second answers, rho is no free parameter and has no part in the uncertainty.
+    # If rho is near its limit, or there are no second answers, the covariance treats rho as fixed.
     free = len(sizes) + bool(agreement.any() and abs(np.tanh(result.x[-1])) < EXTREME_RHO)
     steps = 1e-5 * np.eye(len(bounds))[:free]
     hessian = np.array([(cost(result.x + step)[1] - cost(result.x - step)[1])[:free] / 2e-5 for step in steps])
@@ -68,7 +71,7 @@ def fit_probit(design: np.ndarray, yes: np.ndarray, feedback: Feedback) -> Estim
 def _log_likelihood(
     parameters: np.ndarray, signed: np.ndarray, answered: np.ndarray, agreement: np.ndarray
 ) -> tuple[float, np.ndarray]:
-    """The value and its gradient, at the coefficients followed by artanh(rho)."""
+    """Return the log-likelihood and its gradient. `parameters` holds the coefficients, followed by artanh(rho)."""
     rho = np.tanh(parameters[-1])
     h, k = np.where(answered, signed @ parameters[:-1], _CERTAIN).T
     r = agreement * rho

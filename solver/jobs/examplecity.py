@@ -7,6 +7,7 @@ from collections.abc import Callable
 from ..crowding import simulate_survey
 from ..feedback import Feedback
 from ..layer import Layer
+from ..messages import tr
 from ..study.example_city import example_city
 from .job import Job, Result
 
@@ -14,7 +15,8 @@ SURVEY_ANSWERS = 2000
 
 
 def run(job: Job, feedback: Feedback) -> Result:
+    """Make the layers of the example city, and its simulated survey if that output is wanted."""
     seed = job.settings["SEED"]
     layers: dict[str, Layer | Callable[[Feedback], Layer]] = {**example_city(seed)}
-    layers["SURVEY"] = lambda _: Layer("survey", simulate_survey(SURVEY_ANSWERS, seed))
+    layers["SURVEY"] = lambda _: Layer(tr("Survey"), simulate_survey(SURVEY_ANSWERS, seed))
     return job.result(layers, {}, feedback)

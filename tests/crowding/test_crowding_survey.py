@@ -91,8 +91,8 @@ def test_blanks_are_counted():
         minutes=SURVEY["minutes"].where(SURVEY.index != 4), yes2=SURVEY["yes2"].where(SURVEY.index > 1)
     )
     assert fit(table, feedback).answers == 599
-    assert "1 row left out" in feedback.warnings[0] and "row 5" in feedback.warnings[0]
-    assert "2 rows used without a second answer" in feedback.warnings[1]
+    assert "1 row was left out" in feedback.warnings[0] and "row 5" in feedback.warnings[0]
+    assert "2 rows have no second answer, so only their first answers were used" in feedback.warnings[1]
 
 
 def test_first_answers_alone_give_a_plain_probit():
@@ -118,16 +118,16 @@ def at_six_all_say_yes(answer):
         (SURVEY[(SURVEY["density"] != 1) & (SURVEY["offered"] != 1)], "no answers at the base level"),
         (SURVEY.assign(density=SURVEY["density"] + SURVEY.index / 1000), "Round 'density'"),
         (SURVEY.assign(bid1=0, bid2=0), "vary too little"),
-        (SURVEY.assign(yes1=at_six_all_say_yes("yes1"), yes2=at_six_all_say_yes("yes2")), "answers at 6 passengers/m2"),
+        (SURVEY.assign(yes1=at_six_all_say_yes("yes1"), yes2=at_six_all_say_yes("yes2")), "answers at 6 passengers/m²"),
         (SURVEY.assign(yes1=1 - SURVEY["yes1"], yes2=1 - SURVEY["yes2"]), "Check that 1 means yes"),
         (SURVEY.assign(density=SURVEY["offered"], offered=SURVEY["density"]), "swap the two fields"),
         (SURVEY.assign(yes1=SURVEY["yes1"] + 1), "'2' is neither yes nor no"),
-        (SURVEY.assign(density=50), "50 in row 1 is over 12"),
-        (SURVEY.drop(columns="bid2"), "no field 'bid2'"),
+        (SURVEY.assign(density=50), "50 in row 1 is over the limit of 12"),
+        (SURVEY.drop(columns="bid2"), "no field 'bid2'.*SURVEY_BID2_FIELD"),
         (SURVEY[:0], "no row"),
     ],
 )
-def test_a_survey_that_cannot_settle_the_model_says_why(table, message):
+def test_a_survey_that_cannot_identify_the_model_says_why(table, message):
     with pytest.raises(InputError, match=message):
         fit(table)
 
