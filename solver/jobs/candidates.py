@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -12,20 +11,12 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..geometry.shapes import of_one_kind, standing_points
 from ..layer import Layer
+from ..messages import tr, trn, verbatim
 from ..parameters.kinds import Settings
 from ..results.attributes import with_own_attributes
-from ..screening.criteria import (
-    Criteria,
-    Land,
-    Surroundings,
-    check_measured,
-    failures,
-    loosening,
-    measure,
-    own_stalls,
-    own_values,
-    trips_near,
-)
+from ..screening.advice import how_to_relax
+from ..screening.criteria import Criteria, Screening, check_measured, screen
+from ..screening.measures import Land, Surroundings, measure, own_stalls, own_values, trips_near
 from ..screening.proposals import along_lines, apart_from, at_stations
 from ..screening.today import joined, lot_statuses, site_statuses, unused_ids, with_distinct_ids
 from ..study.attributes import field_or
@@ -36,12 +27,14 @@ from ..study.places import Places, site_places, zone_places
 from ..study.road_access import drivable
 from ..study.shifts import warn_of_shifts
 from ..study.statuses import EXISTING
+from ..wording import with_commas
 from . import assumptions
 from .job import Job, Result
 from .reading import mention_unused_fields
 
 
 def run(job: Job, feedback: Feedback) -> Result:
+    """Screen the sites. The output has those that pass, after today's lots if the user gave any."""
     settings = job.settings
     if settings["RAIL"] is not None:
         settings = {**settings, "RAIL": in_service(settings["RAIL"], settings["RAIL_TRACK"], feedback)}
@@ -52,7 +45,7 @@ def run(job: Job, feedback: Feedback) -> Result:
     warn_of_shifts({name: settings[name] for name in placed if settings[name] is not None}, job.centre, feedback)
     lots = None if settings["LOTS"] is None else site_places(settings["LOTS"], settings["LOTS_ID_FIELD"], feedback)
     sites = _sites(settings, lots, feedback)
-    lasting = feedback.nested()  # what it is told bears on every study that uses these sites
+    lasting = feedback.nested()  # its warnings stay with the output, for every study that uses these sites
     if lots is not None:
         lots, sites = with_distinct_ids(lots, sites, lasting)
     land = Land(
@@ -66,26 +59,13 @@ def run(job: Job, feedback: Feedback) -> Result:
     trips, central = _trips(sites, settings, feedback)
     measures, criteria = measure(sites, trips, central, around, land, lasting), _criteria(settings)
     check_measured(measures, criteria, lasting)
-    failed = failures(measures, criteria)
+    screening = screen(measures, criteria, feedback)
     shown = measures if criteria.max_centrality else measures.drop(columns="centrality")
-    reasons = np.array([" ".join(sentences) for sentences in failed], dtype=object)
-    passes, shapes = reasons == "", of_one_kind(sites.layer.shapes)
-    kept = Layer("kept", with_own_attributes(sites.layer.table, shown), shapes).take(passes)
-    rejected = Layer("rejected", with_own_attributes(sites.layer.table, shown.assign(reason=reasons)), shapes).take(
-        ~passes
-    )
-    feedback.info(f"{len(kept):,} of {len(sites):,} sites pass.")
-    if len(rejected):
-        kinds = Counter(kind for sentences in failed for kind in {sentence.split(":")[0] for sentence in sentences})
-        summary = (
-            "Sites rejected, by criterion: "
-            + ", ".join(f"{kind.lower()} {n:,}" for kind, n in kinds.most_common())
-            + "."
-        )
-        if len(kept):
-            feedback.info(summary)
-        else:
-            feedback.warn(f"No site passes. {summary} {loosening(measures, criteria)}")
+    passes, shapes = screening.passes, of_one_kind(sites.layer.shapes)
+    kept = Layer(tr("Candidate sites"), with_own_attributes(sites.layer.table, shown), shapes).take(passes)
+    with_reasons = with_own_attributes(sites.layer.table, shown.assign(reason=screening.reasons))
+    rejected = Layer(tr("Rejected sites"), with_reasons, shapes).take(~passes)
+    _report(screening, measures, criteria, feedback)
     values = {"KEPT": len(kept), "REJECTED": len(rejected)}
     if lots is not None:
         kept = _with_lots(lots, sites.layer.take(passes), measures[passes], settings, lasting)
@@ -93,8 +73,37 @@ def run(job: Job, feedback: Feedback) -> Result:
     return job.result(layers, values, feedback)
 
 
+def _report(screening: Screening, measures: pd.DataFrame, criteria: Criteria, feedback: Feedback) -> None:
+    """Log how many sites pass and why the others fail. If none passes, warn and say which limits to relax."""
+    passed, total = int(screening.passes.sum()), len(screening.passes)
+    feedback.info(
+        trn(
+            "{count:,} site out of {total:,} passes the screening.",
+            "{count:,} sites out of {total:,} pass the screening.",
+            passed,
+            total=total,
+        )
+    )
+    if passed == total:
+        return
+    counts = with_commas(
+        tr("{criterion} ({sites:,})", criterion=criterion.label, sites=sites)
+        for criterion, sites in screening.rejections.items()
+    )
+    if passed:
+        feedback.info(tr("Sites rejected, by criterion: {counts}.", counts=counts))
+    else:
+        feedback.warn(
+            tr(
+                "No site passes. Sites rejected, by criterion: {counts}. {advice}",
+                counts=counts,
+                advice=how_to_relax(measures, criteria),
+            )
+        )
+
+
 def _with_lots(lots: Places, sites: Layer, measures: pd.DataFrame, settings: Settings, feedback: Feedback) -> Layer:
-    """One layer, whose fields `stalls` and `status` hold those of the lots and of the sites."""
+    """Combine the lots and the sites in one layer, with the fields `stalls` and `status` filled in for both."""
     stalls = own_stalls(lots.layer, settings["LOTS_CAPACITY_FIELD"], "LOTS_CAPACITY_FIELD", feedback)
     ours = pd.concat([pd.DataFrame({"site_id": lots.labels, "stalls": stalls}), measures], ignore_index=True)
     for name in ("area_m2", "land_cost"):
@@ -108,10 +117,11 @@ def _with_lots(lots: Places, sites: Layer, measures: pd.DataFrame, settings: Set
     own = both.table
     if "status" in own and set(own["status"].dropna()) <= {EXISTING}:
         own = own.drop(columns="status")
-    return Layer("kept", with_own_attributes(own, ours.assign(status=statuses)), both.geometry)
+    return Layer(tr("Candidate sites"), with_own_attributes(own, ours.assign(status=statuses)), both.geometry)
 
 
 def _sites(settings: Settings, lots: Places | None, feedback: Feedback) -> Places:
+    """Return the user's own sites, or else propose some at the stations or along the lines."""
     if settings["CANDIDATES"] is not None:
         return site_places(settings["CANDIDATES"], settings["SITE_ID_FIELD"], feedback)
     if settings["STATIONS"] is not None:
@@ -120,7 +130,7 @@ def _sites(settings: Settings, lots: Places | None, feedback: Feedback) -> Place
         layer = along_lines(settings["RAIL"], settings["INTERVAL"])
     else:
         raise InputError(
-            "There is nothing to screen. Give your own sites (CANDIDATES), or STATIONS or RAIL to propose some."
+            tr("There is nothing to screen. Give {CANDIDATES}, or give {STATIONS} or {RAIL} to have sites proposed.")
         )
     if lots is not None:
         layer = apart_from(layer, lots.xy, settings["INTERVAL"], feedback)
@@ -137,11 +147,11 @@ def _surroundings(settings: Settings, feedback: Feedback) -> Surroundings:
 
 
 def _trips(sites: Places, settings: Settings, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
-    """Those that start near each site and, if it has a limit, the site's centrality."""
+    """Return the trips that start near each site, and its centrality if that has a limit. Unknown values are NaN."""
     unknown = np.full(len(sites), np.nan)
     if settings["ZONES"] is None:
         if settings["OD"] is not None:
-            feedback.warn("The OD table is not used, because no ZONES are given.")
+            feedback.warn(tr("The OD table is not used, because there is no layer of zones. Give {ZONES} to use it."))
         return unknown, unknown
     demand = assumptions.demand(settings)
     referred = None if demand.od is None else demand.od.zone_ids()
@@ -151,7 +161,7 @@ def _trips(sites: Places, settings: Settings, feedback: Feedback) -> tuple[np.nd
     if not settings["MAX_CENTRALITY"] or (arrivals is None and not demand.destinations_field):
         return near, unknown
     if arrivals is None:
-        arrivals = field_or(0, "0", zones.layer, demand.destinations_field, "ZONE_DESTINATIONS_FIELD", feedback)
+        arrivals = field_or(0, verbatim(0), zones.layer, demand.destinations_field, "ZONE_DESTINATIONS_FIELD", feedback)
     return near, centrality(sites.xy, zones.xy, arrivals)
 
 

@@ -1,1 +1,1 @@
-"""Candidate sites: proposed along the rail, measured, and screened."""
+"""Propose candidate sites along the rail lines, measure them, and screen them against the user's limits."""

@@ -67,11 +67,11 @@ def test_rejected_sites_carry_every_reason():
     )
     assert (result.output["site_id"].tolist(), result.kept, result.rejected) == (["A"], 1, 4)
     assert result.output_rejected["reason"].tolist() == [
-        "Economy: room for only 20 stalls.",
-        "Community: only 50 m from an area to avoid.",
-        "Ring: 0.50 km from the congested area.",
-        "Service radius: only 0 car trips start within it. Transport: 2,000 m from rail. Economy: the land costs "
-        "900,000. Ring: 3.00 km from the congested area.",
+        "Economy: there is room for only 20 stalls.",
+        "Community: the site is only 50 m from an area to avoid.",
+        "Ring: the site is 0.50 km from the congested area.",
+        "Service radius: only 0 car trips start within it. Transport: the site is 2,000 m from rail. Economy: the land "
+        "costs 900,000. Ring: the site is 3.00 km from the congested area.",
     ]
     assert said(result.warnings, "MIN_STALLS is not applied")
 
@@ -104,7 +104,7 @@ def test_new_sites_are_proposed_beside_todays_lots():
     ]
     assert result.output["stalls"].dropna().tolist() == [100, 50]
     assert result.kept == 2
-    with pytest.raises(InputError, match="within INTERVAL"):
+    with pytest.raises(InputError, match=r"within 9000 m of one of today.s lots\. Lower INTERVAL"):
         parkride.candidates(stations=stations, lots=lots, interval=9000)
 
 
@@ -116,7 +116,28 @@ def test_sites_in_the_centre_are_screened_out(has_table):
     sites = points((-0.4, 0), (4.2, 0), (20, 1), site=list("ABC"))
     result = parkride.candidates(sites, zones=zones, **trips, max_centrality=60)
     assert result.output.set_index("site_id")["centrality"].to_dict() == pytest.approx({"B": 50, "C": 10})
-    assert result.output_rejected["reason"].tolist() == ["Centre: its centrality is 80 %."]
+    assert result.output_rejected["reason"].tolist() == ["Centre: the site's centrality is 80 %."]
     assert said(parkride.candidates(sites, zones=zones, **trips, max_centrality=5).warnings, "MAX_CENTRALITY from 5 to")
     with pytest.raises(InputError, match=r"MAX_CENTRALITY is set.*ZONE_DESTINATIONS_FIELD"):
         parkride.candidates(sites, zones=zones, zone_origins_field="homes", max_centrality=60)
+
+
+@pytest.mark.parametrize(
+    ("limits", "words"),
+    [
+        (
+            {"min_stalls": 100},
+            "economy (3). For 1 site to pass, lower MIN_STALLS from 100 to 30. "
+            "For 3 sites to pass, lower MIN_STALLS from 100 to 10.",
+        ),
+        (
+            {"min_stalls": 100, "land_price": 1, "max_land_cost": 100, "rail": lines([(0, 0), (0, 1)])},
+            "economy (3), transport (2). For one site to pass, change all of these limits: MIN_STALLS from 100 to 10 "
+            "and MAX_LAND_COST from 100 to 300.",
+        ),
+    ],
+)
+def test_if_no_site_passes_one_warning_says_what_to_relax(limits, words):
+    sites = points((0, 0), (2, 0), (4, 0), area=[300, 600, 900])
+    result = parkride.candidates(sites, site_area_field="area", **limits)
+    assert f"No site passes. Sites rejected, by criterion: {words}" in result.warnings
