@@ -11,6 +11,7 @@ NAMES = (
     "chicago",
     "regional",
     "streets",
+    "routers",
     "decision",
     "tables",
     "timetables",

@@ -1,1 +1,1 @@
-"""Routing: the minutes and km of every drive and ride, before any price is put on them."""
+"""Routing: the minutes and km of every drive and ride, before they are priced."""

@@ -11,12 +11,15 @@ from ..geometry.links import Links
 from ..geometry.noding import NEAR_MISS
 from ..geometry.shapes import SLACK, pairs_within
 
-STREET_DETOUR = 1000.0  # metres by which a street may be farther than a motorway's junction
+STREET_DETOUR = 1000.0  # a place joins a street unless a motorway junction is this many metres nearer
 
 
 @dataclass(frozen=True, eq=False)
 class Connectors:
-    """Straight ways from places to nodes. A place has none if it is too far, and several where roads are as near."""
+    """Straight connections from zones and sites to road nodes.
+
+    A place has none if it is too far from the roads, and several if several roads are equally near.
+    """
 
     place: np.ndarray
     node: np.ndarray
@@ -24,6 +27,7 @@ class Connectors:
 
 
 def _nearest(tree: shapely.STRtree, points: np.ndarray) -> np.ndarray:
+    """Return the distance from each point to the nearest shape of the tree."""
     (found, _), distance = tree.query_nearest(points, return_distance=True, all_matches=False)
     nearest = np.full(len(points), np.inf)
     nearest[found] = distance
@@ -38,13 +42,13 @@ def _links_near(
     places: np.ndarray,
     to_node: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """All links as near as the nearest: the two directions of a street are often two features."""
+    """Find all links that are as near as the nearest, since each direction of a street is often a feature."""
     place, item, metres = pairs_within(tree, points[places], np.maximum(nearest[places] + 0.01, to_node[places]))
     return places[place], rows[item], metres
 
 
 def _junctions(links: Links, among: np.ndarray) -> np.ndarray:
-    """The points at which these links branch, end, or meet any other."""
+    """Return the points at which the links in this mask branch, end, or meet another link."""
     pairs = np.unique(np.sort(np.c_[links.tail, links.head][among]), axis=0)
     is_junction = np.bincount(pairs.ravel(), minlength=links.node_count) != 2
     is_junction[np.r_[links.tail[~among], links.head[~among]]] = True
@@ -58,9 +62,26 @@ def _junctions(links: Links, among: np.ndarray) -> np.ndarray:
 def connect(
     links: Links, is_motorway: np.ndarray, xy: np.ndarray, reach: float, to_node: np.ndarray
 ) -> tuple[Links, Connectors]:
-    """Join each place to the nearest point along a link; to a node instead, if one is within its `to_node` metres.
+    """Join each place to the nearest point along a link. It prefers a street, unless a motorway junction is far nearer.
 
-    A place takes a street before a motorway, unless a junction is far nearer. `is_motorway` is by feature.
+    Parameters
+    ----------
+    links : Links
+        The connected roads.
+    is_motorway : ndarray of bool, shape (features,)
+        The features that can be entered only at junctions.
+    xy : ndarray, shape (places, 2)
+        The positions of the places, in metres.
+    reach : float
+        The length of the longest connector, in metres.
+    to_node : ndarray, shape (places,)
+        A place joins an existing node instead, if one lies within so many metres.
+
+    Returns
+    -------
+    links : Links
+        The roads, cut where places join them.
+    connectors : Connectors
     """
     points, fast = shapely.points(xy), is_motorway[links.feature]
     streets = np.flatnonzero(~fast)
@@ -89,7 +110,7 @@ def connect(
     np.minimum.at(nearest_end, place, to_end)
     at_node = (nearest_end <= to_node)[place]
     keep = np.where(at_node, to_end <= nearest_end[place] + 0.01, metres <= nearest[place] + 0.01)
-    # Within the slack of an end is at it: a change of CRS must not put a place just inside a one-way street.
+    # A point very near a link's end counts as at the end, or a change of CRS could move it into a one-way street.
     at_node |= np.minimum(measure, shapely.length(shapes) - measure) <= SLACK
     measure = np.where(at_node, to_ends.argmin(axis=0) * shapely.length(shapes), measure)
     links, node = links.cut(link[keep], measure[keep])

@@ -1,4 +1,7 @@
-"""Node elimination: a smaller graph with the same least-cost paths between the nodes that matter."""
+"""Contraction: nodes are removed from a graph, and shortcuts keep the least costs between the others.
+
+This is the preprocessing of contraction hierarchies, in rounds that each remove many nodes at once.
+"""
 
 from __future__ import annotations
 
@@ -7,54 +10,86 @@ from typing import NamedTuple
 import numpy as np
 
 from ..feedback import Feedback
-from ..geometry.batches import matches
+from .graph import Graph
 
-MOST_ADDED = 50  # edges that eliminating a node may add, beyond those that it takes away
-LEAST_PROGRESS = 0.01  # of the nodes, in a round
-
-
-class Graph(NamedTuple):
-    """Edges in order of tail and head, with at most one between any two nodes."""
-
-    tail: np.ndarray
-    head: np.ndarray
-    values: np.ndarray  # [1 + measures, edges]: the cost comes first
-    size: int
-
-    @classmethod
-    def of(cls, tail: np.ndarray, head: np.ndarray, values: np.ndarray, size: int) -> Graph:
-        """Keeps the cheapest of parallel edges."""
-        pair = tail.astype(np.int64) * size + head
-        order = np.argsort(pair, kind="stable")
-        starts, cost = np.flatnonzero(np.diff(pair[order], prepend=-1)), values[0, order]
-        least = np.repeat(np.minimum.reduceat(cost, starts), np.diff(starts, append=len(order))) if len(order) else 0
-        order = order[cost == least]
-        order = order[(np.diff(pair[order], prepend=-1) != 0) & (tail[order] != head[order])]
-        return cls(tail[order], head[order], values[:, order], size)
+LEAST_PROGRESS = 0.01  # contraction stops when a round would remove no more than this share of the nodes
+ROUNDS_PER_PRUNING = 3
+EDGES_IN_A_BATCH = 5_000  # limits the memory that pruning takes
 
 
-def contracted(graph: Graph, kept: np.ndarray, feedback: Feedback) -> tuple[Graph, np.ndarray]:
-    """The smaller graph, and the new numbers of the kept nodes."""
-    alive, removable = np.ones(graph.size, dtype=bool), np.ones(graph.size, dtype=bool)
-    removable[kept] = False
+class Hierarchy(NamedTuple):
+    """A contracted graph. All nodes keep their numbers.
+
+    Attributes
+    ----------
+    core : Graph
+        The edges and shortcuts between the nodes that are left.
+    is_core : ndarray of bool, shape (nodes,)
+        Which nodes are left.
+    levels : list of Graph
+        For each round, the edges that led into its nodes when they were removed. These edges come from the core or
+        from the nodes of later rounds.
+    """
+
+    core: Graph
+    is_core: np.ndarray
+    levels: list[Graph]
+
+
+def contract(graph: Graph, is_kept: np.ndarray, most_added: float, feedback: Feedback) -> Hierarchy:
+    """Remove the nodes that are not kept, as long as each adds at most `most_added` edges to the graph."""
+    is_core = np.ones(graph.size, dtype=bool)
+    levels: list[Graph] = []
     tie_break = np.random.default_rng(0).random(graph.size)
     while True:
         feedback.check()
-        tail, head, values, size = graph
-        into, out = np.bincount(head, minlength=size), np.bincount(tail, minlength=size)
+        into = np.bincount(graph.head[~is_kept[graph.tail]], minlength=graph.size)
+        out = np.bincount(graph.tail, minlength=graph.size)
         added = into * out - into - out
-        going = alive & removable & (added <= MOST_ADDED)
-        # Of two neighbours only one can go in a round: the one that adds fewer edges.
-        both = going[tail] & going[head]
-        rank = added + tie_break
-        going[np.where(rank[tail[both]] > rank[head[both]], tail[both], head[both])] = False
-        if going.sum() <= LEAST_PROGRESS * alive.sum():
-            break
-        alive &= ~going
-        first, stay = np.flatnonzero(going[head]), ~going[tail] & ~going[head]
-        at, second = matches(head[first], tail)
-        first = first[at]
-        through = np.hstack([values[:, stay], values[:, first] + values[:, second]])
-        graph = Graph.of(np.r_[tail[stay], tail[first]], np.r_[head[stay], head[second]], through, size)
-    number = np.cumsum(alive, dtype=np.intp) - 1
-    return Graph(number[graph.tail], number[graph.head], graph.values, int(alive.sum())), number[kept]
+        removed = _without_neighbours(graph, is_core & ~is_kept & (added <= most_added), added + tie_break)
+        if removed.sum() <= LEAST_PROGRESS * is_core.sum():
+            return Hierarchy(graph, is_core, levels)
+        is_core &= ~removed
+        levels.append(graph.take(removed[graph.head]))
+        edges = _edges_without(graph, removed)
+        feedback.check()
+        graph = Graph.of(*edges, graph.size)
+        del edges  # before the next round makes its own
+        if len(levels) % ROUNDS_PER_PRUNING == 0:
+            graph = _pruned(graph, feedback)
+
+
+def _without_neighbours(graph: Graph, candidates: np.ndarray, rank: np.ndarray) -> np.ndarray:
+    """Choose candidates so that no edge joins two of them. Of two neighbours, the one of lower rank is preferred."""
+    chosen, tail, head = np.zeros(graph.size, dtype=bool), graph.tail, graph.head
+    for _ in range(2):  # the second pass fills the gaps that the first leaves
+        both = candidates[tail] & candidates[head]
+        tail, head, best = tail[both], head[both], candidates.copy()
+        best[np.where(rank[tail] > rank[head], tail, head)] = False
+        chosen |= best
+        candidates = candidates & ~best
+        candidates[np.r_[tail[best[head]], head[best[tail]]]] = False
+    return chosen
+
+
+def _edges_without(graph: Graph, removed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the tails, heads and values of the edges, with a shortcut for each path through a removed node."""
+    first, second = graph.onward(np.flatnonzero(removed[graph.head]))
+    rest = np.flatnonzero(~removed[graph.tail] & ~removed[graph.head])
+    values = graph.values.take(np.r_[rest, first], axis=1)
+    values[:, len(rest) :] += graph.values.take(second, axis=1)
+    return graph.tail[np.r_[rest, first]], graph.head[np.r_[rest, second]], values
+
+
+def _pruned(graph: Graph, feedback: Feedback) -> Graph:
+    """Drop edges that cost more than a path of two edges, and so lie on no least-cost path."""
+    tail, head, cost = graph.tail, graph.head, graph.values[0]
+    # Trying only the paths that start with one of a node's cheaper edges finds most of them, in half the time.
+    short = np.flatnonzero(cost * np.bincount(tail)[tail] < np.bincount(tail, cost)[tail])
+    is_needed = np.ones(len(cost), dtype=bool)
+    for start in range(0, len(short), EDGES_IN_A_BATCH):
+        feedback.check()
+        first, second = graph.onward(short[start : start + EDGES_IN_A_BATCH])
+        direct = graph.find(tail[first], head[second])
+        is_needed[direct[(direct >= 0) & (cost[first] + cost[second] < cost[direct])]] = False
+    return graph.take(is_needed)

@@ -10,33 +10,43 @@ from ..connections import FORBIDDEN, TIMED
 from ..feedback import Feedback
 from ..geometry.batches import matches
 from ..study.rail import Rail
+from .graph import Network
 from .options import Riding
 from .paths import least_cost_paths
 from .road_network import arcs
 from .skims import Rides, minutes_at
 from .track import Track
 
+# Tiny surcharges on the measures of a ride. Of two rides that cost the same they favour the shorter, which has the
+# lower fare, and then the one with fewer changes, so that the choice does not depend on the router.
+TIE_BREAKS = np.array([1.4e-10, 1e-7, 3.1e-10, 0, 5e-9])
+
 
 class Walks(NamedTuple):
-    """From sites, zones or stops, to stops."""
+    """Straight walks between stops and places, which may be sites, zones or other stops."""
 
     place: np.ndarray
     stop: np.ndarray
     metres: np.ndarray
 
     def take(self, rows: np.ndarray, first_place: int = 0) -> Walks:
+        """Select some walks, and number their places from `first_place`."""
         return Walks(self.place[rows] - first_place, self.stop[rows], self.metres[rows])
 
 
 class Journeys:
-    """A rider is on board at a node of the track, alighted or changing at a stop, on a platform, or at a place.
+    """The builder of the graph on which rides are routed.
+
+    A node is a state of a rider. Each node of the track has two: on board, and standing there without riding. Each
+    stop has three: on the platform before the first train, alighted, and changing to another train. Each site and
+    each zone has one.
 
     Where the timetable has rules for the changes from a line, its riders do not join the others who have alighted at
     that stop. Each change that they can make is an edge of its own.
     """
 
     def __init__(self, track: Track, rail: Rail, stop: np.ndarray, node: np.ndarray, riding: Riding) -> None:
-        """`stop` and `node` pair each stop with its nodes of the track."""
+        """Add the edges for riding, boarding and alighting. `stop` and `node` pair the stops with track nodes."""
         self._riding, self._edges = riding, [np.empty((7, 0))]
         links = track.links
         km, timed = links.length / 1000, rail.minutes[links.feature]
@@ -84,15 +94,16 @@ class Journeys:
         self._edges.append(np.array(np.broadcast_arrays(tail, head, minutes, km, walk, wait, changes), dtype=float))
 
     def _walk(self, walks: Walks, least: float) -> np.ndarray:
+        """Return the minutes of each walk, which are never fewer than `least`."""
         return np.maximum(least, walks.metres / 1000 / self._riding.walk_speed * 60)
 
     def _add_ruled_changes(self, transfers: Walks, walks: np.ndarray) -> None:
-        """From the nodes that have rules to each link that riders may board. `walks` are the transfers' minutes."""
+        """Add an edge for each change from a node that has timetable rules. `walks` holds the transfers' minutes."""
         rules, (start, head, minutes, km, _) = self._changes, self._first_boardings
         node, stop = self._node[self._is_ruled], self._stop[self._is_ruled]
         call, transfer = matches(stop, transfers.place)
         at, boarding = matches(transfers.stop[transfer], start)
-        # A rule may also join stations that are further apart than riders would otherwise walk.
+        # A rule may also join stations that are farther apart than riders would otherwise walk.
         rule, ruled_boarding = matches(self._onward_node, self._boarded_at)
         tail = np.r_[node[call[at]], self._ruled_node[rule]]
         walk = np.r_[walks[transfer[at]], np.full(len(rule), np.inf)]
@@ -102,7 +113,7 @@ class Journeys:
         kind, stated = rules.kind[rule[which]], rules.minutes[rule[which]]
         is_far = ~np.isin(change[ruled], change[: len(at)])
         usual_walk = np.where(is_far, np.maximum(stated, self._riding.transfer), walk[ruled])
-        # A train that waits for another leaves time enough to reach it.
+        # At a timed transfer the onward train waits, so the stated time is always enough.
         walk[ruled] = np.where(kind == TIMED, np.minimum(usual_walk, stated), np.maximum(usual_walk, stated))
         wait[ruled] = np.where(kind == TIMED, np.minimum(stated - walk[ruled], wait[ruled]), wait[ruled])
         walk[ruled[(kind == FORBIDDEN) | np.isinf(usual_walk)]] = np.inf
@@ -110,13 +121,23 @@ class Journeys:
         boarding = boarding[kept]
         self._add(tail[kept], head[boarding], minutes[boarding], km[boarding], walk[kept], wait[kept], changes=1)
 
-    def rides(
-        self, shape: tuple[int, int], access: Walks, transfers: Walks, egress: Walks, feedback: Feedback
-    ) -> Rides:
-        """[sites, zones]"""
+    def network(self, shape: tuple[int, int], access: Walks, transfers: Walks, egress: Walks) -> Network:
+        """Add the walks, and return the finished graph. Call this only once.
+
+        Parameters
+        ----------
+        shape : tuple of int
+            The numbers of sites and of zones.
+        access, transfers, egress : Walks
+            The walks that join the stops to the sites, to each other and to the zones.
+
+        Returns
+        -------
+        Network
+            From the sites to the zones. Its cost is in minutes, and its measures are the fields of `Rides`.
+        """
         riding, stops = self._riding, np.concatenate([self._stop, access.stop, transfers.stop, egress.stop])
-        sites = self._platform(stops.max(initial=0) + 1) + np.arange(shape[0])
-        zones = sites[-1] + 1 + np.arange(shape[1])
+        sites, zones = np.split(self._platform(stops.max(initial=0) + 1) + np.arange(sum(shape)), [shape[0]])
         to_stop, from_stop = self._walk(access, riding.site_walk), self._walk(egress, riding.egress_walk)
         changing = self._walk(transfers, riding.transfer)
         self._add(self._alighted(transfers.place), self._changing(transfers.stop), walk=changing, changes=1)
@@ -129,7 +150,7 @@ class Journeys:
         self._add(self._alighted(egress.stop), zones[egress.place], walk=from_stop)
         at, call = matches(egress.stop, self._stop[self._is_ruled])
         self._add(self._node[self._is_ruled][call], zones[egress.place[at]], walk=from_stop[at])
-        # Going nowhere is a journey too. Where it is the best one, a ride out and back must not pass for P&R.
+        # A rider may also leave the stop without riding. Otherwise a ride out and back could count as park-and-ride.
         served = np.isfinite(self._least_wait)
         stop, node, wait = self._stop[served], self._node[served], self._least_wait[served]
         at, call = matches(access.stop, stop)
@@ -139,10 +160,27 @@ class Journeys:
         self._add(self._standing(self._node[near][call]), zones[egress.place[at]], walk=from_stop[at])
 
         edges = np.concatenate(self._edges, axis=1)
-        numbers = np.unique(np.r_[edges[0], edges[1], sites, zones], return_inverse=True)[1]
-        tail, head, sources, targets = np.split(numbers, np.cumsum([edges.shape[1], edges.shape[1], len(sites)]))
-        # The tiny price on km settles ties toward the lower fare.
-        cost = riding.ride_penalty * edges[2] + riding.walk_penalty * edges[4] + edges[5] + 1e-7 * edges[3]
-        cost += riding.transfer_penalty * edges[6]
-        cost, minutes, *others = least_cost_paths(tail, head, cost, edges[2:], sources, targets, feedback)
-        return Rides(np.where(np.isinf(cost), np.inf, minutes), *others)
+        prices = np.array([riding.ride_penalty, 0, riding.walk_penalty, 1, riding.transfer_penalty]) + TIE_BREAKS
+        return Network(edges[0].astype(np.intp), edges[1].astype(np.intp), prices @ edges[2:], edges[2:], sites, zones)
+
+    def track_states(self) -> dict[str, np.ndarray]:
+        """Return the graph's node for each node of the track, by the rider's state."""
+        node = np.arange(self._nodes)
+        return {"on_board": node, "standing": self._standing(node)}
+
+    def stop_states(self, stop_count: int) -> dict[str, np.ndarray]:
+        """Return the graph's node for each stop, by the rider's state."""
+        stop = np.arange(stop_count)
+        return {"platform": self._platform(stop), "alighted": self._alighted(stop), "changing": self._changing(stop)}
+
+
+def least_cost_rides(network: Network, router: str, feedback: Feedback) -> Rides:
+    """Find the least-cost ride from each site to each zone on a graph from `Journeys.network`."""
+    # Many states never occur, so the nodes are numbered again without gaps.
+    nodes = network.tail, network.head, network.sources, network.targets
+    numbers = np.unique(np.concatenate(nodes), return_inverse=True)[1]
+    tail, head, sources, targets = np.split(numbers, np.cumsum([len(some) for some in nodes[:-1]]))
+    cost, minutes, *others = least_cost_paths(
+        tail, head, network.cost, network.measures, sources, targets, feedback, router
+    )
+    return Rides(np.where(np.isinf(cost), np.inf, minutes), *others)

@@ -1,4 +1,4 @@
-"""The assumptions that decide which way people go, and how long it takes. Speeds are in km/h, distances in metres."""
+"""The assumptions that decide which way people travel, and how long it takes."""
 
 from __future__ import annotations
 
@@ -7,20 +7,22 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Driving:
+    """How cars move. Speeds are in km/h, and distances in metres."""
+
     free_speed: float
     congested_speed: float
     connector_speed: float
-    detour: float
+    detour: float  # multiplies straight-line distances
     max_snap: float
     join_tolerance: float
-    through_zones: bool
+    through_zones: bool  # whether a path may pass through a zone's own node
     join_crossings: bool = False
-    router: str = "scipy"
+    router: str = "scipy"  # or "networkx"
 
 
 @dataclass(frozen=True)
 class PathCost:
-    """What drivers weigh when they choose among roads, beside the tolls."""
+    """The prices by which drivers choose a route. Tolls are added to them."""
 
     value_of_time: float  # money/h
     car_cost: float  # money/km
@@ -28,16 +30,18 @@ class PathCost:
 
 @dataclass(frozen=True)
 class Riding:
+    """How riders move and choose a route. Speeds are in km/h, distances in metres, and times in minutes."""
+
     rail_speed: float
     walk_speed: float
-    detour: float
+    detour: float  # multiplies straight-line distances
     max_walk: float
     join_tolerance: float
-    site_walk: float  # minutes, like the next three
-    egress_walk: float
-    transfer: float
+    site_walk: float  # the least time from the car to the train
+    egress_walk: float  # the least time from the train to the destination
+    transfer: float  # the least time to walk from one line to another
     wait: float
-    walk_penalty: float
-    ride_penalty: float
+    walk_penalty: float  # multiplies the minutes on foot
+    ride_penalty: float  # multiplies the minutes on board
     transfer_penalty: float  # minutes for each change
-    router: str = "scipy"
+    router: str = "scipy"  # or "networkx"

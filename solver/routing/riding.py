@@ -2,28 +2,86 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..feedback import Feedback
 from ..geometry.shapes import SLACK, standing_points
 from ..layer import Layer
+from ..messages import tr, trn
 from ..study.places import names_in
 from ..study.problems import InputProblem
 from ..study.rail import Rail
-from ..wording import counted
-from .journeys import Journeys, Walks
+from ..wording import sentences
+from .graph import Network
+from .journeys import Journeys, Walks, least_cost_rides
 from .options import Riding
 from .skims import Rides
 from .track import STATION_REACH, Track, add_stops, lay_track, meeting_points, nearest_on_lines
 
-TRANSFER_REACH = 400.0  # metres between two stations
+TRANSFER_REACH = 400.0  # the longest walk between two stations, in metres
+
+
+class RailNetwork(NamedTuple):
+    """The rail lines with the walks to and from them, ready for routing.
+
+    Attributes
+    ----------
+    network : Network
+        From the sites to the zones.
+    journeys : Journeys
+        Tells which state of a rider each node is.
+    track : Track
+    stops : ndarray, shape (stops, 2)
+        The positions of the stations or, without stations, of the points at which riders board and change.
+    problems : list of InputProblem
+        The stations and lines that nobody can use.
+    """
+
+    network: Network
+    journeys: Journeys
+    track: Track
+    stops: np.ndarray
+    problems: list[InputProblem]
 
 
 def rail_rides(
     rail: Rail, station_layer: Layer | None, sites: np.ndarray, zones: np.ndarray, riding: Riding, feedback: Feedback
 ) -> tuple[Rides, list[InputProblem]]:
-    """The least-cost ride from each site to each zone, both given by their positions."""
+    """Find the least-cost ride from each site to each zone. The parameters are those of `build_rail_network`.
+
+    Returns
+    -------
+    rides : Rides, shape (sites, zones)
+    problems : list of InputProblem
+        The stations and lines that nobody can use.
+    """
+    built = build_rail_network(rail, station_layer, sites, zones, riding, feedback)
+    return least_cost_rides(built.network, riding.router, feedback.part(0.3, 1)), built.problems
+
+
+def build_rail_network(
+    rail: Rail, station_layer: Layer | None, sites: np.ndarray, zones: np.ndarray, riding: Riding, feedback: Feedback
+) -> RailNetwork:
+    """Join the lines, place the stops, and connect the sites and zones to them by walks.
+
+    Parameters
+    ----------
+    rail : Rail
+        The lines, with their times, waits and directions.
+    station_layer : Layer or None
+        The stations. Without them, people board at each line's nearest point and change where lines meet.
+    sites, zones : ndarray, shape (n, 2)
+        Their positions, in metres.
+    riding : Riding
+    feedback : Feedback
+
+    Returns
+    -------
+    RailNetwork
+    """
     stations = None if station_layer is None else standing_points(station_layer.shapes)
     track = lay_track(rail, stations, riding.join_tolerance, feedback.part(0, 0.2))
     gaps = int(track.links.closes_gap.sum())
@@ -37,29 +95,35 @@ def rail_rides(
         stop, node = np.r_[stop, own_stop + len(meetings)], np.r_[node, own_node]
         walks = Walks(place, len(meetings) + np.arange(len(place)), metres)
         transfers = Walks(np.arange(len(meetings)), np.arange(len(meetings)), np.zeros(len(meetings)))
+        stops, boarding = np.r_[meetings, feet], tr("People board at each line's nearest point.")
     else:
         track, stop, node = add_stops(track, stations, STATION_REACH)
         feedback.check()
         problems = _unserved(rail, track, station_layer, stop, node, feedback)
         walks = _within(places, stations, riding.max_walk)
         transfers = _within(stations, stations, TRANSFER_REACH)
+        stops, boarding = (
+            stations,
+            trn("{count:,} station is served.", "{count:,} stations are served.", len(set(stop))),
+        )
+    lines = int(track.line.max()) + 1
     feedback.info(
-        f"Rail network: {counted(track.line.max() + 1, 'connected line')}, with "
-        f"{counted(gaps, 'gap')} closed. "
-        + (
-            "People board at each line's nearest point."
-            if stations is None
-            else f"{len(set(stop)):,} stations are served."
+        sentences(
+            trn("Rail network: {count:,} connected line.", "Rail network: {count:,} connected lines.", lines),
+            trn("{count:,} gap in the track was closed.", "{count:,} gaps in the track were closed.", gaps),
+            boarding,
         )
     )
     feedback.progress(0.3)
 
     access, egress = walks.take(walks.place < len(sites)), walks.take(walks.place >= len(sites), len(sites))
     journeys = Journeys(track, rail, stop, node, riding)
-    return journeys.rides((len(sites), len(zones)), access, transfers, egress, feedback.part(0.3, 1)), problems
+    network = journeys.network((len(sites), len(zones)), access, transfers, egress)
+    return RailNetwork(network, journeys, track, stops, problems)
 
 
 def _within(xy: np.ndarray, stations: np.ndarray, reach: float) -> Walks:
+    """Return the walks from each position to each station within so many metres."""
     pairs = cKDTree(xy).sparse_distance_matrix(cKDTree(stations), reach + SLACK, output_type="ndarray")
     return Walks(pairs["i"], pairs["j"], pairs["v"])
 
@@ -67,11 +131,16 @@ def _within(xy: np.ndarray, stations: np.ndarray, reach: float) -> Walks:
 def _unserved(
     rail: Rail, track: Track, layer: Layer, stop: np.ndarray, node: np.ndarray, feedback: Feedback
 ) -> list[InputProblem]:
+    """Report the stations at which no line stops, and the pieces of line that have fewer than two stations."""
     names, xy = names_in(layer), standing_points(layer.shapes)
-    names = np.where(names == "", [f"row {row + 1}" for row in layer.table.index], names)
     idle = np.setdiff1d(np.arange(len(xy)), stop)
-    effect = "They are not used. Move them to their line; a feature with its own time stops only at its ends."
-    problem = InputProblem("station", names[idle], xy[idle], f"No line stops within {STATION_REACH:g} m")
+    labels = np.array([names[at] or str(tr("row {number}", number=layer.table.index[at] + 1)) for at in idle], object)
+    reason = tr("No line stops within {metres:g} m", metres=STATION_REACH)
+    effect = tr(
+        "These stations are not used. Move them onto their lines. If a rail feature has its own ride time, trains stop "
+        "only at its ends."
+    )
+    problem = InputProblem("station", labels, xy[idle], reason)
     problems = [problem.reported(effect, feedback)]
 
     stops_on_line = np.bincount(
@@ -80,10 +149,16 @@ def _unserved(
     stranded = track.links.take((stops_on_line < 2)[track.line] & ~track.links.closes_gap)
     if len(stranded):
         rows = rail.layer.table.index.to_numpy()[stranded.feature]
-        reason = "On a piece of line with fewer than two stations"
+        reason = tr("On a piece of line with fewer than two stations")
         problems.append(InputProblem.on_lines("rail", rows, stranded.shapes, reason))
         feedback.warn(
-            f"{rail.layer.name}: nobody can ride {counted(len(set(rows)), 'feature')} on pieces of line with fewer "
-            "than two stations. Add stations, raise JOIN_TOLERANCE, or check RAIL_LINE_FIELD."
+            trn(
+                "{layer}: nobody can ride {count:,} feature, because it is on a piece of line with fewer than two "
+                "stations. Add stations, raise {JOIN_TOLERANCE}, or check {RAIL_LINE_FIELD}.",
+                "{layer}: nobody can ride {count:,} features, because they are on pieces of line with fewer than two "
+                "stations. Add stations, raise {JOIN_TOLERANCE}, or check {RAIL_LINE_FIELD}.",
+                len(set(rows)),
+                layer=rail.layer.name,
+            )
         )
     return problems

@@ -13,12 +13,14 @@ from .skims import Drives, Rides, minutes_at
 
 
 def straight_km(starts: np.ndarray, ends: np.ndarray, detour: float) -> np.ndarray:
+    """Return the km from each start to each end. Both are arrays of positions in metres, of shape (n, 2)."""
     return cdist(starts, ends) * (detour / 1000)
 
 
 def straight_drives(
     starts: np.ndarray, ends: np.ndarray, congestion: shapely.Geometry | None, driving: Driving, feedback: Feedback
 ) -> Drives:
+    """Drive from each start to each end in a straight line, more slowly inside the congested area."""
     km = straight_km(starts, ends, driving.detour)
     minutes = minutes_at(driving.free_speed, km)
     if congestion is not None:
@@ -28,6 +30,7 @@ def straight_drives(
 
 
 def straight_rides(starts: np.ndarray, ends: np.ndarray, riding: Riding) -> Rides:
+    """Ride from each start to each end in a straight line, with the least walks and one wait."""
     km = straight_km(starts, ends, riding.detour)
     walk = np.full(km.shape, float(riding.site_walk + riding.egress_walk))
     wait = np.full(km.shape, float(riding.wait))

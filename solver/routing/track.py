@@ -20,9 +20,11 @@ STATION_REACH = 100.0  # metres from a station to the lines that it serves
 
 @dataclass(frozen=True, eq=False)
 class Track:
+    """The links of the rail network, and the line on which each node lies."""
+
     links: Links
     line_of_node: np.ndarray
-    nonstop: np.ndarray  # by feature: it stops only at its ends
+    nonstop: np.ndarray  # for each feature, whether trains stop only at its ends
 
     @property
     def line(self) -> np.ndarray:
@@ -31,6 +33,7 @@ class Track:
 
 
 def lay_track(rail: Rail, stations: np.ndarray | None, tolerance: float, feedback: Feedback) -> Track:
+    """Join the features of each line, closing gaps of up to `tolerance` metres. `stations` holds their positions."""
     shapes = rail.layer.shapes
     nonstop = np.zeros(len(shapes), dtype=bool)
     if stations is not None:
@@ -48,12 +51,13 @@ def lay_track(rail: Rail, stations: np.ndarray | None, tolerance: float, feedbac
 
 
 def _station_at(xy: np.ndarray, stations: np.ndarray) -> np.ndarray:
+    """Return the nearest station to each position, or -1 if none is within reach."""
     distance, station = cKDTree(stations).query(xy)
     return np.where(distance <= STATION_REACH + SLACK, station, -1)
 
 
 def _through_stations(links: Links, rail: Rail, nonstop: np.ndarray, stations: np.ndarray) -> Links:
-    """A train runs on from one station-to-station feature of its line to the next, even if their ends lie apart."""
+    """Join the station-to-station features of a line at each station, even if their ends lie apart."""
     hops = links.take((nonstop & rail.named)[links.feature] & ~links.closes_gap)
     node = np.r_[hops.tail, hops.head]
     station = _station_at(end_points(hops.shapes).reshape(-1, 2), stations)
@@ -66,7 +70,10 @@ def _through_stations(links: Links, rail: Rail, nonstop: np.ndarray, stations: n
 def add_stops(
     track: Track, xy: np.ndarray, reach: float, only_line: np.ndarray | None = None
 ) -> tuple[Track, np.ndarray, np.ndarray]:
-    """The track with a node wherever it passes nearest to a stop, within the reach, and the (stop, node) pairs."""
+    """Add a node wherever the track passes nearest to a stop, within `reach` metres.
+
+    Returns the new track, and the stop and the node of each such pair. `only_line` limits each stop to one line.
+    """
     links, points = track.links, shapely.points(xy)
     stop, link, distance = pairs_within(shapely.STRtree(links.shapes), points, reach + SLACK)
     if only_line is not None:
@@ -78,7 +85,7 @@ def add_stops(
     measure = np.where(nonstop, to_ends.argmin(axis=0) * shapely.length(shapes), measure)
     distance = np.where(nonstop, to_ends.min(axis=0), distance)
 
-    # The end of one piece is no stop if the next piece passes nearer: that would give a stretch of the ride for free.
+    # A link's end is not a stop if the next link passes nearer, or riders could skip the track between the two.
     nearest: dict[tuple[int, int], float] = {}
     on_track = np.where(links.closes_gap[link], np.inf, distance)
     for key, metres in zip(zip(np.tile(stop, 2), np.r_[links.tail[link], links.head[link]]), np.tile(on_track, 2)):
@@ -94,7 +101,7 @@ def add_stops(
 
 
 def nearest_on_lines(track: Track, xy: np.ndarray, reach: float) -> tuple[np.ndarray, ...]:
-    """For each place and each line within its reach: the place, the line, the nearest point and its distance."""
+    """Pair each place with each line within reach. Return the place, the line, the nearest point and its distance."""
     points, shapes = shapely.points(xy), track.links.shapes
     place, link, distance = pairs_within(shapely.STRtree(shapes), points, reach + SLACK)
     order = np.argsort(distance, kind="stable")
@@ -105,7 +112,7 @@ def nearest_on_lines(track: Track, xy: np.ndarray, reach: float) -> tuple[np.nda
 
 
 def meeting_points(track: Track, tolerance: float, feedback: Feedback) -> np.ndarray:
-    """[n, 2]: where two lines cross or touch, and where they begin and cease to run together."""
+    """Return the positions at which two lines cross or touch, or start or stop running together, in shape (n, 2)."""
     shapes, line = track.links.shapes, track.line
     one, other, _ = pairs_within(shapely.STRtree(shapes), shapes, tolerance + SLACK)
     points = [np.empty((0, 2))]
