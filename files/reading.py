@@ -1,4 +1,4 @@
-"""Layers read from files, outside QGIS."""
+"""Layers read from files, data frames and graphs, outside QGIS."""
 
 from __future__ import annotations
 
@@ -10,36 +10,82 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import shapely
 
-from ..solver.errors import InputError
+from ..solver.errors import InputError, ParkRideError
 from ..solver.feedback import Feedback
 from ..solver.geometry.frame import DEGREES
 from ..solver.layer import Layer
+from ..solver.messages import Message, parameter, tr, verbatim
 from ..solver.parameters.kinds import Source
+from ..solver.parameters.layers import ROADS
 from ..solver.tables import is_table_file, numbers, read_table_layer, texts
 from ..solver.tables.fields import matching_fields
 from ..solver.tables.geopackage import key_field
-from ..solver.wording import some
+from ..solver.wording import sentences, some
+from . import graphml
 from .address import Address
-from .frames import HAS_PYOGRIO, from_frame, geopandas
+from .frames import HAS_PYOGRIO, from_frame, geopandas, parse_crs
+from .graphs import graph_layer
+from .ogr import read_features
 from .shapefiles import undeclared_encoding
 
 
 def read(source: Source, given: Any, feedback: Feedback, part: str | None = None) -> Layer | None:
-    """The layer for a parameter, from a (Geo)DataFrame or a path. `part` names a file's matrix or sheet."""
+    """Read the layer that is given for a parameter.
+
+    Parameters
+    ----------
+    source : Source
+        The parameter's declaration.
+    given : DataFrame, GeoDataFrame, networkx.Graph, path or None
+        A path may name a layer and a filter, in any form that `Address.parse` takes. Only the roads may be a graph or
+        a GraphML file.
+    feedback : Feedback
+        Receives the progress and the warnings, and is checked for Cancel.
+    part : str, optional
+        The matrix or sheet to read from a file that holds several.
+
+    Returns
+    -------
+    Layer or None
+        The layer in its own CRS, or None if nothing is given.
+
+    Raises
+    ------
+    InputError
+        If the file or the layer does not exist or cannot be read.
+    """
     if given is None or (isinstance(given, str) and not given):
         return None
     if isinstance(given, pd.DataFrame):
-        return from_frame(source, given, source.title())
+        return from_frame(source, given, verbatim(source.title()))
+    name = parameter(source.name)
+    if is_graph(given) and source.name != ROADS.name:
+        raise InputError(tr("{name} cannot be a graph; only {ROADS} can. Use a layer or a table.", name=name))
+    if isinstance(given, nx.Graph):
+        return _from_graph(given, verbatim(source.title()), feedback)
     if not isinstance(given, (str, os.PathLike, Address)):
-        raise InputError(f"{source.name} is a {type(given).__name__}, but must be a (Geo)DataFrame or a path.")
+        raise InputError(
+            tr(
+                "{name} has the type {type}, but must be a (Geo)DataFrame or a path.",
+                name=name,
+                type=type(given).__name__,
+            )
+        )
     address = Address.parse(given)
     if not address.path.exists():
-        raise InputError(f"{source.name}: there is no file '{address.path}'. Check the folder and the name.")
-    title = source.title(address.name)
+        raise InputError(
+            tr("{name}: there is no file '{path}'. Check the folder and the name.", name=name, path=str(address.path))
+        )
+    title = verbatim(source.title(address.name))
+    if is_graph(address):
+        if address.filter:
+            raise InputError(tr("{layer}: a GraphML file cannot be filtered. Remove the filter.", layer=title))
+        return _from_graph(graphml.read_graphml(address.path, title, feedback), title, feedback)
     if not source.geometry and is_table_file(address.path) and not address.filter:
         return read_table_layer(address.path, title, part or address.layer, source.part, feedback)
     options = dict(address.options)
@@ -50,36 +96,64 @@ def read(source: Source, given: Any, feedback: Feedback, part: str | None = None
             table = read_table_layer(address.path, title, None, "", feedback)
             for field in matching_fields(table, [[options.get("wktField", "wkt")], ["geometry", "geom", "the_geom"]]):
                 return _shapes(table, field, options.get("crs") or _sidecar_crs(address.path), feedback)
-        name = _layer_name(address, source)
-        guess = undeclared_encoding(address.path, name, feedback) if address.suffix in (".shp", ".zip") else None
-        frame = _features(address, name, guess.encodings[0] if guess else None)
-    except InputError:
+        layer = _layer_name(address, source)
+        guess = undeclared_encoding(address.path, layer, feedback) if address.suffix in (".shp", ".zip") else None
+        frame = _features(address, layer, guess.encodings[0] if guess else None, feedback)
+    except ParkRideError:
         raise
     except Exception as error:  # each binding of GDAL has error classes of its own
-        problem = f"{source.name}: '{address.path}' cannot be read as a layer ({error})."
-        raise InputError(f"{problem} Save it as a GeoPackage.") from error
+        raise InputError(
+            tr(
+                "{name}: '{path}' cannot be read as a layer ({error}). Save it as a GeoPackage.",
+                name=name,
+                path=str(address.path),
+                error=verbatim(error),
+            )
+        ) from error
     if kind := re.sub("(?i)multi|z|m|25d", "", options.get("geometrytype", "")):
         frame = frame[frame.geom_type.str.endswith(kind).isin([True])]
     return replace(from_frame(source, frame, title), encoding=guess)
 
 
+def is_graph(given: Any) -> bool:
+    """Tell whether a value for a layer is a NetworkX graph or the path of a GraphML file."""
+    if isinstance(given, (str, os.PathLike, Address)) and given != "":
+        return Address.parse(given).suffix == graphml.SUFFIX
+    return isinstance(given, nx.Graph)
+
+
+def _from_graph(graph: nx.Graph, title: Message, feedback: Feedback) -> Layer:
+    layer = graph_layer(graph, title, feedback)
+    return replace(layer, crs=parse_crs(layer.crs, title))
+
+
 def _points(table: Layer, options: dict[str, str], feedback: Feedback) -> Layer:
-    """What QGIS calls a delimited text layer."""
+    """Make points from two fields of coordinates, as QGIS does for a delimited text layer."""
     x, y = (numbers(table, options[name], feedback, allow_negative=True) for name in ("xField", "yField"))
     return replace(table, geometry=shapely.points(x, y), crs=options.get("crs"))
 
 
 def _shapes(table: Layer, field: Hashable, crs: str | None, feedback: Feedback) -> Layer:
-    """A table with its geometry as text, such as GMNS's link.csv."""
+    """Make geometries from a field of WKT, such as that of GMNS's link.csv."""
     written = texts(table, field)
     shapes = shapely.from_wkt(np.where(written == "", np.array(None), written), on_invalid="ignore")
     if crs is None and not (np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all():
         raise InputError(
-            f"{table.name}: a CSV file has no CRS, and '{field}' is not in degrees. Put a .prj file of the same name "
-            "beside it, or save it as a GeoPackage."
+            tr(
+                "{layer}: a CSV file has no CRS, and the field '{field}' is not in degrees. Put a .prj file of the "
+                "same name beside it, or save it as a GeoPackage.",
+                layer=table.name,
+                field=field,
+            )
         )
     if crs is None:
-        feedback.warn(f"{table.name}: a CSV file has no CRS. Its '{field}' was taken as longitude and latitude.")
+        feedback.warn(
+            tr(
+                "{layer}: a CSV file has no CRS, so the field '{field}' was read as longitude and latitude.",
+                layer=table.name,
+                field=field,
+            )
+        )
     return replace(table, table=table.table.drop(columns=field), geometry=shapes, crs=crs or DEGREES)
 
 
@@ -88,6 +162,7 @@ def _sidecar_crs(path: Path) -> str | None:
 
 
 def _gdal_path(address: Address) -> str:
+    """Return GDAL's name for a file. For a zip, it is that of the folder which holds the shapefiles."""
     if address.suffix != ".zip":
         return str(address.path)
     with zipfile.ZipFile(address.path) as archive:
@@ -97,6 +172,7 @@ def _gdal_path(address: Address) -> str:
 
 
 def _layer_name(address: Address, source: Source) -> str:
+    """Return the name of the layer to read: the one that the address names, or else the only one that fits."""
     if HAS_PYOGRIO:
         names = list(geopandas.list_layers(_gdal_path(address))["name"])
     else:
@@ -110,20 +186,26 @@ def _layer_name(address: Address, source: Source) -> str:
     by_number = dict(enumerate(names)).get(int(dict(address.options).get("layerid", -1)))
     layer = address.layer or by_number or usual
     if layer not in names:
-        problem = f"has no layer '{layer}'" if layer else "has several layers"
-        mend = f"Write {address.path.name}:LAYER, with one of {some(names, 20)}."
-        raise InputError(f"{source.name}: '{address.path}' {problem}. {mend}")
+        name, path = parameter(source.name), str(address.path)
+        if layer:
+            fault = tr("{name}: '{path}' has no layer '{layer}'.", name=name, path=path, layer=layer)
+        else:
+            fault = tr("{name}: '{path}' has several layers.", name=name, path=path)
+        remedy = tr(
+            "Write {file}:LAYER, where LAYER is one of {layers}.", file=address.path.name, layers=some(names, 20)
+        )
+        raise InputError(sentences(fault, remedy))
     return layer
 
 
-def _features(address: Address, layer: str, encoding: str | None) -> pd.DataFrame:
-    """A GeoPackage's key is a field too, as it is in QGIS: it is often the zone's id."""
+def _features(address: Address, layer: str, encoding: str | None, feedback: Feedback) -> pd.DataFrame:
+    """Read a layer's features. A GeoPackage's key becomes a field, as in QGIS, since it is often the zone's id."""
     path, options = _gdal_path(address), {"where": address.filter} if address.filter else {}
     if encoding:
         options["encoding"] = encoding
     if HAS_PYOGRIO:
         frame = geopandas.read_file(path, layer=layer, fid_as_index=True, **options)
-    else:
+    elif (frame := _through_ogr(path, layer, options, feedback)) is None:
         import fiona
 
         frame = geopandas.read_file(path, layer=layer, **options)
@@ -134,3 +216,24 @@ def _features(address: Address, layer: str, encoding: str | None) -> pd.DataFram
     if key is not None and key not in frame.columns:
         frame.insert(0, key, frame.index)
     return frame.reset_index(drop=True)
+
+
+def _through_ogr(path: str, layer: str, options: dict[str, str], feedback: Feedback) -> pd.DataFrame | None:
+    """Make the frame that Fiona would give, indexed by feature id, but faster. Return None if that is not possible."""
+    features = read_features(path, layer, options.get("where"), options.get("encoding"), feedback)
+    if features is None or not features.ids or "geometry" in features.columns:
+        return None
+    # GeoPandas still supplies the CRS and the order of the fields, and reads the rarer types, such as dates.
+    first = geopandas.read_file(path, layer=layer, rows=1, **options)
+    if not isinstance(first, geopandas.GeoDataFrame):
+        return None
+    table = pd.DataFrame({**features.columns, "geometry": features.shapes})
+    if rare := [field for field in first.columns if field not in table.columns]:
+        # Fiona cannot skip fields in every format, nor those that a filter needs.
+        if "where" in options or not path.lower().endswith((".gpkg", ".shp")):
+            return None
+        skipped = {"ignore_fields": list(features.columns), "ignore_geometry": True}
+        table[rare] = geopandas.read_file(path, layer=layer, **skipped, **options)[rare]
+    frame = geopandas.GeoDataFrame(table[list(first.columns)], crs=first.crs)
+    frame.index = features.ids
+    return frame
