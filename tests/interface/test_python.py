@@ -19,7 +19,7 @@ def test_functions_take_frames_and_leave_them_as_they_were():
 
 def test_functions_describe_themselves():
     assert inspect.signature(parkride.locate).parameters["min_spacing"].default == 4
-    assert "min_spacing: Least distance between sites (km)" in parkride.locate.__doc__
+    assert "min_spacing : float, default 4\n    Least distance between sites (km)" in parkride.locate.__doc__
 
 
 def test_a_misspelt_argument_gets_a_suggestion():
