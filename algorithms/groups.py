@@ -70,8 +70,8 @@ class RunGroup:
         self._group: QgsLayerTreeGroup | None = None
         if "VALUE_OF_TIME" in result.settings:  # a study, and not the making of its layers
             self._name = answers.in_short(result)
-            others = [text for text in result.warnings if text not in result.doubts]
-            doubts, warnings = ("\n".join(map(Words(result).plain, texts)) for texts in (result.doubts, others))
+            others = [text for text in result.warnings if text not in result.caveats]
+            doubts, warnings = ("\n".join(map(Words(result).plain, texts)) for texts in (result.caveats, others))
             headline, more = answers.headline(result)
             title = answers.title(result)
             self._properties = {TITLE: title, HEADLINE: headline, MORE: more, REPORT: report}

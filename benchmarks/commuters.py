@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ from .. import api
 from ..solver.cache import StageCache
 from ..solver.calibration.behaviour import Behaviour
 from ..solver.calibration.commuters import Region, Survey, fit_commuters
-from ..solver.calibration.file import BUILT_IN, Calibration
+from ..solver.calibration.file import BUILT_IN, Calibration, built_in
 from ..solver.calibration.lots import Lots
 from ..solver.decision.spread import Spread, ratio_range
 from ..solver.feedback import Feedback
@@ -22,13 +22,22 @@ from ..solver.jobs.reading import read_study
 from ..solver.jobs.stages import travel_costs
 from .regions import COUNTED, region
 
-# Where the fit starts: round values from US regional travel models and from a first trial on the three regions.
-PRIOR = Behaviour(0.03, 50, 0.15, 3, 115, 24, 15)
-# Values that must serve other cities keep to about the range of that trial, 0.1 to 0.26.
+# The priors' means: round values from US regional travel models, and from a rough fit to three regions.
+PRIOR = built_in().behaviour.with_values(
+    {
+        "sensitivity_per_minute": 0.03,
+        "constant_minutes": 50,
+        "nesting": 0.15,
+        "access_penalty": 3,
+        "short_trip_minutes": 115,
+        "short_trip_km": 24,
+        "transfer_minutes": 15,
+    }
+)
+# Values that must serve other cities are held to about the range of that rough fit, 0.1 to 0.26.
 NESTING_DEVIATION = 0.3
 # Counts say little of where users come from. Surveys find 37 to 50 % of them within 4 km.
 SURVEY = Survey(4, 0.435, 0.033)
-NOTE = "The values come from US commuters: they were fitted to the cars counted at lots around Boston and Puget Sound."
 
 
 class CountedRegion:
@@ -52,7 +61,7 @@ def fitted(regions: Sequence[CountedRegion]) -> Behaviour:
     first = fit_commuters(
         [one.routed(PRIOR)._replace(survey=SURVEY) for one in regions], PRIOR, None, (), NESTING_DEVIATION
     ).behaviour
-    first = replace(first, transfer_minutes=round(first.transfer_minutes))
+    first = first.with_values({"transfer_minutes": round(first.values["transfer_minutes"])})
     routed = [one.routed(first)._replace(survey=SURVEY) for one in regions]
     return fit_commuters(routed, PRIOR, first, ["transfer_minutes"], NESTING_DEVIATION).behaviour
 
@@ -64,8 +73,8 @@ def built_in_values(regions: Sequence[CountedRegion]) -> Calibration:
     years = regions[-1].table[["count_2016", "count_2019", "count"]].dropna().to_numpy(dtype=float).T
     ratios = np.r_[spread, ratio_range(years[:2], years[2])].round(2).tolist()
     behaviour = fitted(regions)
-    rounded = {name: float(f"{value:.3g}") for name, value in asdict(behaviour).items() if name != "cheaper_only"}
-    return Calibration(NOTE, Behaviour(**rounded, cheaper_only=False), Spread(*ratios))
+    rounded = {name: float(f"{value:.3g}") for name, value in behaviour.values.items()}
+    return Calibration(built_in().note, Behaviour(rounded), Spread(*ratios))
 
 
 if __name__ == "__main__":

@@ -50,7 +50,7 @@ def middle_scenario(robustness: Robustness | None) -> str:
 
 def _plans_answer(result: Result) -> tuple[str, str]:
     forecast, decision = result.forecast, result.findings
-    verdict = Words(result).plain(decision.verdict())
+    verdict = Words(result).plain(decision.verdict.whole)
     first, _, rest = verdict.partition(". ")
     if forecast is not None and decision.closest is not None:
         if decision.recommended is None:
@@ -58,7 +58,7 @@ def _plans_answer(result: Result) -> tuple[str, str]:
         elif decision.min_rate:
             first, rest = sites_answer(result, forecast), verdict
         else:
-            rest += f" The figures and the map are those of the smallest: {places(forecast.names[forecast.spoken_of])}."
+            rest += f" The figures and the map are those of the smallest: {places(forecast.names[forecast.featured])}."
     return first.rstrip(".") + ".", rest.strip()
 
 
@@ -83,7 +83,7 @@ def places(names: np.ndarray) -> str:
 
 
 def sites_answer(result: Result, forecast: Forecast) -> str:
-    names, count = places(forecast.names[forecast.spoken_of]), len(forecast.spoken_of)
+    names, count = places(forecast.names[forecast.featured]), len(forecast.featured)
     is_advice = result.algorithm.id != "evaluate" and forecast.is_new.any()
     if forecast.adds_to_today:
         gain = f"{cars(forecast.users_added)} more cars park and ride"

@@ -60,7 +60,12 @@ def rate_chart(decision: Decision) -> Html:
     if (best := decision.recommended) is not None and best.plan is not None:
         ring = {"marker": "o", "markersize": 15, "markerfacecolor": "none", "color": INK, "linestyle": "none"}
         at = next(cells.index(best) for cells in series if best in cells)
-        axes.plot(at, best.model.rate(best.plan.users), label=decision.choice_is.capitalize(), **ring)
+        axes.plot(
+            at,
+            best.model.rate(best.plan.users),
+            label="Recommended" if decision.min_rate else "The smallest plan",
+            **ring,
+        )
     ticks = list(range(0, len(series[0]), len(series[0]) // 13 + 1))
     axes.set_xticks(ticks, [series[0][at].limit if by_capacity else series[0][at].p for at in ticks])
     if decision.min_rate:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..solver.calibration.behaviour import PRIORS
 from ..solver.calibration.commuters import CommuterFit
 from ..solver.calibration.file import built_in
 from ..solver.calibration.validation import HeldOut
@@ -29,7 +30,7 @@ FITTED = {
 
 
 def crowding_sections(result: Result) -> Iterator[Html]:
-    fit, density, penalty = result.findings, result.settings["DENSITY"], result.values["RIDE_PENALTY"]
+    fit, density, penalty = result.findings.fit, result.settings["DENSITY"], result.values["RIDE_PENALTY"]
     yield tag(
         "h1",
         f"At {density:g} passengers per m², a minute on the train feels like {penalty:.2f}: use that as RIDE_PENALTY.",
@@ -115,9 +116,9 @@ def _commuters(fit: CommuterFit, held_out: HeldOut | None, lots: pd.DataFrame) -
     rows = [
         (
             label,
-            f"{getattr(fit.behaviour, name):.3g}",
-            "{:.3g} to {:.3g}".format(*fit.interval(name)),
-            f"{getattr(built_in().behaviour, name):.3g}",
+            f"{fit.behaviour.values[name]:.3g}",
+            "{:.3g} to {:.3g}".format(*fit.interval(PRIORS[name])),
+            f"{built_in().behaviour.values[name]:.3g}",
         )
         for name, label in FITTED.items()
     ]

@@ -23,7 +23,7 @@ PRINTED_ROOM = 186  # mm of the first page, beside the title, the key figures an
 def front_page(result: Result, forecast: Forecast, answer: str, spoken: np.ndarray, more: str = "") -> Html:
     """`spoken` are the places in the plan of the sites that the answer is about, in its order."""
     words = Words(result)
-    doubts, caveat = list(map(words.plain, result.doubts)), main_caveat(result, forecast)
+    doubts, caveat = list(map(words.plain, result.caveats)), main_caveat(result, forecast)
     return tag(
         "section.front",
         tag("h1", answer),
@@ -53,7 +53,7 @@ def key_figures(result: Result, forecast: Forecast) -> Iterator[tuple[str, str]]
         yield likely(robustness), "in 8 of 10 scenarios with other guesses"
     elif forecast.model.spread is not None:
         ends = (
-            f"{np.nansum(np.minimum(end, forecast.capacity)[forecast.spoken_of]):,.0f}" for end in forecast.use_range
+            f"{np.nansum(np.minimum(end, forecast.capacity)[forecast.featured]):,.0f}" for end in forecast.use_range
         )
         yield (
             " to ".join(dict.fromkeys(ends)),
@@ -92,7 +92,7 @@ def main_caveat(result: Result, forecast: Forecast) -> str:
         caveat += " Drives are straight lines, even across water."
     if guesses := guessed(result):
         caveat += f" {counted(len(guesses), 'input')} had to be guessed, as marked in the annex."
-    if warnings := len(set(result.warnings) - set(result.doubts)):
+    if warnings := len(set(result.warnings) - set(result.caveats)):
         caveat += f" The annex also has {counted(warnings, 'warning')} about the inputs."
     return f"{caveat} {middle_scenario(result.robustness)}".strip()
 

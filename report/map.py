@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -102,7 +101,7 @@ def _zones(axes: Any, forecast: Forecast, colours: np.ndarray) -> None:
 
 def _flows(axes: Any, forecast: Forecast, numbered: np.ndarray) -> None:
     is_shown = np.isin(np.arange(len(forecast.plan.sites)), numbered)
-    flows = flows_layer(replace(forecast, zone_users=forecast.zone_users * is_shown), MOST_FLOWS)
+    flows = flows_layer(forecast, MOST_FLOWS, is_shown)
     if len(flows) and len(forecast.zone_users) <= FEW_ZONES:
         share = (flows.table["users"] / flows.table["users"].max()).to_numpy()
         colours = to_rgba_array(flows.table["site_id"].map(site_colours(forecast)).tolist(), np.minimum(0.7, 9 * share))

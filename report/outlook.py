@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..solver.decision.appraisal import Appraisal
-from ..solver.investment.robustness import GUESSES, Robustness, in_words
+from ..solver.investment.robustness import ASSUMPTIONS, Robustness, in_words
 from .markup import Html, tag
 from .tables import tables
 from .words import Words, rounded
@@ -71,6 +71,7 @@ def sureness_section(robustness: Robustness | None, sites: np.ndarray, names: np
     )
     yield from (tag("p", sentence) for sentence in in_words(robustness, sites, names))
     rows = [
-        (GUESSES[name].capitalize(), f"{low:,.0f} to {high:,.0f}") for name, (low, high) in robustness.swings.items()
+        (ASSUMPTIONS[name].capitalize(), f"{low:,.0f} to {high:,.0f}")
+        for name, (low, high) in robustness.swings.items()
     ]
     yield from tables(["If only this guess is off", "#Users added"], rows)

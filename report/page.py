@@ -44,10 +44,10 @@ def page(result: Result, sections: list[Html]) -> str:
         tag("style", Html(STYLE.read_text(encoding="utf-8"))),
     )
     today, has_front = datetime.date.today(), bool(sections) and sections[0].startswith("<section")
-    others = [tag("li", words.plain(text)) for text in result.warnings if text not in result.doubts]
+    others = [tag("li", words.plain(text)) for text in result.warnings if text not in result.caveats]
     blocks = [
         *sections[:1],
-        *(() if has_front else (tag("p.alert", words.plain(doubt)) for doubt in result.doubts)),
+        *(() if has_front else (tag("p.alert", words.plain(doubt)) for doubt in result.caveats)),
         *sections[1:],
         tag("h2", "Annex: assumptions"),
         *_assumptions(result),
@@ -81,7 +81,7 @@ def _assumptions(result: Result) -> Iterator[Html]:
             "p",
             "Each driver weighs driving all the way against parking at an open lot and riding on, by their costs in "
             "time and money. The trips are those of one period; none are added, and the roads do not get faster as "
-            f"drivers switch. {sensitivity(settings['THETA'], settings['VALUE_OF_TIME'], '')}",
+            f"drivers switch. {sensitivity(settings['THETA'], settings['VALUE_OF_TIME'])}",
         )
     if settings.get("CALIBRATION"):
         yield tag("p", "How the drivers choose, and each lot's own constant, come from a calibration file.")

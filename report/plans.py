@@ -31,7 +31,7 @@ def sections(result: Result) -> Iterator[Html]:
         yield tag("h1", first)
         yield tag("p", rest)
     else:
-        yield front_page(result, forecast, first, forecast.spoken_of, rest)
+        yield front_page(result, forecast, first, forecast.featured, rest)
         yield tag("h2", "Users by number and size of lots")
         yield rate_chart(decision)
         yield from _stability(decision.cells, decision.stability)
@@ -44,7 +44,8 @@ def sections(result: Result) -> Iterator[Html]:
         ):
             yield from _shortlist(decision, words)
     yield tag("h2", "All plans")
-    yield tag("p.lead", f"Each plan's sites, with their cars. The shaded one is {decision.choice_is}.")
+    shaded = "recommended" if decision.min_rate else "the smallest plan"
+    yield tag("p.lead", f"Each plan's sites, with their cars. The shaded one is {shaded}.")
     for p, row in groupby(decision.cells, lambda cell: cell.p):
         yield tag("h3", counted(p, "site"))
         yield from _plans_table(decision, list(row), words)
@@ -65,8 +66,8 @@ def _new_sites(cell: Cell) -> list[tuple[str, float]]:
 def _shortlist(decision: Decision, words: Words) -> Iterator[Html]:
     cells, shortlist = decision.cells, decision.shortlist
     feasible, reaching = sum(cell.plan is not None for cell in cells), sum(map(decision.meets_rate, cells))
-    limits = dict.fromkeys(cell.limit for cell in cells)
-    fewest = [(p, list(group)) for p, group in groupby(limits, decision.fewest_sites)]
+    limits = {cell.limit: cell.column for cell in cells}
+    fewest = [(p, list(group)) for p, group in groupby(limits, lambda limit: decision.fewest_sites(limits[limit]))]
     by_capacity = "; ".join(
         f"{p or 'none'} at {' to '.join(dict.fromkeys([group[0], group[-1]]))}" for p, group in fewest
     )

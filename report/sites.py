@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ..solver.decision.forecast import Forecast, shadow_fee_meaning
+from ..solver.decision.forecast import Forecast
+from ..solver.decision.summary import shadow_fee_meaning
 from ..solver.jobs.job import Result
 from ..solver.results.sites import site_figures
 from ..solver.search.concentration.stages import Stages
@@ -27,7 +28,7 @@ def sections(result: Result) -> Iterator[Html]:
     forecast = result.forecast
     if forecast is None:
         return
-    yield front_page(result, forecast, sites_answer(result, forecast), forecast.spoken_of)
+    yield front_page(result, forecast, sites_answer(result, forecast), forecast.featured)
     yield from details(result, forecast)
 
 
@@ -36,7 +37,7 @@ def _km_saved(forecast: Forecast) -> float:
 
 
 def details(result: Result, forecast: Forecast, stalls: Sequence[str] = ()) -> Iterator[Html]:
-    plan, spoken = forecast.plan, forecast.spoken_of
+    plan, spoken = forecast.plan, forecast.featured
     yield tag("h2", "The new sites" if forecast.adds_to_today else "The sites")
     more = {"#Stalls to build": [stalls[at] for at in spoken]} if stalls else {}
     if result.robustness is not None:

@@ -25,6 +25,15 @@ def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return np.asarray(gemm(1.0, first, turned, trans_a=first_is_turned, trans_b=is_turned).T)
 
 
+def gram(matrix: np.ndarray) -> np.ndarray:
+    """`matrix.T @ matrix`, in half the time of a general product."""
+    if not matrix.size:
+        return np.asarray(matrix.T @ matrix)
+    turned, is_turned = _in_fortran_order(matrix.T)
+    upper = get_blas_funcs("syrk", (matrix,))(1.0, turned, trans=is_turned)
+    return np.asarray(upper + np.triu(upper, 1).T)
+
+
 def _in_fortran_order(matrix: np.ndarray) -> tuple[np.ndarray, bool]:
-    """It or its transpose, and whether it is the transpose."""
+    """Return the matrix or its transpose, whichever is in Fortran order, and whether it is the transpose."""
     return (matrix, False) if matrix.flags.f_contiguous else (matrix.T, True)

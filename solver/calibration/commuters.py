@@ -1,43 +1,28 @@
 """The fit of all the behaviour: least squares on the square roots of the counts, drawn toward a prior.
 
-On that scale large and small lots scatter alike. A full lot's count is taken as it is: as a lower bound it forecast
-held-out lots worse. The scatter is estimated too, so that counts which fit closely leave the prior sooner.
+On that scale large and small lots scatter alike. A full lot's count is taken as it is, because treating it as a lower
+bound forecasts held-out lots worse. The scatter is estimated too, so that counts which fit closely pull the values
+further from the prior. Since it is estimated again at every step, the fit does not use SciPy's `least_squares`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
-from .behaviour import Behaviour
+from ..costs.terms import Prior
+from .behaviour import CONSTANT, NESTING, PRIORS, Behaviour
 from .lots import Lots
 
-
-class Freedom(NamedTuple):
-    """How far a value may be expected to lie from the prior: a standard deviation, of its logarithm if `relative`."""
-
-    deviation: float
-    relative: bool
-    lowest: float
-    highest: float
-
-
-FREEDOM = {
-    "sensitivity_per_minute": Freedom(0.3, True, 0.002, 1),
-    "constant_minutes": Freedom(100, False, -2000, 2000),
-    "nesting": Freedom(0.8, True, 0.03, 1),
-    "access_penalty": Freedom(0.3, True, 0.3, 20),
-    "short_trip_minutes": Freedom(50, False, 0, 1000),
-    "short_trip_km": Freedom(0.2, True, 2, 200),
-    "transfer_minutes": Freedom(10, False, 0, 120),
-}
-USUAL_SCATTER, SCATTER_DEVIATION = 5.5, 0.5  # as in Boston and Puget Sound; of its logarithm
+USUAL_SCATTER = 5.5  # of the square root of a count, as in Boston and Puget Sound
+SCATTER_DEVIATION = 0.5  # the prior standard deviation of the scatter's logarithm
 CHANCE = 0.5  # the scatter of a count that varies by chance alone
-ROUNDS, SETTLED = 25, 0.05  # a step that gains less in squared standard deviations is the last
+ROUNDS = 25
+SETTLED = 0.05  # a step that gains less than this, in squared standard deviations, is the last
 
 
 class Survey(NamedTuple):
@@ -49,12 +34,14 @@ class Survey(NamedTuple):
 
 
 class Region(NamedTuple):
+    """The evidence from one region."""
+
     lots: Lots
     counts: np.ndarray  # NaN where unknown, or held out
     survey: Survey | None = None
 
     def shortfall(self, behaviour: Behaviour) -> np.ndarray:
-        """For each counted lot; and for the survey, scaled as if it were one more."""
+        """The residual of each counted lot, and that of the survey, scaled as if it were one more lot."""
         flows, known, survey = self.lots.flows(behaviour), ~np.isnan(self.counts), self.survey
         lots = np.sqrt(self.counts[known]) - np.sqrt(flows.sum(axis=0)[known])
         if survey is None:
@@ -66,12 +53,12 @@ class Region(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class CommuterFit:
     behaviour: Behaviour
-    deviations: dict[str, float]  # what is left of each freedom
+    deviations: dict[str, float]  # each value's posterior standard deviation, as a share of its prior one
 
-    def interval(self, name: str) -> tuple[float, float]:
-        """95 %"""
-        low, high = (_moved(getattr(self.behaviour, name), name, z * self.deviations.get(name, 0)) for z in (-2, 2))
-        return low, high
+    def interval(self, prior: Prior) -> tuple[float, float]:
+        """The 95 % interval of the value that has this prior."""
+        value, deviation = self.behaviour.values[prior.key], self.deviations.get(prior.key, 0)
+        return _moved(value, prior, -2 * deviation), _moved(value, prior, 2 * deviation)
 
 
 def fit_commuters(
@@ -79,21 +66,47 @@ def fit_commuters(
     prior: Behaviour,
     start: Behaviour | None = None,
     held: Sequence[str] = (),
-    nesting_deviation: float = FREEDOM["nesting"].deviation,
+    nesting_deviation: float = NESTING.deviation,
 ) -> CommuterFit:
-    """The most probable behaviour, by Gauss and Newton's method. The values named in `held` stay as in `start`."""
+    """Find the most probable behaviour by the Gauss-Newton method.
+
+    Parameters
+    ----------
+    regions : sequence of Region
+        The lots and their counts.
+    prior : Behaviour
+        The means of the priors.
+    start : Behaviour, optional
+        Where the search starts. By default, the prior with the constant that gives the right total.
+    held : sequence of str
+        The keys of the values that stay as they are in `start`.
+    nesting_deviation : float
+        The prior standard deviation of the logarithm of the nesting.
+
+    Returns
+    -------
+    CommuterFit
+    """
     start = start or levelled(regions, prior)
-    names = [name for name in FREEDOM if name not in held]
-    firmness = np.where(np.array(names) == "nesting", FREEDOM["nesting"].deviation / nesting_deviation, 1.0) ** 2
-    lowest, highest = (np.array([_score(FREEDOM[n][end], n, prior) for n in names]) for end in (2, 3))
+    free_priors = [one for one in PRIORS.values() if one.key not in held]
+    names = [one.key for one in free_priors]
+    firmness = np.array([NESTING.deviation / nesting_deviation if one is NESTING else 1.0 for one in free_priors]) ** 2
+    # The search runs on scores: standard deviations from the prior's mean.
+    lowest, highest, scores = np.array(
+        [
+            [_score(value, one, prior) for value in (one.lowest, one.highest, start.values[one.key])]
+            for one in free_priors
+        ]
+    ).T
 
     def behaviour(scores: np.ndarray) -> Behaviour:
-        return replace(start, **{n: _moved(getattr(prior, n), n, score) for n, score in zip(names, scores)})  # type: ignore[arg-type]
+        return start.with_values(
+            {one.key: _moved(prior.values[one.key], one, z) for one, z in zip(free_priors, scores)}
+        )
 
     def shortfall(scores: np.ndarray) -> np.ndarray:
         return np.concatenate([region.shortfall(behaviour(scores)) for region in regions])
 
-    scores = np.array([_score(getattr(start, name), name, prior) for name in names])
     residuals, scatter = shortfall(scores), USUAL_SCATTER
     for _ in range(ROUNDS):
         nudges = np.diag(np.where(scores + 1e-3 > highest, -1e-3, 1e-3))
@@ -119,31 +132,31 @@ def fit_commuters(
 
 
 def levelled(regions: Sequence[Region], behaviour: Behaviour) -> Behaviour:
-    """With the constant at which the counted lots' total is right; for several regions, right on average."""
+    """Set the constant so that the counted lots' total is right; for several regions, right on average."""
     for _ in range(12):
         totals = [(lots.demand(behaviour)[~np.isnan(counts)].sum(), np.nansum(counts)) for lots, counts, _ in regions]
         excess = float(np.mean([np.log((modelled + 1e-9) / counted) for modelled, counted in totals]))
         if abs(excess) < 2e-3:
             break
         # A unit of utility divides a small share by e.
-        change = excess / behaviour.sensitivity_per_minute / FREEDOM["constant_minutes"].deviation
-        behaviour = replace(behaviour, constant_minutes=_moved(behaviour.constant_minutes, "constant_minutes", change))
+        change = excess / behaviour.sensitivity_per_minute / CONSTANT.deviation
+        behaviour = behaviour.with_values({CONSTANT.key: _moved(behaviour.constant_minutes, CONSTANT, change)})
     return behaviour
 
 
-def _moved(value: float, name: str, score: float) -> float:
-    """The value after so many standard deviations."""
-    deviation, relative, lowest, highest = FREEDOM[name]
-    return float(np.clip(value * np.exp(score * deviation) if relative else value + score * deviation, lowest, highest))
+def _moved(value: float, prior: Prior, score: float) -> float:
+    """Move a value by this many standard deviations, within its limits."""
+    moved = value * np.exp(score * prior.deviation) if prior.is_relative else value + score * prior.deviation
+    return float(np.clip(moved, prior.lowest, prior.highest))
 
 
-def _score(value: float, name: str, prior: Behaviour) -> float:
-    deviation, relative, *_ = FREEDOM[name]
-    return float(np.log(value / getattr(prior, name)) if relative else value - getattr(prior, name)) / deviation
+def _score(value: float, prior: Prior, means: Behaviour) -> float:
+    mean = means.values[prior.key]
+    return float(np.log(value / mean) if prior.is_relative else value - mean) / prior.deviation
 
 
 def _scatter(residuals: np.ndarray, slopes: np.ndarray, scatter: float) -> float:
-    """The most probable one, given how many of the counts the fit has used up (MacKay's evidence rule)."""
+    """The most probable scatter, given how many of the counts the fit has used up (MacKay's evidence rule)."""
     strengths = np.linalg.eigvalsh(slopes.T @ slopes) / scatter**2
     spare = len(residuals) - (strengths / (1 + strengths)).sum()
 

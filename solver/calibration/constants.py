@@ -11,17 +11,17 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import expit, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
-from ..choice.assignment import loading_of
-from ..choice.equilibrium import balancing_prices
-from ..choice.factored import loads_of
+from ..choice.balancing import balance
+from ..choice.loading import loading_of, loads_of
+from ..choice.logit import site_share
 from ..choice.pairs import Pairs
 from ..feedback import Feedback
 
 AREA_KM = 8.0  # a lot's weight in an area falls by e over this distance
-AREA_CARS = 200.0  # as if so many cars had been counted nearby, just as modelled
-LARGEST = 12.0  # constant
+AREA_CARS = 200.0  # shrinks an area's constant toward 0, as if this many more cars had been forecast exactly
+LARGEST = 12.0  # the largest size of a constant
 LEAST_CARS = 0.01  # the target for a lot counted empty
 OWN_DEVIATION = 0.5  # of a lot's own constant, as in Boston and Puget Sound
 PAIRS_PER_ORIGIN = 10
@@ -37,15 +37,15 @@ def area_constants(km: np.ndarray, counts: np.ndarray, modelled: np.ndarray) -> 
 def matching_constants(
     pairs: Pairs, cars: np.ndarray, area: np.ndarray, feedback: Feedback, precision: float = 1e-6
 ) -> np.ndarray:
-    """Those with which the sites of `pairs` draw these cars, as far as any can."""
+    """Find the constants with which the sites of `pairs` draw these cars, as far as any can, starting from `area`."""
     loading = loading_of(pairs, feedback)
-    possible = loading.attraction(-area) > 0
+    possible = loading.respond(-area)[1] > 0
     limits = np.where(possible, -LARGEST, -area), np.where(possible, LARGEST, -area)
-    return -balancing_prices(loading, np.maximum(cars, LEAST_CARS), -area, *limits, precision)[0]
+    return -balance(loading, np.maximum(cars, LEAST_CARS), -area, *limits, precision).prices
 
 
 def with_unmet_demand(matching: np.ndarray, area: np.ndarray, full: np.ndarray) -> np.ndarray:
-    """A full lot's constant is only known to be at least the matching one: take the median of those that are."""
+    """Raise the full lots' constants. Each is at least the matching one, so take the prior's median above that."""
     above = ndtr((area - matching) / OWN_DEVIATION)
     median = area - OWN_DEVIATION * ndtri(np.maximum(above / 2, 1e-300))
     return np.where(full, np.maximum(median, matching), matching)
@@ -54,7 +54,7 @@ def with_unmet_demand(matching: np.ndarray, area: np.ndarray, full: np.ndarray) 
 def new_site_constants(
     pairs: Pairs, lots: np.ndarray, constants: np.ndarray, area: np.ndarray, feedback: Feedback
 ) -> np.ndarray:
-    """For all sites: `constants` at the lots, and at any other the one that cancels their own errors.
+    """Return `constants` at the lots, and at any other site the constant that cancels the lots' own errors.
 
     Each other site is taken as the only one added to the lots, so that its constant does not depend on the rest.
     """
@@ -73,7 +73,7 @@ def new_site_constants(
 
 
 def _main_pairs(pairs: Pairs, lots: np.ndarray, area: np.ndarray, feedback: Feedback) -> Pairs:
-    """From each origin the pairs with the most users today, with trips that stand for those of all."""
+    """Select the pairs with the most users today from each origin, and scale up their trips."""
     users = loads_of(pairs.through(lots), -area[lots], feedback).users
     order = np.lexsort((-users, pairs.origin))
     rank = np.arange(len(order)) - np.searchsorted(pairs.origin, pairs.origin)
@@ -86,12 +86,12 @@ def _main_pairs(pairs: Pairs, lots: np.ndarray, area: np.ndarray, feedback: Feed
 
 
 def _shift(trips: np.ndarray, utility: np.ndarray, plain: np.ndarray, calibrated: np.ndarray, nesting: float) -> float:
-    """What a site must gain to draw as many against the calibrated lots as against the plain ones."""
+    """The utility that a site must gain to draw as many against the calibrated lots as against the plain ones."""
 
     def draw(shift: float, lots: np.ndarray) -> float:
         own = utility + shift
         inclusive = nesting * np.logaddexp(own / nesting, lots / nesting)
-        return float(np.log(trips @ (expit(inclusive) * np.exp((own - inclusive) / nesting)) + 1e-300))
+        return float(np.log(trips @ (site_share(own, inclusive, nesting)) + 1e-300))
 
     if not len(trips):
         return 0.0

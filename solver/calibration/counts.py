@@ -8,11 +8,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import tr, trn
 from ..study.attributes import optional_field
 from ..study.places import Sites
 from ..study.statuses import EXCLUDED, EXISTING
 from ..tables import numbers, texts
-from ..wording import counted, some
+from ..wording import some
 
 CRAMMED = 1.3  # cars for each stall: more than kerbs and verges can take
 
@@ -35,44 +36,64 @@ class Counts:
         return replace(self, cars=np.where(known, self.cars, np.nan))
 
     def errors(self, demand: np.ndarray) -> np.ndarray:
-        """Counted less modelled. A full lot is missed only by a demand below its count."""
+        """The cars counted less those modelled. At a full lot, only a demand below the count is an error."""
         return np.where(self.full, np.maximum(self.cars - demand, 0), self.cars - demand)
 
 
 def read_counts(
     sites: Sites, field: str, status_field: str | None, capacity: np.ndarray, full_at: float, feedback: Feedback
 ) -> Counts:
-    """`full_at` is in percent of the capacity."""
-    cars = numbers(sites.layer, optional_field(sites.layer, field, "SITE_COUNT_FIELD", feedback), feedback)
+    """Read the cars counted at the sites, and find which lots are open and which are full.
+
+    A lot is full from `full_at` percent of its `capacity`. InputError is raised if the field holds no usable count.
+    """
+    layer = sites.layer
+    cars = numbers(layer, optional_field(layer, field, "SITE_COUNT_FIELD", feedback), feedback)
     if len(cars) > 2 and np.array_equal(np.sort(cars), np.arange(len(cars)) + 1):
         raise InputError(
-            f"{sites.layer.name}: '{field}' only numbers the rows. Set SITE_COUNT_FIELD to the cars counted."
+            tr(
+                "{layer}: '{field}' only numbers the rows. Set {SITE_COUNT_FIELD} to the field of the cars counted.",
+                layer=layer.name,
+                field=field,
+            )
         )
     cars = _without_unbuilt(sites, cars, status_field, feedback)
     is_open = (~np.isnan(cars) | (sites.status == EXISTING)) & (sites.status != EXCLUDED)
     if not is_open.all():
-        closed = sites.names[~is_open]
         feedback.warn(
-            f"{counted(len(closed), 'site')} without a count, or excluded, stay closed: {some(closed)}. If they are "
-            "lots today, give them the status 'existing' and set SITE_STATUS_FIELD, here and in later runs."
+            trn(
+                "{count:,} site has no count or is excluded, and stays closed: {sites}. If it is a lot today, give it "
+                "the status 'existing' and set {SITE_STATUS_FIELD}, here and in later runs.",
+                "{count:,} sites have no count or are excluded, and stay closed: {sites}. If they are lots today, give "
+                "them the status 'existing' and set {SITE_STATUS_FIELD}, here and in later runs.",
+                int((~is_open).sum()),
+                sites=some(sites.names[~is_open]),
+            )
         )
     if (crammed := is_open & (cars > CRAMMED * capacity)).any():
         feedback.warn(
-            f"Far more cars than stalls are counted at {some(sites.names[crammed])}. Check both numbers: where lots "
-            "fill, a lot holds only its stalls. An unknown capacity is NULL, not 0."
+            tr(
+                "Far more cars than stalls are counted at {lots}. Check both numbers, because a lot that fills up "
+                "holds only its stalls. An unknown capacity must be NULL, not 0.",
+                lots=some(sites.names[crammed]),
+            )
         )
     full = cars >= capacity * full_at / 100
     if not (cars[is_open] > 0).any():
-        raise InputError(f"{sites.layer.name}: no lot has a count above 0. Choose another SITE_COUNT_FIELD.")
+        raise InputError(
+            tr("{layer}: no lot has a count above 0. Choose another {SITE_COUNT_FIELD}.", layer=layer.name)
+        )
     if np.isinf(capacity).all():
-        feedback.warn("No capacities are given, so no lot is taken as full. If some are, set SITE_CAPACITY_FIELD.")
+        feedback.warn(
+            tr("No capacities are given, so no lot is taken as full. If some are, set {SITE_CAPACITY_FIELD}.")
+        )
     elif full[is_open].any():
-        feedback.info(f"{counted(int(full[is_open].sum()), 'lot')} full.")
+        feedback.info(trn("{count:,} lot is full.", "{count:,} lots are full.", int(full[is_open].sum())))
     return Counts(np.flatnonzero(is_open), cars[is_open], np.fmax(capacity, cars)[is_open], full[is_open])
 
 
 def _without_unbuilt(sites: Sites, cars: np.ndarray, status_field: str | None, feedback: Feedback) -> np.ndarray:
-    """The counts, with NaN for the 0 that spreadsheets and shapefiles put at a site that is not built."""
+    """Replace by NaN the 0 that spreadsheets and shapefiles put at a site that is not built."""
     is_lot, is_excluded = sites.status == EXISTING, sites.status == EXCLUDED
     field = optional_field(sites.layer, status_field, "SITE_STATUS_FIELD", feedback)
     is_stated = np.zeros(len(cars), dtype=bool) if field is None else texts(sites.layer, field) != ""
@@ -81,17 +102,26 @@ def _without_unbuilt(sites: Sites, cars: np.ndarray, status_field: str | None, f
     unbuilt = is_zero & (is_stated | lacks_stalls | (is_lot & (cars > 0)).any())
     if unbuilt.any():
         feedback.warn(
-            f"The count of 0 at {some(sites.names[unbuilt])} was taken to mean that no lot is there. Give a lot that "
-            "exists and stands empty the status 'existing'."
+            tr(
+                "The count of 0 at {sites} was taken to mean that no lot is there. If a lot exists and stands empty, "
+                "give it the status 'existing'.",
+                sites=some(sites.names[unbuilt]),
+            )
         )
     if (empty := is_zero & ~unbuilt).any():
         feedback.warn(
-            f"The count of 0 at {some(sites.names[empty])} was taken to mean a lot that nobody uses. Where no lot is "
-            "built yet, leave the count NULL."
+            tr(
+                "The count of 0 at {sites} was taken to mean a lot that nobody uses. Where no lot is built yet, leave "
+                "the count NULL.",
+                sites=some(sites.names[empty]),
+            )
         )
     if (counted_candidates := is_stated & ~is_lot & ~is_excluded & (cars > 0)).any():
         feedback.warn(
-            f"Cars were counted at {some(sites.names[counted_candidates])}, so they were taken as lots, though their "
-            "status is not 'existing'. Correct the status or the count."
+            tr(
+                "Cars were counted at {sites}, so they were taken as lots, though their status is not 'existing'. "
+                "Correct the status or the count.",
+                sites=some(sites.names[counted_candidates]),
+            )
         )
     return np.where(unbuilt, np.nan, cars)

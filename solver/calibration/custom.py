@@ -12,12 +12,13 @@ import numpy as np
 from scipy.optimize import least_squares, minimize_scalar
 from scipy.special import log_ndtr, stdtrit
 
-from ..choice.assignment import assign
-from ..choice.pairs import Logit
+from ..choice.equilibrium import equilibrium
+from ..choice.logit import Logit
 from ..costs.generalised import TravelCosts
 from ..decision.model import NOBODY, problem_of
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import Message, tr
 from .counts import Counts
 
 PER_MINUTE = (0.001, 5.0)  # the range searched, of THETA x VALUE_OF_TIME / 60
@@ -32,22 +33,20 @@ class LotDemand:
 
     def __init__(self, costs: TravelCosts, logit: Logit, counts: Counts, fill: bool, feedback: Feedback) -> None:
         # With next to no sensitivity, every trip that may switch is kept.
-        legs, indifferent = (
-            (costs.access[:, counts.sites], costs.ride[counts.sites]),
-            replace(logit, theta=1e-9, pr_constant=0),
-        )
-        problem = problem_of(costs.trips, costs.drive - costs.short_trip(), *legs, indifferent, feedback)
+        indifferent = replace(logit, theta=1e-9, pr_constant=0)
+        legs = costs.access[:, counts.sites], costs.ride[counts.sites]
+        problem = problem_of(costs.trips, costs.break_even, *legs, indifferent, feedback)
         self.start, self.minute = logit, costs.prices.minute
         self.possible = problem.alone > NOBODY
         self._pairs = pairs = problem.pairs
         self.largest_saving = pairs.with_logit(replace(indifferent, theta=1)).utility_range
-        self._stalls = np.maximum(counts.capacity, 1.0) if fill else None
+        self._stalls = np.maximum(counts.capacity, 1.0) if fill else np.full(len(counts.sites), np.inf)
 
     def __call__(self, theta: float, pr_constant: float, feedback: Feedback) -> np.ndarray:
         pairs = self._pairs.with_logit(replace(self._pairs.logit, theta=theta, pr_constant=pr_constant))
-        found = assign(pairs, np.arange(len(self.possible)), self._stalls, feedback)
-        # Under fill, a shadow price holds a lot to its stalls; undoing it gives about what the lot turns away.
-        return found.attraction * np.exp(np.minimum(found.shadow_price, 5))
+        state = equilibrium(pairs, self._stalls, feedback)
+        # Under fill, a shadow price holds a lot to its stalls. Undoing it adds roughly what the lot turns away.
+        return np.asarray(state.attraction * np.exp(np.minimum(state.shadow_price, 5)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,32 +65,43 @@ class CustomFit:
         return float(np.sqrt(np.nanmean(self.counts.errors(self.demand) ** 2)))
 
     @property
-    def doubts(self) -> list[str]:
+    def caveats(self) -> list[Message]:
         """Reasons not to trust the fit."""
         counts, (low, high) = self.counts, self.theta_interval
         free = counts.known & ~counts.full
         found = []
         if free.sum() < 3 or high > 4 * low or abs(self.correlation) > 0.995:
             found.append(
-                f"The counts cannot tell THETA and PR_CONSTANT apart: THETA may be anything from {low:.2g} to "
-                f"{high:.2g}, with a constant to match. Use the two values only together, and add lots of other kinds "
-                "and with free stalls."
+                tr(
+                    "The counts cannot tell {THETA} and {PR_CONSTANT} apart: the first may be anything from {low:.2g} "
+                    "to {high:.2g}, with the second to match. Use the two values only together. To narrow them down, "
+                    "add counts from other kinds of lot, and from lots with free stalls.",
+                    low=low,
+                    high=high,
+                )
             )
         if self.at_edge:
-            found.append("The fit ran to the edge of the range searched. Check the trips, the prices and CHEAPER_ONLY.")
+            found.append(
+                tr("The fit ran to the edge of the range searched. Check the trips, the prices and {CHEAPER_ONLY}.")
+            )
         if free.sum() >= 3 and np.mean(counts.errors(self.demand)[free] ** 2) > np.var(counts.cars[free]) > 0:
             found.append(
-                "For the lots with free stalls, the model is farther from the counts than their plain mean is. "
-                "Do not rely on the attraction of any one site."
+                tr(
+                    "For the lots with free stalls, the model is farther from the counts than their plain mean is. "
+                    "Do not rely on the forecast for any one site."
+                )
             )
         return found
 
 
 def fit_custom(model: LotDemand, counts: Counts, feedback: Feedback) -> CustomFit:
+    """Fit THETA and PR_CONSTANT by maximum likelihood. InputError is raised if every counted lot is full."""
     if counts.full[counts.known].all():
         raise InputError(
-            "Every counted lot is full, so the counts show only that demand is at least this high. "
-            "Add lots with free stalls, or raise FULL_AT."
+            tr(
+                "Every counted lot is full, so the counts show only that demand is at least this high. "
+                "Add lots with free stalls, or raise {FULL_AT}."
+            )
         )
     minute = model.minute or 1.0
     most = MOST_UTILITY + PER_MINUTE[1] / minute * model.largest_saving
@@ -166,7 +176,7 @@ def _deviance(shortfall: np.ndarray, full: np.ndarray, scatter: float) -> np.nda
 
 
 def _best_scatter(shortfall: np.ndarray, full: np.ndarray) -> tuple[float, float]:
-    """The most likely scatter, and the negative log-likelihood with it."""
+    """Return the most likely scatter, and the negative log-likelihood with it."""
 
     def misfit(log_scatter: float) -> float:
         return float((~full).sum() * log_scatter + (_deviance(shortfall, full, np.exp(log_scatter)) ** 2).sum() / 2)

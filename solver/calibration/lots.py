@@ -2,36 +2,48 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from ..choice.factored import loads_of
-from ..choice.pairs import Pairs, utility_range
+from ..choice.loading import loads_of
+from ..choice.pairs import Pairs
 from ..costs.generalised import TravelCosts
+from ..costs.terms import Leg
 from ..feedback import Feedback
 from .behaviour import Behaviour
 
 
 class Lots:
+    """The sites that are open in a calibration. No lot has a limit here."""
+
     def __init__(self, costs: TravelCosts, sites: np.ndarray, feedback: Feedback) -> None:
         self.costs, self.sites, self.feedback = costs, sites, feedback
-        served = np.isfinite(costs.ride[sites]).any(axis=0)
-        origin, destination = np.nonzero((costs.trips > 0) & np.isfinite(costs.drive) & served)
-        self._at = origin, destination
-        self._trips, self._drive = costs.trips[self._at], costs.drive[self._at]
+        is_served = np.isfinite(costs.ride[sites]).any(axis=0)
+        self._cells = np.flatnonzero((costs.trips > 0) & np.isfinite(costs.drive) & is_served)
+        self._trips, self._drive = costs.trips.take(self._cells), costs.drive.take(self._cells)
+        self._origin, self._destination = np.divmod(self._cells, costs.trips.shape[1])
+        self._last_costs = costs
+        self._last_flows: tuple[Behaviour, np.ndarray] | None = None
 
     def pairs(self, behaviour: Behaviour) -> Pairs:
-        """With all the sites of the study."""
-        costs = replace(self.costs, prices=behaviour.priced(self.costs.prices))
-        drive, logit = self._drive - costs.short_trip(self._at), behaviour.logit(costs.prices.minute)
-        extent = utility_range(drive, costs.access, costs.ride, logit)
-        return Pairs(self._trips, drive, self._at[0], self._at[1], costs.access, costs.ride.T, logit, extent)
+        """The pairs that these lots could serve, with all the sites of the study."""
+        costs = self._last_costs = self._last_costs.with_coefficients(behaviour.coefficients)
+        drive = costs.drive.take(self._cells) if _changes_drives(costs, self.costs) else self._drive
+        break_even, logit = drive - costs.leg(Leg.TRIP).take(self._cells), behaviour.logit(costs.prices.minute)
+        pairs = Pairs(self._trips, break_even, self._origin, self._destination, costs.access, costs.ride.T, logit, 0.0)
+        return pairs.with_logit(logit)
 
     def flows(self, behaviour: Behaviour, constants: np.ndarray | None = None) -> np.ndarray:
-        """[origins, lots], with no limit on any lot. `constants` are utilities."""
-        prices = np.zeros(len(self.sites)) if constants is None else -constants
-        return loads_of(self.pairs(behaviour).through(self.sites), prices, self.feedback).flows
+        """The users from each origin at each lot. `constants` are the lots' own, in utility."""
+        if constants is not None:
+            return loads_of(self.pairs(behaviour).through(self.sites), -constants, self.feedback).flows
+        if self._last_flows is None or self._last_flows[0] != behaviour:
+            self._last_flows = behaviour, self.flows(behaviour, np.zeros(len(self.sites)))
+        return self._last_flows[1]
 
     def demand(self, behaviour: Behaviour, constants: np.ndarray | None = None) -> np.ndarray:
-        return self.flows(behaviour, constants).sum(axis=0)
+        """The users of each lot."""
+        return np.asarray(self.flows(behaviour, constants).sum(axis=0))
+
+
+def _changes_drives(costs: TravelCosts, original: TravelCosts) -> bool:
+    return costs.prices.of_leg(Leg.DRIVE) != original.prices.of_leg(Leg.DRIVE)

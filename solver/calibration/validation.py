@@ -19,11 +19,11 @@ FEWEST_LOTS = 3
 
 @dataclass(frozen=True, eq=False)
 class HeldOut:
-    """For the counted lots. The forecasts are [repeats, lots]; none is capped by a lot's stalls."""
+    """The counts and their held-out forecasts. The forecasts are [repeats, lots], and not capped by the stalls."""
 
     counts: np.ndarray
     forecasts: np.ndarray
-    means: np.ndarray  # the plain mean of the same counts that each forecast had
+    means: np.ndarray  # the mean of the counts that each forecast was fitted to
 
     @property
     def rmse(self) -> float:
@@ -41,20 +41,23 @@ class HeldOut:
 
 
 def area_forecast(lots: Lots, counts: np.ndarray, behaviour: Behaviour) -> tuple[np.ndarray, np.ndarray]:
-    """What each lot draws with the behaviour and its area's constant, and that constant."""
+    """Return what each lot draws with the behaviour and its area's constant, and that constant."""
     xy = lots.costs.study.sites.xy[lots.sites] / 1000
     area = area_constants(cdist(xy, xy), counts, lots.demand(behaviour))
     return lots.demand(behaviour, area), area
 
 
 def folds(count: int) -> np.ndarray:
-    """[repeats, lots]: the fold of each lot, the same every time."""
+    """Deal the lots into folds, [repeats, lots], in the same way every time."""
     rng = np.random.default_rng(0)
     return np.array([rng.permutation(count) % FOLDS for _ in range(REPEATS if count > FOLDS else 1)])
 
 
 def cross_validate(region: Region, prior: Behaviour, feedback: Feedback) -> HeldOut | None:
-    """None if there are too few lots. Each fold starts from the prior: the fit to all lots would give its lots away."""
+    """Forecast each fold from a fit to the others. Returns None if there are too few lots.
+
+    Each fit starts from the prior, because the fit to all lots already knows the counts that are held out.
+    """
     known = np.flatnonzero(~np.isnan(region.counts))
     if np.count_nonzero(region.counts[known]) < FEWEST_LOTS:
         return None

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..products import product
+from ..threads import in_threads
 from .curve import CaptureCurve, in_blocks
 from .pairs import BLOCK
 from .weights import WeightMatrix
@@ -20,7 +21,7 @@ LARGE, UNCHANGED = 500_000, 1e-3
 
 
 class Additions:
-    """`work` is about the cost of one call, in weights visited."""
+    """The effect of opening one more site of a matrix. `work` is roughly the number of weights that a call visits."""
 
     def __init__(self, matrix: WeightMatrix) -> None:
         self._matrix = matrix
@@ -45,7 +46,7 @@ class Additions:
         return (self._holding(shares) @ curve.trips)[self._matrix.rows(candidates)]
 
     def loads(self, curve: CaptureCurve, members: np.ndarray, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """With each candidate open: the users of the sites with the weights `members`, a column each, and its own."""
+        """Return the users with each candidate open: of the sites that have the weights `members`, and its own."""
         demand = members * curve.trips
         if self._sparse is None:
             others, own = [], []
@@ -67,7 +68,7 @@ class Additions:
 
 
 class _KnownGains:
-    """Each pair's gain from each site. From one plan to the next, most pairs keep theirs."""
+    """Each pair's gain from each site, kept because most of them do not change from one plan to the next."""
 
     def __init__(self, weights: np.ndarray) -> None:
         self._weights = np.ascontiguousarray(weights.T)
@@ -76,7 +77,10 @@ class _KnownGains:
     def gains(self, curve: CaptureCurve) -> np.ndarray:
         changed = np.flatnonzero(np.abs(curve.base - self._base) > UNCHANGED * curve.base)
         self._base[changed] = curve.base[changed]
-        for rows in np.array_split(changed, len(changed) * self._weights.shape[1] // (BLOCK // 2) + 1):
+
+        def update(rows: np.ndarray) -> None:
             some = curve.take(rows[:, None])
             self._gains[rows] = some.share(self._weights[rows]) - some.share(0.0)
-        return curve.trips @ self._gains
+
+        list(in_threads(update, np.array_split(changed, len(changed) * self._weights.shape[1] // BLOCK + 1)))
+        return product(curve.trips, self._gains)

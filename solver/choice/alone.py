@@ -1,4 +1,4 @@
-"""With one site open at a time: each site's users, and roughly the users that each pair could give."""
+"""The users of each site if it were the only one open."""
 
 from __future__ import annotations
 
@@ -10,7 +10,9 @@ from scipy.special import expit
 
 from ..feedback import Feedback
 from ..products import product
-from .factored import is_worth_factoring, loads_of, scaled_weights
+from ..threads import in_threads
+from .factored import is_worth_factoring, leg_weights
+from .loading import loads_of
 from .pairs import Pairs
 
 # For odds a up to SMALL_ODDS, this polynomial in a gives the share a / (1 + a) to nine digits. Each power of the odds
@@ -20,11 +22,11 @@ _COEFFICIENTS = Chebyshev.interpolate(lambda odds: 1 / (1 + odds), 9, [0, SMALL_
 
 
 def single_site_users(pairs: Pairs, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
-    """By pair and by site."""
+    """Return roughly how many users each pair could give to all sites, and exactly how many each site draws alone."""
     if not is_worth_factoring(pairs):
         return _pair_by_pair(pairs, feedback)
     logit, no_prices = pairs.logit, np.zeros(pairs.site_count)
-    # Tightly nested, the inclusive utility is just above that of the best site; loosely, it tells the potential.
+    # With tight nesting the inclusive utility is just above the best site's. With loose nesting it gives the potential.
     tight, loose = (
         loads_of(replace(pairs, logit=replace(logit, nesting=mu)), no_prices, feedback) for mu in (0.1, 0.7)
     )
@@ -38,16 +40,18 @@ def single_site_users(pairs: Pairs, feedback: Feedback) -> tuple[np.ndarray, np.
     for power, coefficient in enumerate(_COEFFICIENTS, 1):
         feedback.check()
         term *= odds
-        by_origin = scaled_weights(access, 1 / power)[1] * product(term, scaled_weights(ride, 1 / power)[1])
+        by_origin = leg_weights(access, 1 / power)[1] * product(term, leg_weights(ride, 1 / power)[1])
         alone += coefficient * by_origin.sum(axis=0)
     return loose.users, alone
 
 
 def _pair_by_pair(pairs: Pairs, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
-    potential, alone = np.zeros(len(pairs)), np.zeros(pairs.site_count)
-    for rows, block in pairs.blocks():
-        feedback.progress(rows.start / len(pairs))
-        shares = block.tabulate(expit)
-        potential[rows] = block.trips * np.minimum(shares.sum(axis=0), 1.0)
-        alone += np.einsum("kn,n->k", shares, block.trips)
-    return potential, alone
+    potential = np.zeros(len(pairs))
+
+    def alone(block: tuple[slice, Pairs]) -> np.ndarray:
+        rows, some = block
+        shares = some.tabulate(expit)
+        potential[rows] = some.trips * np.minimum(shares.sum(axis=0), 1.0)
+        return np.asarray(np.einsum("kn,n->k", shares, some.trips))
+
+    return potential, sum(in_threads(alone, pairs.blocks(), feedback), np.zeros(pairs.site_count))

@@ -28,17 +28,17 @@ class CaptureCurve:
         return float(self.trips @ self.share(0.0))
 
     def take(self, pairs: np.ndarray | slice) -> CaptureCurve:
-        """For only these pairs, which may repeat."""
+        """The curve of some of the pairs, which may repeat."""
         outside = self.outside[pairs] if isinstance(self.outside, np.ndarray) else 0.0
         return CaptureCurve(self.trips[pairs], self.nesting, self.base[pairs], outside)
 
     def share(self, added: np.ndarray | float) -> np.ndarray:
-        """The group's share of each pair's trips."""
+        """The group's share of each pair's trips, after this weight is added."""
         own = self.base + added
         if self.nesting == 1:
-            spread = own + (1 + self.outside)
-            return np.divide(own, spread, out=spread)
-        return own / self._spread(own + self.outside)
+            denominator = own + (1 + self.outside)
+            return np.divide(own, denominator, out=denominator)
+        return own / self._denominator(own + self.outside)
 
     def slope(self, added: np.ndarray) -> np.ndarray:
         """The derivative of `share`."""
@@ -47,32 +47,32 @@ class CaptureCurve:
         if self.nesting == 1:
             return (1 + self.outside) / (1 + total) / (1 + total)
         driving = total ** (1 - self.nesting)
-        spread = total + driving
-        return (self.outside + driving * (1 - (1 - self.nesting) * (own / total))) / spread / spread
+        denominator = total + driving
+        return (self.outside + driving * (1 - (1 - self.nesting) * (own / total))) / denominator / denominator
 
     def gains(self, weights: np.ndarray) -> np.ndarray:
         """The users that each row of weights would add on its own."""
         if self.nesting != 1:
             return np.concatenate([self.share(rows) @ self.trips for rows in in_blocks(weights)]) - self.users
-        spread = 1 + self.outside + self.base
-        within_reach = self.trips * ((1 + self.outside) / spread)
-        return np.concatenate([(rows / (rows + spread)) @ within_reach for rows in in_blocks(weights)])
+        denominator = 1 + self.outside + self.base
+        within_reach = self.trips * ((1 + self.outside) / denominator)
+        return np.concatenate([(rows / (rows + denominator)) @ within_reach for rows in in_blocks(weights)])
 
     def share_per_weight(self, added: np.ndarray | float) -> np.ndarray:
-        """An open site's share of a pair's trips is its weight times this."""
-        return 1 / self._spread(added + (self.base + self.outside))
+        """The factor that turns an open site's weight into its share of a pair's trips."""
+        return 1 / self._denominator(added + (self.base + self.outside))
 
     def attraction(self, members: np.ndarray) -> np.ndarray:
         """The users of open sites with these weights."""
         return members @ (self.trips * self.share_per_weight(0.0))
 
-    def _spread(self, total: np.ndarray) -> np.ndarray:
-        """What a site's weight is divided by to give its share: all open sites' weight, and that of driving."""
+    def _denominator(self, total: np.ndarray) -> np.ndarray:
+        """The denominator of a site's share: the weight of all open sites, and that of driving."""
         return total + (1 if self.nesting == 1 else total ** (1 - self.nesting))
 
 
 def in_blocks(weights: np.ndarray) -> list[np.ndarray]:
-    """A few rows at a time, so that what is computed from them stays in the cache."""
+    """Split a matrix into a few rows at a time, so that what is computed from them stays in the cache."""
     if weights.size <= BLOCK:
         return [weights]
     height = max(BLOCK // 2 // weights.shape[1], 1)

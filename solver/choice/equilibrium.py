@@ -1,91 +1,107 @@
 """The equilibrium in which lots fill up: logit parking choice with explicit capacities (Spiess 1996).
 
-Each lot has a shadow price p_k >= 0, in utility, with D_k(p) <= c_k, and p_k = 0 unless the lot is full.
+Each lot k has c_k stalls and a shadow price p_k >= 0, in utility. It draws D_k(p) <= c_k cars, and its price
+is 0 unless it is full.
 """
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
-from .factored import FactoredLoading
-from .loading import Loading
-from .origins import OriginLoading
+from ..feedback import Feedback
+from ..messages import tr
+from .balancing import balance
+from .loading import loading_of
+from .pairs import Pairs
 
-PRECISION = 1e-10  # of a full lot's attraction, relative to its stalls
-MAX_ROUNDS = 2000  # ordinary cases take some tens at most; utilities in the thousands, some hundreds
-FAINT = 1e-30  # of its target: a smaller attraction counts as this
-MEMORY = 12  # steps from which an estimated curvature is corrected
-
-
-def equilibrium_prices(
-    loading: Loading | FactoredLoading, stalls: np.ndarray, start: np.ndarray, precision: float = PRECISION
-) -> tuple[np.ndarray, np.ndarray]:
-    """The shadow prices that keep each lot within its stalls and are 0 unless it is full, and the attractions."""
-    prices, attraction = balancing_prices(loading, stalls, start, 0.0, np.inf, precision)
-    return prices, np.where(prices > 0, stalls, np.minimum(attraction, stalls))
+EXACT = 1e-10  # the residual of a state that is reported or proven
+ROUGH = 1e-4  # the residual that is enough to compare plans, and is reached in half the time
+NOT_CONVERGED = 1e-3  # a larger residual could show in the results
 
 
-def balancing_prices(
-    loading: Loading | FactoredLoading | OriginLoading,
-    target: np.ndarray,
-    prices: np.ndarray,
-    lowest: np.ndarray | float,
-    highest: np.ndarray | float,
-    precision: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The prices within these limits that bring each site nearest to its target, and the attractions.
+@dataclass(frozen=True, eq=False)
+class State:
+    """The use of every site in an equilibrium. The arrays have one value for each site of the problem.
 
-    They minimise the convex function logsum + target . prices. Newton's method does that, on the logarithms of the
-    attractions, since a small one is exponential in its price. It is damped, because the function is nearly piecewise
-    linear where utilities are large.
+    Attributes
+    ----------
+    stalls : ndarray
+        0 for a closed site, and inf for a lot without a limit.
+    attraction : ndarray
+        The cars that park at each site.
+    shadow_price : ndarray
+        The utility that a lot loses by being full; 0 for any other site.
+    residual : float
+        The largest relative difference between a full lot's demand and its stalls.
     """
 
-    def unsettled(prices: np.ndarray, attraction: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The sites whose price may move toward their target, and the logarithms of attraction over target."""
-        free = np.flatnonzero(np.where(attraction > target, prices < highest, prices > lowest))
-        return free, np.log(np.maximum(attraction[free] / target[free], FAINT))
+    stalls: np.ndarray
+    attraction: np.ndarray
+    shadow_price: np.ndarray
+    residual: float = 0.0
 
-    logsum, attraction = loading.respond(prices)
-    free, errors = unsettled(prices, attraction)
-    reach = 20.0  # about the longest step that the damping allows
-    history: list[tuple[np.ndarray, np.ndarray]] = []
-    for _ in range(MAX_ROUNDS):
-        error = np.abs(errors).max(initial=0.0)
-        if error <= precision or reach < 1e-12:
-            break
-        curvature = _corrected(loading.curvature(prices, free), history, free)
-        elasticities = curvature / np.maximum(attraction, FAINT * target)[free, None]
-        damping = np.maximum(np.abs(errors), min(error, 0.1)) / reach + 1e-13
-        trial = prices.copy()
-        trial[free] += np.linalg.solve(elasticities + np.diag(damping), errors)
-        trial = np.minimum(np.maximum(trial, lowest), highest)
-        step = (trial - prices)[free]
-        trial_logsum, trial_attraction = loading.respond(trial)
-        trial_free, trial_errors = unsettled(trial, trial_attraction)
-        fall = logsum - trial_logsum - target[free] @ step
-        if not loading.exact_curvature:
-            change = attraction - trial_attraction
-            is_local = (np.abs(change) < 0.5 * np.maximum(attraction, trial_attraction) + 1e-3).all()
-            history = [*history[1 - MEMORY :], (trial - prices, change)] if is_local else []
-        # Close to the answer the fall drowns in rounding, and only the error tells progress.
-        noise = 1e-13 * (logsum + loading.trips)
-        tolerated = error if loading.exact_curvature else 3 * error
-        expected = (attraction - target)[free] @ step
-        if fall > max(0.01 * expected, noise) or (fall >= -noise and np.abs(trial_errors).max(initial=0) <= tolerated):
-            prices, logsum, attraction, free, errors = trial, trial_logsum, trial_attraction, trial_free, trial_errors
-            reach = min(reach * 3, 1e9)
-        else:
-            reach = min(reach, np.abs(step).max()) / 3
-    return prices, attraction
+    @cached_property
+    def users(self) -> float:
+        """The cars at all sites together."""
+        return float(self.attraction.sum())
+
+    @property
+    def sites(self) -> np.ndarray:
+        """The open sites."""
+        return np.flatnonzero(self.stalls)
+
+    def warn_unless_converged(self, feedback: Feedback) -> None:
+        """Tell the user if the state is too far from an equilibrium to be relied on."""
+        if not self.residual <= NOT_CONVERGED:
+            feedback.warn(
+                tr(
+                    "The calculation of how the lots fill up did not converge: the demand at one lot differs from its "
+                    "stalls by {error:.2g} %. Treat the use of the full lots as approximate. A lower {THETA} or a "
+                    "higher {NESTING} may help.",
+                    error=100 * np.expm1(self.residual),
+                )
+            )
 
 
-def _corrected(curvature: np.ndarray, history: list[tuple[np.ndarray, np.ndarray]], free: np.ndarray) -> np.ndarray:
-    """By the BFGS update, from each earlier step and the change of the gradient on it."""
-    for step, change in history:
-        if np.abs(step[free]).sum() > 0.99 * np.abs(step).sum():
-            step, change = step[free], change[free]
-            expected = curvature @ step
-            if step @ change > 0.01 * (step @ expected) > 0:
-                curvature = curvature + np.outer(change, change / (step @ change))
-                curvature -= np.outer(expected, expected / (step @ expected))
-    return curvature
+def equilibrium(
+    pairs: Pairs, stalls: np.ndarray, feedback: Feedback, near: State | None = None, precision: float = EXACT
+) -> State:
+    """Share the drivers among the open sites, so that no lot draws more cars than it has stalls.
+
+    Parameters
+    ----------
+    pairs : Pairs
+        The trips and their costs, with K sites.
+    stalls : ndarray, shape (K,)
+        0 for a closed site, and inf for a lot without a limit.
+    feedback : Feedback
+        It is checked for Cancel.
+    near : State, optional
+        A similar state, whose shadow prices are the starting point. It only saves time.
+    precision : float
+        The residual at which to stop.
+
+    Returns
+    -------
+    State
+        Its residual is above `precision` if the method did not converge.
+    """
+    sites, attraction, prices = np.flatnonzero(stalls), np.zeros(len(stalls)), np.zeros(len(stalls))
+    if not len(sites) or not len(pairs):
+        return State(stalls, attraction, prices)
+    loading = loading_of(pairs.through(sites), feedback, repeated=bool(stalls[sites].min() < np.inf))
+    room = np.minimum(stalls[sites], 2 * loading.trips)
+    if near is not None and near.shadow_price[sites].any():
+        start = near.shadow_price[sites]
+    else:
+        attraction[sites] = loading.respond(prices[sites])[1]
+        if (attraction <= stalls).all():
+            return State(stalls, attraction, prices)
+        # A shadow price t divides a site's attraction by at most exp(t / nesting), so this start is never too high.
+        start = pairs.logit.nesting * np.log(np.maximum(attraction[sites] / room, 1.0))
+    prices[sites], drawn, residual = balance(loading, room, start, 0.0, np.inf, precision)
+    attraction[sites] = np.where(prices[sites] > 0, room, np.minimum(drawn, room))
+    return State(stalls, attraction, prices, residual)

@@ -7,42 +7,39 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-# Costs that differ by less than this are equal: a sum in another order must not make P&R the cheaper way.
+from .logit import Logit
+
+# Costs that differ by less than this are equal: rounding must not make park-and-ride the cheaper way.
 COST_NOISE = 1e-9
 
 # Large arrays are made and used in blocks of about this many numbers, which fit the processor's cache.
 BLOCK = 100_000
 
 
-@dataclass(frozen=True)
-class Logit:
-    """How drivers weigh a saving."""
-
-    theta: float
-    cheaper_only: bool
-    nesting: float
-    pr_constant: float
-
-    def utility(self, saving: np.ndarray) -> np.ndarray:
-        """Of P&R, with that of driving as 0."""
-        return self.theta * (saving - self.pr_constant)
-
-
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Each pair's trips and costs. A P&R cost is kept as its two legs, so nothing here is pairs x sites.
+    """The trips and costs of n pairs of zones, in order of origin. Costs are in money, and inf where there is no way.
 
-    The pairs are in order of origin.
+    The cost of park-and-ride is kept as its two legs, so no array here has a value for each pair and site.
     """
 
     trips: np.ndarray  # [n]
-    drive: np.ndarray  # [n]
+    drive: np.ndarray  # [n], the cost with which the two legs are compared
     origin: np.ndarray  # [n], rows of `access`
     destination: np.ndarray  # [n], rows of `ride`
     access: np.ndarray  # [origins, sites]
     ride: np.ndarray  # [destinations, sites]
     logit: Logit
     utility_range: float  # no option's utility is further from 0
+
+    @classmethod
+    def of(
+        cls, trips: np.ndarray, drive: np.ndarray, access: np.ndarray, ride: np.ndarray, logit: Logit, used: np.ndarray
+    ) -> Pairs:
+        """The pairs in the mask `used`, from matrices of trips and drives [O, D], accesses [O, K] and rides [K, D]."""
+        origin, destination = np.nonzero(used)
+        legs = np.array(access, order="C"), np.array(ride.T, order="C")
+        return cls(trips[used], drive[used], origin, destination, *legs, logit, 0.0).with_logit(logit)
 
     def __len__(self) -> int:
         return len(self.trips)
@@ -52,49 +49,49 @@ class Pairs:
         return self.access.shape[1]
 
     def take(self, rows: np.ndarray | slice) -> Pairs:
-        """Only these pairs."""
+        """Select some of the pairs."""
         own = (self.trips[rows], self.drive[rows], self.origin[rows], self.destination[rows])
         return Pairs(*own, self.access, self.ride, self.logit, self.utility_range)
 
     def with_logit(self, logit: Logit) -> Pairs:
-        """The same pairs for drivers who weigh a saving otherwise."""
+        """The same pairs with other parameters of the choice."""
         return replace(self, logit=logit, utility_range=utility_range(self.drive, self.access, self.ride, logit))
 
     def with_weights(self, weights: np.ndarray) -> Pairs:
-        """Each pair's trips times its weight, without the pairs and the destinations that are left with none."""
+        """Multiply each pair's trips by its weight, and drop the pairs and destinations that are left with none."""
         rows = np.flatnonzero(weights)
         some = self.take(rows)
         kept, destination = np.unique(some.destination, return_inverse=True)
         return replace(some, trips=some.trips * weights[rows], destination=destination, ride=self.ride[kept])
 
     def of_origins(self, wanted: np.ndarray) -> Pairs:
-        """Only the pairs from the origins in this mask."""
+        """Select the pairs from the origins in this mask."""
         return self.take(np.flatnonzero(wanted[self.origin]))
 
     def renumbered(self) -> Pairs:
-        """Without the origins that have no pair."""
+        """Drop the origins that have no pair, and renumber the rest."""
         kept, origin = np.unique(self.origin, return_inverse=True)
         return replace(self, origin=origin, access=self.access[kept])
 
     def compact(self) -> Pairs:
-        """The same without the origins before the first pair's and after the last one's, which are numbered anew."""
+        """Drop the origins before the first pair's and after the last pair's, and renumber the rest."""
         first, last = self.origin[[0, -1]]
         return replace(self, origin=self.origin - first, access=self.access[first : last + 1])
 
     def through(self, sites: np.ndarray) -> Pairs:
-        """With only these sites, numbered in this order."""
+        """Keep only these sites, numbered in this order."""
         own = (self.trips, self.drive, self.origin, self.destination)
         return Pairs(*own, self.access.take(sites, 1), self.ride.take(sites, 1), self.logit, self.utility_range)
 
     def blocks(self, size: int = BLOCK) -> Iterator[tuple[slice, Pairs]]:
-        """Runs of pairs, each with about `size` pairs x sites."""
+        """Yield consecutive rows and their pairs, each with about `size` pairs x sites."""
         length = max(size // max(self.site_count, 1), 64)
         for start in range(0, len(self), length):
             rows = slice(start, start + length)
             yield rows, self.take(rows)
 
     def tabulate(self, function: Callable[[np.ndarray], np.ndarray], otherwise: float = 0.0) -> np.ndarray:
-        """A function of each option's utility, [sites, n]; `otherwise` where the site is no option for the pair."""
+        """Apply a function to the utilities, [sites, n]. Where a site is not an option, the value is `otherwise`."""
         if not self.logit.cheaper_only:  # the function of -inf must then be `otherwise`
             utility = self.access.T.take(self.origin, axis=1)
             utility += self.ride.T.take(self.destination, axis=1)
@@ -114,13 +111,13 @@ class Pairs:
         return matrix
 
     def utilities(self) -> np.ndarray:
-        """[sites, n]; -inf where the site is no option."""
+        """The utility of each site for each pair, [sites, n]; -inf where the site is not an option."""
         return self.tabulate(lambda utility: utility, -np.inf)
 
     def sample(self, importance: np.ndarray, size: int) -> Pairs:
-        """At most `size` pairs, drawn in proportion to their importance, whose trips stand for those of all.
+        """Draw at most `size` pairs in proportion to their importance, and scale up their trips.
 
-        The draw is systematic: pairs lie in order of origin, so every part of the region gets its due.
+        The draw is systematic: the pairs are in order of origin, so every part of the region is represented.
         """
         if len(self) <= size:
             return self
@@ -129,8 +126,8 @@ class Pairs:
 
 
 def systematic_draw(importance: np.ndarray, size: int, rounds: int) -> tuple[np.ndarray, np.ndarray]:
-    """Those drawn, and the chance that each had. More `rounds` bring their number closer to `size`."""
-    # Those that matter more than the spacing are all drawn, each only once; the spacing is set among the others.
+    """Return the items drawn and the chance that each had. More `rounds` bring their number closer to `size`."""
+    # An item whose importance exceeds the spacing is drawn only once, so the spacing is adjusted to the others.
     spacing = importance.sum() / size
     for _ in range(rounds):
         spacing *= np.minimum(importance / spacing, 1.0).sum() / size

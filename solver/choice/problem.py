@@ -1,4 +1,4 @@
-"""A siting problem: trips, costs and the way drivers choose."""
+"""A siting problem: the trips, their costs and the way in which drivers choose."""
 
 from __future__ import annotations
 
@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from ..feedback import Feedback
 from . import checks
 from .alone import single_site_users
-from .assignment import site_flows
-from .pairs import Logit, Pairs, utility_range
+from .loading import site_flows
+from .logit import Logit
+from .pairs import Pairs
 
 
 class OpenSites(Protocol):
@@ -29,12 +30,22 @@ class OpenSites(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Made by `from_costs` or `from_legs`. It never changes, so many solves and threads may share it."""
+    """The demand for K candidate sites. Make one with `from_costs` or `from_legs`.
 
-    pairs: Pairs  # only those with trips and with a site that they would use
-    pair_index: np.ndarray  # where each of them stands in the caller's arrays
-    potential: np.ndarray  # roughly, the users that each could give
-    alone: np.ndarray  # each site's attraction as the only one, without a limit
+    A problem never changes, so it can be solved many times, and from several threads.
+
+    Attributes
+    ----------
+    alone : ndarray, shape (K,)
+        The cars that each site would draw as the only one, with no limit on its stalls.
+    total_trips : float
+        All car trips, whether or not they could park and ride.
+    """
+
+    pairs: Pairs  # only those that have trips and would use some site
+    pair_index: np.ndarray  # the position of each of them in the caller's arrays
+    potential: np.ndarray  # roughly how many users each could give
+    alone: np.ndarray
     total_trips: float
 
     @classmethod
@@ -49,10 +60,37 @@ class Problem:
         nesting: float = 1.0,
         pr_constant: float = 0.0,
     ) -> Problem:
-        """From n pairs' trips [n], costs by car [n] and costs through each site [n, K].
+        """Make a problem from the whole cost of each of n pairs of zones through each of K sites.
 
-        A site cost of inf means no way. A pair whose drive cost is inf or NaN counts in the total and never uses P&R.
+        Parameters
+        ----------
+        trips : array_like, shape (n,)
+            The cars that travel between each pair.
+        drive_cost : array_like, shape (n,)
+            The generalised cost of driving all the way, in money. A pair whose cost is inf or NaN counts in the total
+            but never parks and rides.
+        site_cost : array_like, shape (n, K)
+            The generalised cost of park-and-ride through each site; inf where there is no way.
+        theta : float
+            The drivers' sensitivity to cost, per unit of money.
+        cheaper_only : bool
+            If True, a site is an option only for the pairs for which it costs less than driving.
+        nesting : float
+            Above 0 and at most 1. Below 1, sites take more of their users from each other and fewer from driving.
+        pr_constant : float
+            The reluctance to park and ride, in money.
 
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If an array has the wrong shape or an invalid value, or the problem is too large.
+
+        Examples
+        --------
         >>> Problem.from_costs([100], [10], [[9, 12]], theta=1).alone.round(1)
         array([73.1,  0. ])
         """
@@ -80,9 +118,34 @@ class Problem:
         pr_constant: float = 0.0,
         feedback: Feedback | None = None,
     ) -> Problem:
-        """From trips [O, D], costs by car [O, D], from origins to sites [O, K] and from sites to destinations [K, D].
+        """Make a problem from the two legs of park-and-ride, for O origins, D destinations and K sites.
 
-        Any cost may be inf. A pair whose drive cost is inf or NaN counts in the total and never uses P&R.
+        This needs far less memory than `from_costs`, and is the way to state a whole region.
+
+        Parameters
+        ----------
+        trips : array_like, shape (O, D)
+            The cars that travel between each pair of zones.
+        drive_cost : array_like, shape (O, D)
+            The generalised cost of driving all the way, in money. A pair whose cost is inf or NaN counts in the total
+            but never parks and rides.
+        access_cost : array_like, shape (O, K)
+            The cost of driving to each site and parking there; inf where there is no way.
+        ride_cost : array_like, shape (K, D)
+            The cost of the ride from each site; inf where there is no way.
+        theta, cheaper_only, nesting, pr_constant
+            As in `from_costs`.
+        feedback : Feedback, optional
+            Receives progress, and is checked for Cancel.
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If an array has the wrong shape or an invalid value, or the problem is too large.
         """
         logit = checks.checked_logit(theta, cheaper_only, nesting, pr_constant)
         access = checks.numbers("access_cost", access_cost, (None, None))
@@ -107,10 +170,7 @@ class Problem:
         feedback: Feedback,
     ) -> Problem:
         possible = (trips > 0) & np.isfinite(drive) & np.isfinite(ride).any(axis=0)
-        origin, destination = np.nonzero(possible)
-        extent = utility_range(drive[possible], access, ride, logit)
-        legs = (np.array(access, order="C"), np.array(ride.T, order="C"))
-        pairs = Pairs(trips[possible], drive[possible], origin, destination, *legs, logit, extent)
+        pairs = Pairs.of(trips, drive, access, ride, logit, possible)
         potential, alone = single_site_users(pairs, feedback)
         used = potential > 0
         alone.flags.writeable = False
@@ -118,23 +178,31 @@ class Problem:
 
     @property
     def site_count(self) -> int:
+        """The number of candidate sites, K."""
         return len(self.alone)
 
     @property
     def theta(self) -> float:
+        """The drivers' sensitivity to cost, per unit of money."""
         return self.pairs.logit.theta
 
     def shadow_prices(self, plan: OpenSites) -> np.ndarray:
-        """The utility that each open site loses by being full."""
+        """The utility that each of a plan's sites loses by being full; inf for a lot with no stalls."""
         # The fee says the same as the multiplier, and does not underflow.
         no_fee = np.where(plan.multiplier > 0, 0.0, np.inf)
         return np.where(np.isnan(plan.shadow_fee), no_fee, self.theta * plan.shadow_fee)
 
     def flows(self, plan: OpenSites) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-        """For each open site: its number, the pairs that use it, and their users.
+        """Yield the users of each of a plan's sites, by pair.
 
-        A pair is its row in `from_costs`, and origin * D + destination in `from_legs`.
+        Yields
+        ------
+        site : int
+        pairs : ndarray
+            The pairs that use the site. A pair is its row in `from_costs`, or origin * D + destination in `from_legs`.
+        users : ndarray
+            The cars of each of those pairs that park at the site.
         """
-        for site, users in zip(plan.sites, site_flows(self.pairs, plan.sites, self.shadow_prices(plan))):
+        for site, users in zip(plan.sites, site_flows(self.pairs.through(plan.sites), self.shadow_prices(plan))):
             rows = np.flatnonzero(users)
             yield int(site), self.pair_index[rows], users[rows]

@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..feedback import Feedback
+from ..threads import in_threads
 from .curve import CaptureCurve
-from .factored import is_worth_factoring, loads_of
+from .factored import is_worth_factoring
+from .loading import loads_of
 from .pairs import BLOCK, Pairs
 from .problem import Problem
 
@@ -17,25 +19,31 @@ MIN_NESTING = 0.05
 
 
 class WeightMatrix:
-    """`faithful` says that nothing was clipped, so that the matrix also splits the users among the sites truly."""
+    """The weights of some sites for some pairs.
+
+    `is_exact` says that no weight was clipped. Only then does the matrix also split the users among the sites exactly.
+    """
 
     def __init__(self, pairs: Pairs, sites: np.ndarray, feedback: Feedback) -> None:
         self.pairs, self.sites = pairs, sites
         self.nesting = max(pairs.logit.nesting, MIN_NESTING)
-        self.faithful = self.nesting == pairs.logit.nesting
+        self.is_exact = self.nesting == pairs.logit.nesting
         self._row = np.full(pairs.site_count, len(sites))
         self._row[sites] = np.arange(len(sites))
         self._weights = np.empty((len(sites), len(pairs)))
-        for rows, block in pairs.through(sites).blocks():
+        for _ in in_threads(self._fill, pairs.through(sites).blocks()):
             feedback.check()
-            self._weights[:, rows] = block.tabulate(self._weigh)
+
+    def _fill(self, block: tuple[slice, Pairs]) -> None:
+        rows, pairs = block
+        self._weights[:, rows] = pairs.tabulate(self._weigh)
 
     def _weigh(self, utility: np.ndarray) -> np.ndarray:
         exponent = utility / self.nesting
         if self.pairs.utility_range <= MAX_EXPONENT * self.nesting:
             return np.exp(exponent, out=exponent)
         if exponent.max(initial=0.0) > MAX_EXPONENT:
-            self.faithful = False
+            self.is_exact = False
             np.minimum(exponent, MAX_EXPONENT, out=exponent)
         counts = exponent > -MAX_EXPONENT
         return np.multiply(
@@ -48,20 +56,20 @@ class WeightMatrix:
         return cls(problem.pairs.sample(problem.potential, size // max(len(sites), 1)), sites, feedback)
 
     def rows(self, sites: np.ndarray) -> np.ndarray:
-        """Where these sites stand in `sites`."""
+        """The rows of the matrix that hold these sites."""
         return self._row[sites]
 
     def weights(self, sites: np.ndarray) -> np.ndarray:
-        """[sites, n]"""
+        """The weights of these sites, [sites, pairs]."""
         return self._weights.take(self.rows(sites), axis=0)
 
     def curve(self, sites: np.ndarray) -> CaptureCurve:
-        """The users of these sites and of any that join them."""
+        """The capture curve with these sites open."""
         return CaptureCurve(self.pairs.trips, self.nesting, self.weights(sites).sum(axis=0))
 
     @classmethod
     def curve_of(cls, pairs: Pairs, sites: np.ndarray, feedback: Feedback) -> CaptureCurve:
-        """The same without a matrix of all the pairs."""
+        """The capture curve with these sites open, without keeping a matrix of all the pairs."""
         opened, nesting = pairs.through(sites), pairs.logit.nesting
         if len(sites) and is_worth_factoring(opened) and nesting >= MIN_NESTING:
             exponent = loads_of(opened, np.zeros(len(sites)), feedback).inclusive / nesting

@@ -1,57 +1,78 @@
-"""Why nobody would park and ride: a typical trip's two costs, item by item."""
+"""Why nobody would park and ride: a typical trip's two costs, term by term."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .generalised import Items, TravelCosts
+from ..messages import Message, joined, parameter, tr
+from ..wording import listed, sentences, with_commas
+from .generalised import TravelCosts
+from .terms import TERMS, Leg, Term
 
-MENDS = {
-    "walking": "SITE_WALK, EGRESS_WALK and WALK_PENALTY",
-    "waiting": "WAIT and the headways",
-    "schedule delay": "SCHEDULE_DELAY",
-    "riding": "RAIL_SPEED and RIDE_PENALTY",
-    "fare": "FARES",
-    "changing": "TRANSFER_PENALTY",
-    "SHORT_TRIP_PENALTY": "SHORT_TRIP_PENALTY and SHORT_TRIP_KM",
-    "ACCESS_PENALTY": "ACCESS_PENALTY",
-}
+SAMPLE = 20_000  # pairs
 
 
-def why_nobody_switches(costs: TravelCosts, cheaper_only: bool) -> str:
+def why_nobody_switches(costs: TravelCosts, cheaper_only: bool) -> Message:
+    """Set out the costs of the trip that is in the middle by how much more park-and-ride costs, and what to check."""
     origin, destination = np.nonzero(np.isfinite(costs.drive) & (costs.trips > 0))
-    step = len(origin) // 20_000 + 1
+    step = len(origin) // SAMPLE + 1
     origin, destination = origin[::step], destination[::step]
-    through = costs.access[origin] + costs.ride.T[destination] + costs.short_trip((origin, destination))[:, None]
-    extra = through.min(axis=1) - costs.drive[origin, destination]
+    through = costs.access[origin] + costs.ride.T[destination]
+    extra = through.min(axis=1) - costs.break_even[origin, destination]
     possible = np.flatnonzero(np.isfinite(extra))
     if not len(possible):
-        return (
-            "No trip can park and ride: none can both be driven and be made through a site. Check the warnings above, "
-            "raise MAX_WALK or MAX_SNAP, or set DISTANCE to straight lines."
+        return tr(
+            "No trip can park and ride, because none can be made both by car and through a site. Check the other "
+            "warnings, raise {MAX_WALK} or {MAX_SNAP}, or set {DISTANCE} to {DISTANCE:euclidean}."
         )
     by_extra = possible[np.argsort(extra[possible])]
     weight = np.cumsum(costs.trips[origin, destination][by_extra])
     typical = by_extra[np.searchsorted(weight, weight[-1] / 2)]
     i, j, k = origin[typical], destination[typical], through[typical].argmin()
-    zones, skims = costs.study.zones.labels, costs.skims
-    items = {**costs.access_items((i, k)), **costs.ride_items((k, j)), "SHORT_TRIP_PENALTY": costs.short_trip((i, j))}
+    cells = {Leg.DRIVE: (i, j), Leg.ACCESS: (i, k), Leg.RIDE: (k, j), Leg.TRIP: (i, j)}
+    amounts = [(term, float(costs.term(term)[cells[term.leg]])) for term in TERMS]
+    by_car = [(term, cost) for term, cost in amounts if term.leg is Leg.DRIVE]
+    by_rail = [(term, cost) for term, cost in amounts if term.leg is not Leg.DRIVE]
     if extra[by_extra[0]] >= 0 and cheaper_only:
-        opening = "No trip is cheaper by park-and-ride, so no site draws anybody."
-        closing = "To let some drivers switch even where it costs more, turn CHEAPER_ONLY off."
+        opening = tr("No trip is cheaper by park-and-ride, so no site draws anybody.")
+        closing = tr("To let some drivers switch even where it costs more, turn {CHEAPER_ONLY} off.")
     else:
-        opening = "No site that may open draws anybody: park-and-ride is too unattractive."
-        closing = "Check THETA, PR_CONSTANT and the sites' status too."
-    return (
-        f"{opening} Take a typical trip, from zone {zones[skims.origins[i]]} to zone {zones[skims.destinations[j]]}.\n"
-        f"Driving costs {_itemised(costs.drive_items((i, j)))}.\n"
-        f"Park-and-ride by its best site, {costs.study.sites.labels[k]}, costs "
-        f"{_itemised(items)}.\n"
-        "Check that all prices are in one currency (the defaults are in yuan), that DESTINATION_FEE is what parking "
-        f"really costs, that the drives include congestion (CONGESTION or ROAD_TIME_FIELD), and "
-        f"{MENDS[max(MENDS, key=lambda item: items[item])]}. {closing}"
+        opening = tr("No site that may open draws anybody, because park-and-ride is too unattractive.")
+        closing = tr("Check {THETA}, {PR_CONSTANT} and the sites' status too.")
+    zones, skims = costs.study.zones.labels, costs.skims
+    trip = tr(
+        "Take a typical trip, from zone {origin} to zone {destination}.",
+        origin=zones[skims.origins[i]],
+        destination=zones[skims.destinations[j]],
     )
+    largest = max((item for item in by_rail if _parameters(item[0])), key=lambda item: item[1])[0]
+    advice = tr(
+        "Check that all prices are in one currency (the defaults are in yuan), that {DESTINATION_FEE} is what parking "
+        "really costs, and that the drives include congestion ({CONGESTION} or {ROAD_TIME_FIELD}). The largest cost of "
+        "park-and-ride depends on {parameters}.",
+        parameters=listed(map(parameter, _parameters(largest))),
+    )
+    lines = [
+        sentences(opening, trip),
+        tr("Driving costs {total:.2f}: {items}.", total=_total(by_car), items=_items(by_car)),
+        tr(
+            "Park-and-ride by its best site, {site}, costs {total:.2f}: {items}.",
+            site=costs.study.sites.labels[k],
+            total=_total(by_rail),
+            items=_items(by_rail),
+        ),
+        sentences(advice, closing),
+    ]
+    return joined("\n", lines)
 
 
-def _itemised(items: Items) -> str:
-    return f"{sum(items.values()):.2f}: " + ", ".join(f"{name} {cost:.2f}" for name, cost in items.items() if cost)
+def _parameters(term: Term) -> list[str]:
+    return [*term.inputs, *(one.parameter for one in term.coefficients)]
+
+
+def _total(amounts: list[tuple[Term, float]]) -> float:
+    return sum(cost for _, cost in amounts)
+
+
+def _items(amounts: list[tuple[Term, float]]) -> Message:
+    return with_commas(tr("{item} {cost:.2f}", item=term.label, cost=cost) for term, cost in amounts if cost)

@@ -2,116 +2,137 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..geometry.shapes import SLACK
-from ..routing.skims import Drives, Skims
+from ..routing.skims import Skims
 from ..study.study import Study
-
-Items = dict[str, Any]
-ALL = (slice(None), slice(None))
+from .terms import TERMS, Leg, Term
 
 
 @dataclass(frozen=True)
 class Prices:
-    """What turns minutes and km into money. The fees are for the zones and sites that have none of their own."""
+    """What turns minutes and km into money.
 
-    value_of_time: float  # money/h
-    car_cost: float  # money/km
-    drive_extra: float
-    access_extra: float
+    Attributes
+    ----------
+    value_of_time : float
+        Money per hour.
+    destination_fee, site_fee : float
+        The parking fees of the zones and sites that have none of their own.
+    coefficients : mapping
+        The value of each parameter in `terms.COEFFICIENTS`.
+    """
+
+    value_of_time: float
     destination_fee: float
     site_fee: float
-    fares: tuple[tuple[float, float], ...]  # from km, fare
-    schedule_delay: float  # minutes
-    walk_penalty: float
-    ride_penalty: float
-    access_penalty: float
-    short_trip_penalty: float  # minutes
-    short_trip_km: float
-    transfer_penalty: float  # minutes
+    coefficients: Mapping[str, Any]
 
     @property
     def minute(self) -> float:
+        """The value of a minute."""
         return self.value_of_time / 60
+
+    def of_leg(self, leg: Leg) -> list[Any]:
+        """The prices on which the terms of this leg depend."""
+        names = [one.parameter for term in TERMS if term.leg is leg for one in term.coefficients]
+        return [self.value_of_time, *(self.coefficients[name] for name in names)]
 
 
 @dataclass(frozen=True, eq=False)
 class TravelCosts:
-    """The third stage: the skims at these prices. A P&R trip costs access[i, k] + ride[k, j] + short_trip[i, j]."""
+    """The third stage: the trips between the skims' O origins and D destinations, and their costs through K sites.
+
+    Park-and-ride from i through k to j costs ``access[i, k] + ride[k, j] + leg(Leg.TRIP)[i, j]``. Every cost is in
+    money, and is inf where there is no way.
+    """
 
     study: Study
     skims: Skims
     prices: Prices
+    trips: np.ndarray  # [O, D]
+    destination_fee: np.ndarray  # [D]
+    site_fee: np.ndarray  # [K]
+    _legs: dict[Leg, np.ndarray] = field(default_factory=dict, init=False, repr=False)
 
-    @cached_property
-    def trips(self) -> np.ndarray:
-        return self.study.trips[np.ix_(self.skims.origins, self.skims.destinations)]
+    @classmethod
+    def of(cls, study: Study, skims: Skims, prices: Prices) -> TravelCosts:
+        """The costs of a study's own trips, with its own fees where it has them."""
+        at_destinations, at_sites = study.zones.own_fee[skims.destinations], study.sites.own_fee
+        return cls(
+            study,
+            skims,
+            prices,
+            study.trips[np.ix_(skims.origins, skims.destinations)],
+            np.where(np.isnan(at_destinations), prices.destination_fee, at_destinations),
+            np.where(np.isnan(at_sites), prices.site_fee, at_sites),
+        )
+
+    def with_coefficients(self, coefficients: Mapping[str, Any]) -> TravelCosts:
+        """The costs with other values for some coefficients. The legs that do not change are not worked out again."""
+        prices = replace(self.prices, coefficients={**self.prices.coefficients, **coefficients})
+        costs = replace(self, prices=prices)
+        costs._legs.update(
+            {leg: self._legs[leg] for leg in self._legs if prices.of_leg(leg) == self.prices.of_leg(leg)}
+        )
+        return costs
+
+    def to_destinations(self, weights: np.ndarray) -> TravelCosts:
+        """The costs to a sample of the destinations, whose trips are multiplied by their weights."""
+        skims, kept = self.skims, np.flatnonzero(weights)
+        drives, rides = skims.drives.to(kept), skims.rides.to(kept)
+        return replace(
+            self,
+            skims=replace(skims, destinations=skims.destinations[kept], drives=drives, rides=rides),
+            trips=self.trips[:, kept] * weights[kept],
+            destination_fee=self.destination_fee[kept],
+        )
 
     @cached_property
     def drive(self) -> np.ndarray:
-        """inf for a pair that never parks and rides: it cannot be driven, or lies within one zone."""
-        cost = sum(self.drive_items(ALL).values())
-        return np.where(self.skims.origins[:, None] == self.skims.destinations, np.inf, cost)
+        """The cost of driving all the way, [O, D]. It is inf within one zone, so that nobody parks and rides there."""
+        return np.where(self.skims.origins[:, None] == self.skims.destinations, np.inf, self.leg(Leg.DRIVE))
 
-    @cached_property
+    @property
     def access(self) -> np.ndarray:
-        return np.asarray(sum(self.access_items(ALL).values()))
+        """The cost of driving to each site and parking there, [O, K]."""
+        return self.leg(Leg.ACCESS)
 
-    @cached_property
+    @property
     def ride(self) -> np.ndarray:
-        return np.asarray(sum(self.ride_items(ALL).values()))
+        """The cost from each site to each destination, [K, D]."""
+        return self.leg(Leg.RIDE)
 
-    @cached_property
-    def destination_fee(self) -> np.ndarray:
-        own = self.study.zones.own_fee[self.skims.destinations]
-        return np.where(np.isnan(own), self.prices.destination_fee, own)
+    @property
+    def break_even(self) -> np.ndarray:
+        """The cost of access and ride together at which park-and-ride costs as much as driving, [O, D]."""
+        return np.asarray(self.drive - self.leg(Leg.TRIP))
 
-    @cached_property
-    def site_fee(self) -> np.ndarray:
-        own = self.study.sites.own_fee
-        return np.where(np.isnan(own), self.prices.site_fee, own)
+    def leg(self, leg: Leg) -> np.ndarray:
+        """The sum of a leg's terms."""
+        if leg not in self._legs:
+            total = np.zeros(self._shape(leg))
+            for term in TERMS:
+                if term.leg is leg:
+                    total += self.term(term)
+            self._legs[leg] = total
+        return self._legs[leg]
 
-    def drive_items(self, at: tuple[Any, Any]) -> Items:
-        driving = self._driving(self.skims.drives, at)
-        return {**driving, "DRIVE_EXTRA": self.prices.drive_extra, "parking": self.destination_fee[at[1]]}
+    def term(self, term: Term) -> np.ndarray:
+        """One term in money, in the shape of its leg."""
+        values = self.prices.coefficients
+        amount = term.variable(self, values[term.shape.parameter]) if term.shape else term.variable(self)
+        price = values[term.coefficient.parameter] if term.coefficient else 1.0
+        price *= self.prices.minute if term.is_in_minutes else 1.0
+        # Where there is no way, the cost must stay inf even if the price is 0.
+        cost = price * amount if price else np.where(np.isinf(amount), np.inf, 0.0)
+        return np.broadcast_to(cost, self._shape(term.leg))
 
-    def access_items(self, at: tuple[Any, Any]) -> Items:
-        driving = self._driving(self.skims.accesses, at)
-        minutes = self.skims.accesses.minutes[at]
-        dislike = (self.prices.access_penalty - 1) * self.prices.minute * np.where(np.isinf(minutes), 0, minutes)
-        fixed = {"ACCESS_EXTRA": self.prices.access_extra, "parking": self.site_fee[at[1]]}
-        return {**driving, **fixed, "ACCESS_PENALTY": dislike}
-
-    def short_trip(self, at: tuple[Any, Any] = ALL) -> np.ndarray:
-        """What a short trip adds to P&R, by whichever site."""
-        shortness = np.maximum(1 - self.skims.drives.km[at] / self.prices.short_trip_km, 0)
-        return self.prices.minute * self.prices.short_trip_penalty * shortness
-
-    def _driving(self, drives: Drives, at: tuple[Any, Any]) -> Items:
-        return {
-            "driving time": _priced(self.prices.minute, drives.minutes[at]),
-            "running the car": self.prices.car_cost * drives.km[at],
-            "tolls": drives.toll[at],
-        }
-
-    def ride_items(self, at: tuple[Any, Any]) -> Items:
-        prices, rides = self.prices, self.skims.rides
-        starts, fares = np.array(prices.fares).T
-        return {
-            "walking": prices.minute * prices.walk_penalty * rides.walk[at],
-            "waiting": prices.minute * rides.wait[at],
-            "schedule delay": prices.minute * prices.schedule_delay,
-            "riding": _priced(prices.minute * prices.ride_penalty, rides.minutes[at]),
-            "fare": fares[np.searchsorted(starts, rides.km[at] + SLACK / 1000) - 1],
-            "changing": prices.minute * prices.transfer_penalty * rides.changes[at],
-        }
-
-
-def _priced(price: float, amount: np.ndarray) -> np.ndarray:
-    """price x amount, which stays inf where there is no way even if the price is 0."""
-    return price * amount if price else np.where(np.isinf(amount), np.inf, 0.0)
+    def _shape(self, leg: Leg) -> tuple[int, int]:
+        (origins, destinations), sites = self.trips.shape, len(self.site_fee)
+        return {Leg.ACCESS: (origins, sites), Leg.RIDE: (sites, destinations)}.get(leg, (origins, destinations))

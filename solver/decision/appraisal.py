@@ -11,6 +11,8 @@ from .forecast import Forecast
 
 @dataclass(frozen=True)
 class UnitValues:
+    """The assumptions of an appraisal."""
+
     days: float  # in a year
     life: float  # years
     discount_rate: float  # percent
@@ -19,14 +21,14 @@ class UnitValues:
     co2_per_km: float  # grams
 
     def yearly(self, capital: float) -> float:
-        """The equal payments that cover it over the life."""
+        """The equal yearly payments that cover this capital over the life of a lot."""
         rate = self.discount_rate / 100
         return capital / self.life if rate < 1e-9 else capital * rate / (1 - (1 + rate) ** -self.life)
 
 
 @dataclass(frozen=True)
 class Appraisal:
-    """All but `capital` and `users` are for a year, with the way home."""
+    """The benefits and costs of a plan. All but `capital` and `users` are for a year, and include the way home."""
 
     units: UnitValues
     users: float
@@ -38,14 +40,20 @@ class Appraisal:
 
     @classmethod
     def of(cls, forecast: Forecast, capital: float, stalls: float, units: UnitValues) -> Appraisal:
-        """`stalls` are those added."""
-        logsum, at_lots, at_destinations, km = _totals(forecast) - _totals(forecast.today)
+        """Appraise what a forecast changes against today, if that takes this capital and this many more stalls."""
+        change = forecast.change
         # Time, fares and fuel are spent twice a day, and parking is paid once.
-        benefit = 2 * logsum / forecast.model.logit.theta - (at_destinations - at_lots)
-        car_km = 2 * min(km, km * units.drove_before / 100)  # those who did not drive before add no less
-        by_year = (units.days * np.array([benefit, at_lots, car_km])).tolist()
+        benefit = 2 * change.consumer_surplus - (change.destination_fees_saved - change.lot_revenue)
+        km = change.car_km_saved
+        car_km = 2 * min(km, km * units.drove_before / 100)  # extra driving counts in full, whoever drove before
         return cls(
-            units, forecast.users_added, capital, by_year[0], by_year[1], by_year[2], stalls * units.stall_upkeep
+            units=units,
+            users=change.users,
+            capital=capital,
+            benefit=units.days * benefit,
+            revenue=units.days * change.lot_revenue,
+            car_km=units.days * car_km,
+            upkeep=stalls * units.stall_upkeep,
         )
 
     @property
@@ -62,19 +70,12 @@ class Appraisal:
 
     @property
     def ratio(self) -> float | None:
-        """Of benefit to cost. The lots' fees are taken from the drivers' benefit and come back as revenue."""
+        """The ratio of benefit to cost. The lots' fees lower the drivers' benefit, and come back as revenue."""
         return (self.benefit + self.revenue) / self.cost if self.cost else None
 
 
-def _totals(forecast: Forecast | None) -> np.ndarray:
-    if forecast is None:
-        return np.zeros(4)
-    at_lots = forecast.plan.attraction @ forecast.model.costs.site_fee[forecast.plan.sites]
-    return np.array([forecast.logsum, at_lots, forecast.destination_fees_saved, forecast.car_km_saved])
-
-
 def appraise_new_sites(forecast: Forecast, units: UnitValues, stall_cost: float) -> Appraisal | None:
-    """None without build costs. A site without a capacity gets as many stalls as it draws cars."""
+    """Appraise the new sites, or return None without build costs. A site with no capacity gets a stall for each car."""
     costs, new = forecast.model.study.sites.build_cost, forecast.is_new
     if (costs is None and not stall_cost) or not new.any():
         return None

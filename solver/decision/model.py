@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..cache import StageCache
-from ..choice.pairs import Logit
+from ..cache import NO_CACHE, StageCache
+from ..choice.logit import Logit
 from ..choice.problem import Problem
 from ..costs.explain import why_nobody_switches
 from ..costs.generalised import TravelCosts
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import NOTHING, Message, tr
 from ..search.concentration.heuristic import Concentration
 from ..search.plan import Plan
 from ..search.rules import Rules
@@ -22,6 +23,7 @@ from ..study.places import Sites
 from ..study.problems import InputProblem
 from ..study.statuses import EXCLUDED, EXISTING, REQUIRED
 from ..study.study import Study
+from ..wording import sentences
 from .spread import Spread
 
 NOBODY = 1e-9  # users
@@ -53,6 +55,8 @@ class Limits:
 
 @dataclass(frozen=True)
 class SearchOptions:
+    """How the user wants plans to be searched for; see `solve`."""
+
     method: str = "auto"
     time_limit: float = 10
     seed: int = 0
@@ -73,6 +77,8 @@ class LotEvidence:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A study with its networks and prices, the drivers' choice at those prices, and the rules for a plan."""
+
     costs: TravelCosts
     problem: Problem
     rules: Rules
@@ -90,11 +96,12 @@ class Model:
 
     @property
     def stalls(self) -> np.ndarray:
-        """Each site's, if it is open."""
+        """The stalls that each site has if it is open; inf for no limit."""
         return self.rules.stalls(self.problem.site_count)
 
     @property
     def fills(self) -> bool:
+        """Whether lots fill up and turn drivers away."""
         return self.rules.capacity_rule == "fill"
 
     @property
@@ -105,7 +112,19 @@ class Model:
         """The same with another CAPACITY."""
         return replace(self, rules=replace(self.rules, capacity=self.study.sites.capacity(capacity)))
 
+    def with_stalls(self, stalls: np.ndarray) -> Model:
+        """The same with these stalls at each site."""
+        return replace(self, rules=replace(self.rules, capacity=stalls))
+
+    def with_costs(self, costs: TravelCosts, logit: Logit, constants: np.ndarray, feedback: Feedback) -> Model:
+        """The same with other costs or drivers, and with these utilities added to the sites' constants."""
+        lots = replace(self.lots, constants=self.lots.constants + constants)
+        return replace(
+            self, costs=costs, lots=lots, problem=choice_problem(costs, logit, lots.constants, NO_CACHE, feedback)
+        )
+
     def rate(self, users: float) -> float:
+        """These users in percent of all car trips."""
         return 100 * users / self.study.total_trips
 
     @property
@@ -113,7 +132,7 @@ class Model:
         return bool(np.delete(self.problem.alone, list(self.rules.excluded)).max(initial=0) >= NOBODY)
 
     def require_users(self) -> None:
-        """Stop, saying why, if no plan could draw anybody."""
+        """Raise an InputError that says why, if no plan could draw anybody."""
         if not self.has_users:
             raise InputError(why_nobody_switches(self.costs, self.logit.cheaper_only))
 
@@ -136,8 +155,8 @@ def choice_problem(
     costs: TravelCosts, logit: Logit, constants: np.ndarray, cache: StageCache, feedback: Feedback
 ) -> Problem:
     """The fourth stage: how the drivers choose at these costs, and with these constants for the sites."""
-    drive, access = costs.drive - costs.short_trip(), costs.access - constants / logit.theta
-    return cache.stage("choice", problem_of)(costs.trips, drive, access, costs.ride, logit, feedback)
+    access = costs.access - constants / logit.theta
+    return cache.stage("choice", problem_of)(costs.trips, costs.break_even, access, costs.ride, logit, feedback)
 
 
 def problem_of(
@@ -156,11 +175,17 @@ def problem_of(
     )
 
 
-def sensitivity(theta: float, value_of_time: float, formula: str = ", THETA x VALUE_OF_TIME / 60,") -> str:
-    """THETA in a unit that does not depend on the currency, beside what others have found."""
-    per_minute = theta * value_of_time / 60
-    return (
-        f"The drivers' sensitivity{formula} is {per_minute:.2g} per minute of travel. Three US regional models use "
-        "0.027 to "
-        "0.032" + ("; your drivers react much more sharply to a saving." if per_minute > 0.09 else ".")
+def is_sharp(theta: float, value_of_time: float) -> bool:
+    """Whether drivers react to a minute about three times as sharply as in regional travel models, or more."""
+    return theta * value_of_time / 60 > 0.09
+
+
+def sensitivity(theta: float, value_of_time: float) -> Message:
+    """State THETA in a unit that does not depend on the currency, beside what others have found."""
+    fact = tr(
+        "The drivers' sensitivity is {sensitivity:.2g} per minute of travel. Three US regional models use 0.027 to "
+        "0.032.",
+        sensitivity=theta * value_of_time / 60,
     )
+    is_far = is_sharp(theta, value_of_time)
+    return sentences(fact, tr("Your drivers react much more sharply to a saving.") if is_far else NOTHING)

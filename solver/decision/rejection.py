@@ -7,14 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..feedback import Feedback
+from ..messages import Message, tr, trn
 from ..search.plan import Plan
-from ..wording import cars, listed
+from ..wording import cars, listed, sentences
 from .model import Model
 
-WORTH_SAYING = 1.02  # times the users
+WORTH_SAYING = 1.02  # the users under fill, as a multiple of the plan's
 
 
-def too_popular(model: Model, plan: Plan, feedback: Feedback) -> list[str]:
+def too_popular(model: Model, plan: Plan, feedback: Feedback) -> list[Message]:
     """A sentence if a better plan was thrown out because one of its lots would overflow."""
     count = len(np.setdiff1d(plan.sites, model.rules.existing))
     if model.fills or not count or not (model.problem.alone > model.stalls).any():
@@ -26,8 +27,16 @@ def too_popular(model: Model, plan: Plan, feedback: Feedback) -> list[str]:
     if filled.users <= WORTH_SAYING * plan.users or not len(thrown_out):
         return []
     names = listed(model.study.sites.names[thrown_out[np.argsort(-model.problem.alone[thrown_out])][:4]])
-    return [
-        f"{names} {'was' if len(thrown_out) == 1 else 'were'} ruled out for being too popular: no lot may draw more "
-        f"cars than it holds. If lots may fill up instead, as many sites draw {cars(filled.users)} cars, not "
-        f"{cars(plan.users)}. Set CAPACITY_RULE to fill to see that plan."
-    ]
+    fact = trn(
+        "{sites} was ruled out for being too popular, because no lot may draw more cars than it holds.",
+        "{sites} were ruled out for being too popular, because no lot may draw more cars than it holds.",
+        len(thrown_out),
+        sites=names,
+    )
+    advice = tr(
+        "If lots may fill up instead, the same number of sites draws {filled} cars, not {users}. Set {CAPACITY_RULE} "
+        "to {CAPACITY_RULE:fill} to see that plan.",
+        filled=cars(filled.users),
+        users=cars(plan.users),
+    )
+    return [sentences(fact, advice)]

@@ -13,7 +13,7 @@ TAILS = (0.1, 0.9)
 
 @dataclass(frozen=True)
 class Spread:
-    """Ratios of count to forecast. `recount` is that of a lot's count to its count in another year."""
+    """The 10th and 90th percentiles of count over forecast, and of a lot's count over its count in another year."""
 
     low: float
     high: float
@@ -21,17 +21,17 @@ class Spread:
     recount_high: float
 
     def updated(self, counts: np.ndarray, held_out: np.ndarray) -> Spread:
-        """With the errors of these forecasts, [repeats, lots]. A few lots move it little."""
+        """Blend in the errors of these forecasts, [repeats, lots]. A few lots move the spread only a little."""
         weight = len(counts) / (len(counts) + PRIOR_LOTS)
         low, high = ratio_range(counts, held_out) ** weight * np.array([self.low, self.high]) ** (1 - weight)
         return replace(self, low=min(float(low), 1.0), high=max(float(high), 1.0))
 
     def around(self, forecast: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """`count` is NaN for a site without one. At a counted lot only the change is as unsure as a forecast."""
+        """Return the low and high ends around each forecast. At a counted lot, only the change is this uncertain."""
         counted = ~np.isnan(count)
-        known, unsure = np.where(counted, count + OFFSET, 0), np.where(counted, forecast - count, forecast + OFFSET)
-        down = np.maximum((1 - self.low) * unsure, (1 - self.high) * unsure)
-        up = np.maximum((self.high - 1) * unsure, (self.low - 1) * unsure)
+        known, uncertain = np.where(counted, count + OFFSET, 0), np.where(counted, forecast - count, forecast + OFFSET)
+        down = np.maximum((1 - self.low) * uncertain, (1 - self.high) * uncertain)
+        up = np.maximum((self.high - 1) * uncertain, (self.low - 1) * uncertain)
         low = forecast - np.hypot((1 - self.recount_low) * known, down)
         return np.maximum(low, 0), forecast + np.hypot((self.recount_high - 1) * known, up)
 

@@ -8,12 +8,13 @@ from itertools import groupby
 
 import numpy as np
 
+from ..messages import Message, tr
 from ..study.statuses import EXISTING
 from ..wording import listed
 from .sweep import Cell
 
 UPPER_SHARE = 0.4  # of the capacities: 1050 to 1200 of the article's ten
-GROWTH = 1.05
+GROWTH = 1.05  # a site is growing if it draws this many times as much at the largest capacity as at its first
 NEIGHBOURS_METRES = 5000.0
 
 
@@ -29,6 +30,7 @@ class Stability:
 
 
 def stability(cells: list[Cell], site_count: int) -> Stability:
+    """Find the stable and the growing sites of a sweep, as the article defines them."""
     opened, growing = np.zeros(site_count), np.zeros(site_count, dtype=bool)
     stable_for: list[list[int]] = [[] for _ in range(site_count)]
     rows = {p: list(row) for p, row in groupby(cells, lambda cell: cell.p)}
@@ -47,33 +49,36 @@ def stability(cells: list[Cell], site_count: int) -> Stability:
     return Stability(100 * opened / max(feasible, 1), stable_for, growing)
 
 
-def sure_sites(cells: list[Cell], found: Stability) -> list[str]:
-    """In words, which new sites or pairs of neighbours are in every plan or in most."""
+def sure_sites(cells: list[Cell], found: Stability) -> list[Message]:
+    """Say which new sites, or groups of neighbours, are in every plan or in most."""
     sites, plans = cells[0].model.study.sites, [cell.plan.sites for cell in cells if cell.plan]
-    share = np.where(sites.status == EXISTING, 0, found.frequency)
-    sentences = [
-        f"{words}: {listed(sites.names[np.flatnonzero(which)[np.argsort(-share[which], kind='stable')]])}."
-        for words, which in (("In every plan", share == 100), ("In most plans", (share > 50) & (share < 100)))
-        if which.any()
-    ]
+    share, sentences = np.where(sites.status == EXISTING, 0, found.frequency), []
+    by_share = np.argsort(-share, kind="stable")
+    if len(always := by_share[share[by_share] == 100]):
+        sentences.append(tr("In every plan: {sites}.", sites=listed(sites.names[always])))
+    if len(mostly := by_share[(share[by_share] > 50) & (share[by_share] < 100)]):
+        sentences.append(tr("In most plans: {sites}.", sites=listed(sites.names[mostly])))
     opens = np.array([np.isin(np.arange(len(sites)), plan) for plan in plans]).reshape(len(plans), len(sites))
     free = (share > 0) & (share < 100)
-    for site in np.argsort(-share, kind="stable")[: np.count_nonzero(share)]:
+    for site in by_share[: np.count_nonzero(share)]:
         near = np.flatnonzero(free & (np.hypot(*(sites.xy - sites.xy[site]).T) <= NEIGHBOURS_METRES))
-        # Those that take its place, and do not stand beside it.
         group = [site]
         for other in near[np.argsort(-share[near], kind="stable")]:
-            group += (
-                [other] if (opens[:, other] & opens[:, group].any(axis=1)).mean() < 0.5 * opens[:, other].mean() else []
-            )
+            # A neighbour joins the group if it mostly takes the group's place, and does not open beside it.
+            if (opens[:, other] & opens[:, group].any(axis=1)).mean() < 0.5 * opens[:, other].mean():
+                group.append(other)
         either = opens[:, group].any(axis=1).mean()
         if free[site] and len(group) > 1 and either >= 0.9:
             free[group] = False
-            every = "every plan" if either == 1 else f"{100 * either:.0f} % of the plans"
             sentences.append(
-                f"One of the neighbours {listed(sites.names[group])} is in {every}: the area is surer than the site."
+                tr(
+                    "One of the neighbours {sites} is in {share:.0f} % of the plans, so the area is more certain than "
+                    "the exact site.",
+                    sites=listed(sites.names[group]),
+                    share=100 * either,
+                )
             )
-    return sentences or ["No new site is in more than half of the plans."]
+    return sentences or [tr("No new site is in more than half of the plans.")]
 
 
 def _staying(cells: list[Cell]) -> set[int]:

@@ -10,39 +10,44 @@ import numpy as np
 
 from ..errors import InfeasibleError
 from ..feedback import Feedback
-from ..search.plan import Plan, evaluate
+from ..messages import NOTHING, Message, tr, verbatim
+from ..search.plan import Plan
 from ..wording import percent
+from .alternative import Alternative
 from .model import Model
 
 
 @dataclass(frozen=True, eq=False)
 class Cell:
+    """One number of sites and one capacity of a sweep."""
+
     p: int
     capacity: float  # 0 for no limit; NaN for the sites' own
+    column: int  # the capacity's position among those of the sweep
     model: Model
     plan: Plan | None
     proven: bool  # that the plan is the best, or that there is none
-    note: str = ""
+    note: Message = NOTHING  # why there is no plan
 
     @property
-    def limit(self) -> str:
+    def limit(self) -> Message:
         """The capacity in words."""
         if np.isnan(self.capacity):
-            return "own capacities"
-        return f"{self.capacity:,.10g}" if self.capacity else "no limit"
+            return tr("own capacities")
+        return verbatim(f"{self.capacity:,.10g}") if self.capacity else tr("no limit")
 
     @cached_property
     def users_today(self) -> float:
-        """Of the existing lots alone."""
-        return evaluate(self.model.problem, self.model.rules.existing, self.model.rules, near=self.plan).users
+        """The users of the existing lots alone."""
+        return Alternative.today(self.model).evaluate(Feedback(), self.plan).users
 
 
 def sweep(
     model: Model, p_values: Sequence[int], capacities: Sequence[float], default: float, feedback: Feedback
 ) -> list[Cell]:
-    """The cells by P, then by rising capacity. With no capacities, each P is solved once under the model's own.
+    """Solve every cell, and return them by P and then by rising capacity.
 
-    `default` is the CAPACITY that the model has.
+    With no capacities, each P is solved once under the model's own. `default` is the CAPACITY that the model has.
     """
     if capacities:
         models = [
@@ -57,19 +62,24 @@ def sweep(
             p, models, cells[-len(models) :], feedback.part(number / len(p_values), (number + 1) / len(p_values))
         )
         for cell in row:
-            found = (
-                cell.note
-                if cell.plan is None
-                else f"{cell.plan.users:,.0f} users ({percent(model.rate(cell.plan.users))})"
-            )
-            feedback.info(f"P {p}, capacity {cell.limit}: {found}")
+            feedback.info(_line(cell))
         cells += row
     return cells
 
 
+def _line(cell: Cell) -> Message:
+    found = cell.note
+    if cell.plan is not None:
+        rate = percent(cell.model.rate(cell.plan.users))
+        found = tr("{users:,.0f} users ({rate})", users=cell.plan.users, rate=rate)
+    return tr("{P} {p}, capacity {capacity}: {result}", p=cell.p, capacity=cell.limit, result=found)
+
+
 def _solve_row(p: int, models: list[tuple[float, Model]], fewer: list[Cell], feedback: Feedback) -> list[Cell]:
-    """Downward first, since a plan proven best stays so for as long as it fits; then upward, so that users
-    never fall.
+    """Solve one P at every capacity.
+
+    It goes downward first, since a plan that is proven best stays so for as long as it fits. It then goes upward, so
+    that the users never fall as the capacity rises.
     """
     row: dict[int, Cell] = {}
 
@@ -79,13 +89,13 @@ def _solve_row(p: int, models: list[tuple[float, Model]], fewer: list[Cell], fee
         try:
             plan = model.solve(p, progress.quiet(), starts, advise=False)
         except InfeasibleError as error:
-            return Cell(p, capacity, model, None, error.proven, str(error))
-        return Cell(p, capacity, model, plan, plan.proven)
+            return Cell(p, capacity, at, model, None, error.proven, error.message)
+        return Cell(p, capacity, at, model, plan, plan.proven)
 
     for done, at in enumerate(reversed(range(len(models)))):
         (capacity, model), above = models[at], row.get(at + 1)
         if above and above.proven and above.plan and _fits(above.plan, model):
-            row[at] = Cell(p, capacity, model, above.plan, True)
+            row[at] = Cell(p, capacity, at, model, above.plan, True)
         else:
             row[at] = solved(at, above, feedback.part(done / len(models), (done + 1) / len(models)))
     for at in range(1, len(models)):

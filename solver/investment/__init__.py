@@ -1,1 +1,1 @@
-"""Spending a budget on stalls, and how sure any plan is."""
+"""Spending a budget on stalls, and how certain the gain of any plan is."""

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..choice.pairs import Logit
+from ..choice.logit import Logit
 from ..costs.generalised import Prices
+from ..costs.terms import COEFFICIENTS
 from ..decision.appraisal import UnitValues
 from ..decision.model import Limits, SearchOptions
 from ..errors import InputError
 from ..investment.options import Spending
 from ..investment.scenarios import Ranges
+from ..messages import tr
 from ..parameters.kinds import Settings
 from ..routing.options import Driving, PathCost, Riding
 from ..search.concentration.heuristic import Concentration
@@ -92,7 +94,7 @@ def rail_reading(settings: Settings, in_miles_country: bool) -> RailReading:
 
 
 def time_tables(settings: Settings) -> dict[str, TimeTable]:
-    """Those that are given, by parameter."""
+    """The tables of observed times that are given, by parameter."""
     kinds = {"DRIVE_TIMES": ("zone", "zone"), "ACCESS_TIMES": ("zone", "site"), "RIDE_TIMES": ("site", "zone")}
     endings = ("FROM_FIELD", "TO_FIELD", "TIME_FIELD", "DISTANCE_FIELD", "TIME_UNIT", "DISTANCE_UNIT")
     tables = {}
@@ -146,19 +148,9 @@ def riding(settings: Settings) -> Riding:
 def prices(settings: Settings) -> Prices:
     return Prices(
         value_of_time=settings["VALUE_OF_TIME"],
-        car_cost=settings["CAR_COST"],
-        drive_extra=settings["DRIVE_EXTRA"],
-        access_extra=settings["ACCESS_EXTRA"],
         destination_fee=settings["DESTINATION_FEE"],
         site_fee=settings["SITE_FEE"],
-        fares=settings["FARES"],
-        schedule_delay=settings["SCHEDULE_DELAY"],
-        walk_penalty=settings["WALK_PENALTY"],
-        ride_penalty=settings["RIDE_PENALTY"],
-        access_penalty=settings["ACCESS_PENALTY"],
-        short_trip_penalty=settings["SHORT_TRIP_PENALTY"],
-        short_trip_km=settings["SHORT_TRIP_KM"],
-        transfer_penalty=settings["TRANSFER_PENALTY"],
+        coefficients={name: settings[name] for name in COEFFICIENTS},
     )
 
 
@@ -175,7 +167,9 @@ def limits(settings: Settings) -> Limits:
     if _spends_budget(settings):  # a budget's lots always fill, and it has rules of its own
         return Limits(settings["CAPACITY"], "fill", 0, 0)
     if settings["BUDGET"] and not settings["SITE_COST_FIELD"]:
-        raise InputError("BUDGET is set, but the sites have no build costs. Set SITE_COST_FIELD, or set BUDGET to 0.")
+        raise InputError(
+            tr("{BUDGET} is set, but the sites have no build costs. Set {SITE_COST_FIELD}, or set {BUDGET} to 0.")
+        )
     return Limits(settings["CAPACITY"], settings["CAPACITY_RULE"], settings["MIN_SPACING"], settings["BUDGET"])
 
 
@@ -215,7 +209,7 @@ def ranges(settings: Settings) -> Ranges:
 
 
 def search_options(settings: Settings) -> SearchOptions:
-    """The defaults, for an algorithm that has none: the explorer may still search from its result."""
+    """An algorithm that does not search gets the defaults, since the explorer may still search from its result."""
     if "METHOD" not in settings:
         return SearchOptions()
     stages = Concentration(settings["HC_RUNS"], settings["HC_KEEP"], settings["HC_RESTARTS"])

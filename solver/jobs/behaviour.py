@@ -9,59 +9,88 @@ from ..calibration.behaviour import Behaviour
 from ..calibration.file import Calibration, built_in, read_calibration
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import Message, parameter, tr
 from ..parameters.kinds import Parameter
 from ..parameters.study import ASSUMPTIONS
+from ..wording import sentences, with_commas
 from .job import Job
 
 _OF_THE_CITY = {"VALUE_OF_TIME", "DISTANCE", "ZONE_FEE_FIELD", "SITE_FEE_FIELD", *(p.name for p in ASSUMPTIONS)}
 
 
 def settle_behaviour(job: Job, feedback: Feedback) -> tuple[Job, Calibration | None]:
-    """The job with the behaviour that it is to use among its settings, and the source of that; None for custom."""
+    """Return the job with the behaviour that it is to use among its settings, and its source; None for custom."""
     settings = job.settings
     if settings.get("CALIBRATION"):
-        calibration, source = read_calibration(settings["CALIBRATION"]), "The calibration file"
+        calibration, source = read_calibration(settings["CALIBRATION"]), tr("The calibration file")
     elif settings["BEHAVIOUR"] == "commuters":
-        calibration, source = built_in(), "BEHAVIOUR commuters"
+        calibration, source = built_in(), tr("The built-in behaviour ({BEHAVIOUR:commuters})")
     else:
         return job, None
     settled = with_behaviour(job, calibration.behaviour)
-    given = [p for p in job.algorithm.parameters if p.name in _parameters(calibration.behaviour, 1)]
-    feedback.info(f"{source} sets {listed(settled, given)}. {calibration.note}".strip())
-    for doubt in calibration.doubts:
-        feedback.warn(f"From the calibration: {doubt}")
-    replaced = [p for p in given if settings[p.name] not in (p.default, settled.settings[p.name])]
+    given = [one for one in job.algorithm.parameters if one.name in _parameters(calibration.behaviour, 1)]
+    feedback.info(
+        sentences(tr("{source} sets {values}.", source=source, values=shown(settled, given)), calibration.note)
+    )
+    for warning in calibration.warnings:
+        feedback.warn(tr("From the calibration: {warning}", warning=warning))
+    replaced = [one for one in given if settings[one.name] not in (one.default, settled.settings[one.name])]
     if replaced:
         feedback.warn(
-            f"{source} replaces your {listed(job, replaced)}. To use your own, set BEHAVIOUR to custom and give no "
-            "CALIBRATION."
+            tr(
+                "{source} replaces your {values}. To use your own, set {BEHAVIOUR} to {BEHAVIOUR:custom} and give no "
+                "{CALIBRATION}.",
+                source=source,
+                values=shown(job, replaced),
+            )
         )
-    now = city_settings(job)
-    changed = {name: then for name, then in calibration.settings.items() if now.get(name, then) != then}
-    if changed:
-        changes = ", ".join(f"{name} {then or 'blank'} (now {now[name] or 'blank'})" for name, then in changed.items())
+    now, blank = city_settings(job), tr("blank")
+    changes = [
+        tr("{name} {then} (now {now})", name=parameter(name), then=then or blank, now=now[name] or blank)
+        for name, then in calibration.settings.items()
+        if now.get(name, then) != then
+    ]
+    if changes:
         feedback.warn(
-            f"The CALIBRATION was made with other prices or assumptions: {changes}. The differences are forecast as "
-            "changes from today, so today's lots will not show their counts. If you meant none, restore those values."
+            tr(
+                "The calibration was made with other prices or assumptions: {changes}. The differences are forecast as "
+                "changes from today, so today's lots will not show their counts. If you meant no change, restore those "
+                "values.",
+                changes=with_commas(changes),
+            )
         )
     return settled, calibration
 
 
 def with_behaviour(job: Job, behaviour: Behaviour) -> Job:
+    """The job with this behaviour among its settings, in the job's own currency."""
     if not job.settings["VALUE_OF_TIME"]:
-        raise InputError("VALUE_OF_TIME is 0, but commuters and calibration files count in minutes. Set it above 0.")
+        raise InputError(
+            tr(
+                "{VALUE_OF_TIME} is 0, but the built-in behaviour and calibration files count in minutes. Set it "
+                "above 0."
+            )
+        )
     return replace(job, settings={**job.settings, **_parameters(behaviour, job.settings["VALUE_OF_TIME"] / 60)})
 
 
 def city_settings(job: Job) -> dict[str, str]:
     """The prices and assumptions that a calibration rests on, as text."""
     names = _OF_THE_CITY - _parameters(built_in().behaviour, 1).keys()
-    return {p.name: p.shown(job.settings[p.name]) for p in job.algorithm.parameters if p.name in names}
+    return {one.name: one.shown(job.settings[one.name]) for one in job.algorithm.parameters if one.name in names}
 
 
-def listed(job: Job, parameters: list[Parameter]) -> str:
-    values = ((p, job.settings[p.name]) for p in parameters)
-    return ", ".join(f"{p.name} {f'{value:.5g}' if type(value) is float else p.shown(value)}" for p, value in values)
+def shown(job: Job, parameters: list[Parameter]) -> Message:
+    """A list of these parameters with their values."""
+    values = ((one, job.settings[one.name]) for one in parameters)
+    return with_commas(
+        tr(
+            "{name} {value}",
+            name=parameter(one.name),
+            value=f"{value:.5g}" if type(value) is float else one.shown(value),
+        )
+        for one, value in values
+    )
 
 
 def _parameters(behaviour: Behaviour, minute: float) -> dict[str, Any]:
@@ -71,8 +100,5 @@ def _parameters(behaviour: Behaviour, minute: float) -> dict[str, Any]:
         "PR_CONSTANT": logit.pr_constant,
         "NESTING": logit.nesting,
         "CHEAPER_ONLY": logit.cheaper_only,
-        "ACCESS_PENALTY": behaviour.access_penalty,
-        "SHORT_TRIP_PENALTY": behaviour.short_trip_minutes,
-        "SHORT_TRIP_KM": behaviour.short_trip_km,
-        "TRANSFER_PENALTY": behaviour.transfer_minutes,
+        **behaviour.coefficients,
     }

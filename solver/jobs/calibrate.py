@@ -9,8 +9,8 @@ import pandas as pd
 import shapely
 
 from ..calibration.anchoring import anchored_lots
-from ..calibration.behaviour import Behaviour
-from ..calibration.commuters import FREEDOM, CommuterFit, Region, fit_commuters
+from ..calibration.behaviour import CONSTANT, SENSITIVITY, Behaviour
+from ..calibration.commuters import CommuterFit, Region, fit_commuters
 from ..calibration.counts import Counts, read_counts
 from ..calibration.custom import CustomFit, LotDemand, fit_custom
 from ..calibration.file import Calibration, built_in
@@ -18,28 +18,23 @@ from ..calibration.lots import Lots
 from ..calibration.validation import HeldOut, cross_validate
 from ..costs.explain import why_nobody_switches
 from ..costs.generalised import TravelCosts
+from ..costs.terms import FITTED
 from ..decision.model import sensitivity
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
+from ..messages import NOTHING, Message, parameter, tr, trn
 from ..study.problems import problems_layer
-from ..wording import counted, some
+from ..wording import sentences, some
 from . import assumptions
-from .behaviour import city_settings, listed, settle_behaviour, with_behaviour
-from .doubts import doubtful_settings
+from .behaviour import city_settings, settle_behaviour, shown, with_behaviour
+from .caveats import doubtful_settings
+from .findings import Calibrated
 from .job import Job, Result
 from .reading import read_study
 from .stages import travel_costs
 
 MOST_LEFT_OUT = 0.2  # of the cars counted
-
-
-@dataclass(frozen=True, eq=False)
-class Calibrated:
-    fit: CustomFit | CommuterFit
-    fitted_to: int  # lots
-    held_out: HeldOut | None
-    lots: pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +44,12 @@ class _Fitted:
     fit: CustomFit | CommuterFit
     demand: np.ndarray
     intervals: tuple[float, ...]  # of THETA, then of PR_CONSTANT
-    doubts: list[str]
+    caveats: list[Message]
     held_out: HeldOut | None
     file: Calibration | None
 
 
-def run(job: Job, feedback: Feedback) -> Result:
+def run(job: Job, feedback: Feedback) -> Result[Calibrated]:
     job, prior = settle_behaviour(job, feedback)
     settings, study = job.settings, read_study(job, feedback.part(0, 0.05))
     capacity = study.sites.capacity(settings["CAPACITY"])
@@ -71,19 +66,10 @@ def run(job: Job, feedback: Feedback) -> Result:
     job, held_out = fitted.job, fitted.held_out
     errors = counts.errors(fitted.demand) if prior is None else counts.cars - fitted.demand
     theta, constant, rmse = job.settings["THETA"], job.settings["PR_CONSTANT"], _rmse(errors[fitted.counts.known])
-    feedback.info(
-        "THETA is {:.3g} (95 % interval {:.3g} to {:.3g}) and PR_CONSTANT is {:.3g} ({:.3g} to {:.3g}).".format(
-            theta, *fitted.intervals[:2], constant, *fitted.intervals[2:]
-        )
-    )
-    feedback.info(f"The typical error is {rmse:,.0f} cars a lot. {sensitivity(theta, settings['VALUE_OF_TIME'])}")
+    _log_fit(fitted, rmse, feedback)
     forecasts = np.full(len(counts.sites), np.nan)
     if held_out is not None:
         forecasts[fitted.counts.known] = held_out.forecasts.mean(axis=0)
-        feedback.info(
-            f"On lots held out of the fit it is {held_out.rmse:,.0f} cars, against {held_out.mean_rmse:,.0f} for the "
-            f"mean count; the correlation with the counts is {held_out.correlation:.2f}."
-        )
     lots = pd.DataFrame(
         {
             "site_id": study.sites.labels[counts.sites],
@@ -109,13 +95,13 @@ def run(job: Job, feedback: Feedback) -> Result:
         "CV_CORRELATION": held_out.correlation if held_out and np.isfinite(held_out.correlation) else None,
         "CV_MEAN_RMSE": held_out and held_out.mean_rmse,
     }
-    file = fitted.file and replace(fitted.file, doubts=tuple(fitted.doubts))
+    file = fitted.file and replace(fitted.file, warnings=tuple(fitted.caveats))
     return job.result(
         layers,
         values,
         feedback.part(0.97, 1),
-        findings=Calibrated(fitted.fit, int(fitted.counts.known.sum()), held_out, lots),
-        doubts=fitted.doubts + doubtful_settings(job, study),
+        Calibrated(fitted.fit, int(fitted.counts.known.sum()), held_out, lots),
+        caveats=fitted.caveats + doubtful_settings(job, study),
         texts={"OUTPUT_CALIBRATION": file.text()} if file else {},
     )
 
@@ -124,16 +110,45 @@ def _rmse(errors: np.ndarray) -> float:
     return float(np.sqrt(np.mean(errors**2)))
 
 
+def _log_fit(fitted: _Fitted, rmse: float, feedback: Feedback) -> None:
+    settings, held_out = fitted.job.settings, fitted.held_out
+    for name, (low, high) in (("THETA", fitted.intervals[:2]), ("PR_CONSTANT", fitted.intervals[2:])):
+        feedback.info(
+            tr(
+                "{name} is {value:.3g} (95 % interval {low:.3g} to {high:.3g}).",
+                name=parameter(name),
+                value=settings[name],
+                low=low,
+                high=high,
+            )
+        )
+    feedback.info(tr("The typical error at a lot is {error:,.0f} cars.", error=rmse))
+    feedback.info(sensitivity(settings["THETA"], settings["VALUE_OF_TIME"]))
+    if held_out is not None:
+        feedback.info(
+            tr(
+                "On lots held out of the fit the error is {error:,.0f} cars, against {mean_error:,.0f} for the mean "
+                "count. The correlation with the counts is {correlation:.2f}.",
+                error=held_out.rmse,
+                mean_error=held_out.mean_rmse,
+                correlation=held_out.correlation,
+            )
+        )
+
+
 def _check_reach(costs: TravelCosts, counts: Counts, possible: np.ndarray, cheaper: bool, feedback: Feedback) -> None:
     if not possible[counts.known].any():
         raise InputError(why_nobody_switches(costs, cheaper))
     hopeless = costs.study.sites.names[counts.sites[~possible & (counts.cars > 0)]]
     if len(hopeless):
-        mend = ", or turn CHEAPER_ONLY off if park-and-ride there costs more than driving" if cheaper else ""
-        feedback.warn(
-            f"The model can send nobody to {counted(len(hopeless), 'lot')} with cars counted ({some(hopeless)}). Check "
-            f"their rail{mend}."
+        fact = trn(
+            "The model can send nobody to {count:,} lot with cars counted ({lots}). Check the rail service there.",
+            "The model can send nobody to {count:,} lots with cars counted ({lots}). Check the rail service there.",
+            len(hopeless),
+            lots=some(hopeless),
         )
+        advice = tr("If park-and-ride there costs more than driving, turn {CHEAPER_ONLY} off.")
+        feedback.warn(sentences(fact, advice if cheaper else NOTHING))
 
 
 def _custom(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback) -> _Fitted:
@@ -143,11 +158,11 @@ def _custom(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback) ->
     fit = fit_custom(demand, counts, feedback.part(0.07, 1))
     job, file = replace(job, settings={**job.settings, "THETA": fit.theta, "PR_CONSTANT": fit.pr_constant}), None
     if costs.prices.minute:
-        note = "Only the sensitivity and the constant were fitted, so today's lots do not show their counts."
+        note = tr("Only the sensitivity and the constant were fitted, so today's lots do not show their counts.")
         file = Calibration(note, Behaviour.of(assumptions.logit(job.settings), costs.prices), None, city_settings(job))
     elif "OUTPUT_CALIBRATION" in job.wanted:
-        feedback.warn("No calibration file is written: it counts in minutes, and VALUE_OF_TIME is 0.")
-    return _Fitted(job, counts, fit, fit.demand, (*fit.theta_interval, *fit.constant_interval), fit.doubts, None, file)
+        feedback.warn(tr("No calibration file is written, because it counts in minutes and {VALUE_OF_TIME} is 0."))
+    return _Fitted(job, counts, fit, fit.demand, (*fit.theta_interval, *fit.constant_interval), fit.caveats, None, file)
 
 
 def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback) -> _Fitted:
@@ -155,7 +170,7 @@ def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback)
     open_lots, all_cars = Lots(costs, counts.sites, feedback), np.nansum(counts.cars)
     possible = open_lots.demand(prior.behaviour) > 0
     _check_reach(costs, counts, possible, False, feedback)
-    if np.nansum(counts.cars[possible]):  # or the fit would send the other lots' cars to these
+    if np.nansum(counts.cars[possible]):  # otherwise the fit would send the cars of lots without a ride to these
         counts = counts.only(counts.known & possible)
     region = Region(open_lots, counts.cars)
     first = fit_commuters([region], prior.behaviour)
@@ -166,45 +181,85 @@ def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback)
     last = fit_commuters([region], prior.behaviour, first.behaviour, held=["transfer_minutes"])
     fit = CommuterFit(last.behaviour, first.deviations)
     job, behaviour = with_behaviour(job, fit.behaviour), fit.behaviour
-    others = ("NESTING", "ACCESS_PENALTY", "SHORT_TRIP_PENALTY", "SHORT_TRIP_KM", "TRANSFER_PENALTY")
-    feedback.info(f"Fitted: {listed(job, [p for p in job.algorithm.parameters if p.name in others])}.")
+    others = [one for one in job.algorithm.parameters if one.name in ("NESTING", *FITTED)]
+    feedback.info(tr("The other fitted values are {values}.", values=shown(job, others)))
 
     stalls, degrees = study.sites.capacity(job.settings["CAPACITY"]), job.in_degrees(study.sites.xy[counts.sites])
     lots = anchored_lots(region.lots, counts, stalls[counts.sites], degrees, behaviour, feedback)
     spread = prior.spread.updated(held_out.counts, held_out.forecasts) if held_out and prior.spread else prior.spread
-    note = f"Fitted to {counted(int(counts.known.sum()), 'counted lot')}, starting from values for US commuters."
-    if held_out is not None:
-        does = "no better than" if held_out.rmse > held_out.mean_rmse else "against"
-        note += f" It misses a lot that it has not seen by about {held_out.rmse:,.0f} cars,"
-        note += f" {does} {held_out.mean_rmse:,.0f} for the mean count."
-    intervals = [value / minute for value in fit.interval("sensitivity_per_minute")]
-    intervals += [value * minute for value in fit.interval("constant_minutes")]
-    file = Calibration(note, behaviour, spread, city_settings(job), lots)
-    doubts = _commuter_doubts(behaviour, prior.behaviour, held_out)
+    intervals = [value / minute for value in fit.interval(SENSITIVITY)]
+    intervals += [value * minute for value in fit.interval(CONSTANT)]
+    file = Calibration(_note(int(counts.known.sum()), held_out), behaviour, spread, city_settings(job), lots)
+    caveats = _commuter_caveats(behaviour, prior.behaviour, held_out)
     if np.nansum(counts.cars) < (1 - MOST_LEFT_OUT) * all_cars:
-        doubts.append(
-            f"Lots with {100 - 100 * np.nansum(counts.cars) / all_cars:.0f} % of the cars counted are left out of the "
-            "fit, because no ride leads from them. If buses serve them, import their timetable too."
+        caveats.append(
+            tr(
+                "Lots with {share:.0f} % of the cars counted are left out of the fit, because no ride leads from "
+                "them. If buses serve them, import their timetable too.",
+                share=100 - 100 * np.nansum(counts.cars) / all_cars,
+            )
         )
     if counts.full[counts.known].sum() > counts.known.sum() / 2:
-        doubts.append("Most lots are full, and no count shows whom they turn away. Forecasts for new sites err low.")
-    return _Fitted(job, counts, fit, region.lots.demand(behaviour), tuple(intervals), doubts, held_out, file)
+        caveats.append(
+            tr(
+                "Most lots are full, and no count shows how many drivers they turn away. Forecasts for new sites are "
+                "therefore likely to be too low."
+            )
+        )
+    return _Fitted(job, counts, fit, region.lots.demand(behaviour), tuple(intervals), caveats, held_out, file)
 
 
-def _commuter_doubts(fitted: Behaviour, prior: Behaviour, held_out: HeldOut | None) -> list[str]:
+def _note(lots: int, held_out: HeldOut | None) -> Message:
+    source = trn(
+        "It was fitted to {count:,} counted lot, starting from values for US commuters.",
+        "It was fitted to {count:,} counted lots, starting from values for US commuters.",
+        lots,
+    )
+    if held_out is None:
+        return source
+    errors = {"error": held_out.rmse, "mean_error": held_out.mean_rmse}
+    if held_out.rmse > held_out.mean_rmse:
+        test = tr(
+            "It misses a lot that it has not seen by about {error:,.0f} cars, no better than {mean_error:,.0f} for the "
+            "mean count.",
+            **errors,
+        )
+    else:
+        test = tr(
+            "It misses a lot that it has not seen by about {error:,.0f} cars, against {mean_error:,.0f} for the mean "
+            "count.",
+            **errors,
+        )
+    return sentences(source, test)
+
+
+def _commuter_caveats(fitted: Behaviour, prior: Behaviour, held_out: HeldOut | None) -> list[Message]:
     found = []
     if held_out is None:
-        found.append("Too few lots have cars counted to test the fit on any, so the ranges are the built-in ones.")
+        found.append(tr("Too few lots have cars counted to test the fit on any, so the ranges are the built-in ones."))
     elif held_out.rmse > held_out.mean_rmse:
         found.append(
-            f"On lots held out, the model is farther from the counts ({held_out.rmse:,.0f} cars) than their plain mean "
-            f"is ({held_out.mean_rmse:,.0f}). Do not rely on the attraction of any one new site."
+            tr(
+                "On lots held out of the fit, the model is farther from the counts ({error:,.0f} cars) than their "
+                "plain mean is ({mean_error:,.0f}). Do not rely on the forecast for any one new site.",
+                error=held_out.rmse,
+                mean_error=held_out.mean_rmse,
+            )
         )
     elif held_out.rmse > 0.9 * held_out.mean_rmse:
-        found.append("On lots held out, the model does little better than the mean count. Go by each site's range.")
-    if abs(fitted.constant_minutes - prior.constant_minutes) > FREEDOM["constant_minutes"].deviation:
         found.append(
-            f"The reluctance to park and ride came out at {fitted.constant_minutes:,.0f} minutes, against "
-            f"{prior.constant_minutes:.0f} for US commuters. Check the trips, TRIP_FACTOR and the prices."
+            tr(
+                "On lots held out of the fit, the model does little better than the mean count. Use each site's range, "
+                "not its single figure."
+            )
+        )
+    if abs(fitted.constant_minutes - prior.constant_minutes) > CONSTANT.deviation:
+        found.append(
+            tr(
+                "The reluctance to park and ride came out at {fitted:,.0f} minutes, against {prior:.0f} for US "
+                "commuters. Check the trips, {TRIP_FACTOR} and the prices.",
+                fitted=fitted.constant_minutes,
+                prior=prior.constant_minutes,
+            )
         )
     return found

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..geometry.shapes import of_one_kind, standing_points
 from ..layer import Layer
-from ..messages import tr, trn, verbatim
+from ..messages import NOTHING, Message, tr, trn, verbatim
 from ..parameters.kinds import Settings
 from ..results.attributes import with_own_attributes
 from ..screening.advice import how_to_relax
@@ -29,11 +29,12 @@ from ..study.shifts import warn_of_shifts
 from ..study.statuses import EXISTING
 from ..wording import with_commas
 from . import assumptions
+from .findings import Screened
 from .job import Job, Result
 from .reading import mention_unused_fields
 
 
-def run(job: Job, feedback: Feedback) -> Result:
+def run(job: Job, feedback: Feedback) -> Result[Screened]:
     """Screen the sites. The output has those that pass, after today's lots if the user gave any."""
     settings = job.settings
     if settings["RAIL"] is not None:
@@ -65,16 +66,16 @@ def run(job: Job, feedback: Feedback) -> Result:
     kept = Layer(tr("Candidate sites"), with_own_attributes(sites.layer.table, shown), shapes).take(passes)
     with_reasons = with_own_attributes(sites.layer.table, shown.assign(reason=screening.reasons))
     rejected = Layer(tr("Rejected sites"), with_reasons, shapes).take(~passes)
-    _report(screening, measures, criteria, feedback)
+    problem = _report(screening, measures, criteria, feedback)
     values = {"KEPT": len(kept), "REJECTED": len(rejected)}
     if lots is not None:
         kept = _with_lots(lots, sites.layer.take(passes), measures[passes], settings, lasting)
     layers = {"OUTPUT": replace(kept, warnings=tuple(lasting.warnings)), "OUTPUT_REJECTED": rejected}
-    return job.result(layers, values, feedback)
+    return job.result(layers, values, feedback, Screened(problem))
 
 
-def _report(screening: Screening, measures: pd.DataFrame, criteria: Criteria, feedback: Feedback) -> None:
-    """Log how many sites pass and why the others fail. If none passes, warn and say which limits to relax."""
+def _report(screening: Screening, measures: pd.DataFrame, criteria: Criteria, feedback: Feedback) -> Message:
+    """Log how many sites pass and why the others fail. If none passes, return a warning on what to relax."""
     passed, total = int(screening.passes.sum()), len(screening.passes)
     feedback.info(
         trn(
@@ -85,21 +86,18 @@ def _report(screening: Screening, measures: pd.DataFrame, criteria: Criteria, fe
         )
     )
     if passed == total:
-        return
+        return NOTHING
     counts = with_commas(
         tr("{criterion} ({sites:,})", criterion=criterion.label, sites=sites)
         for criterion, sites in screening.rejections.items()
     )
     if passed:
         feedback.info(tr("Sites rejected, by criterion: {counts}.", counts=counts))
-    else:
-        feedback.warn(
-            tr(
-                "No site passes. Sites rejected, by criterion: {counts}. {advice}",
-                counts=counts,
-                advice=how_to_relax(measures, criteria),
-            )
-        )
+        return NOTHING
+    advice = how_to_relax(measures, criteria)
+    problem = tr("No site passes. Sites rejected, by criterion: {counts}. {advice}", counts=counts, advice=advice)
+    feedback.warn(problem)
+    return problem
 
 
 def _with_lots(lots: Places, sites: Layer, measures: pd.DataFrame, settings: Settings, feedback: Feedback) -> Layer:

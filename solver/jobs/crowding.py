@@ -9,11 +9,12 @@ from ..crowding import PARIS, SURVEY_COLUMNS, field_parameter, fit_survey, paris
 from ..feedback import Feedback
 from ..layer import Layer
 from ..messages import tr
+from .findings import Crowding
 from .job import Job, Result
 
 
-def run(job: Job, feedback: Feedback) -> Result:
-    """Work out the penalty at the chosen density. The findings are the fit, or None without a survey."""
+def run(job: Job, feedback: Feedback) -> Result[Crowding]:
+    """Work out the penalty at the chosen density."""
     settings = job.settings
     density, fit = settings["DENSITY"], None
     if settings["SURVEY"] is None:
@@ -47,4 +48,4 @@ def run(job: Job, feedback: Feedback) -> Result:
             penalty=values["RIDE_PENALTY"],
         )
     )
-    return job.result({"OUTPUT": Layer("multipliers", table)}, values, feedback, findings=fit)
+    return job.result({"OUTPUT": Layer("multipliers", table)}, values, feedback, Crowding(fit))

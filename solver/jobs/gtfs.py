@@ -14,11 +14,12 @@ from ..gtfs.routes import choose_routes
 from ..gtfs.serving import modes_serving
 from ..parameters.preparation import paths_in
 from ..study.places import site_places
+from .findings import Imported
 from .job import Job, Result
 
 
-def run(job: Job, feedback: Feedback) -> Result:
-    """Import the feeds and merge them. The findings are the modes that were added because they serve some sites."""
+def run(job: Job, feedback: Feedback) -> Result[Imported]:
+    """Import the feeds and merge them."""
     settings, own = job.settings, feedback.nested()
     day, window = day_setting(settings["DATE"]), Window.of(settings["START"], settings["END"])
     feeds = [Feed(path) for path in dict.fromkeys([settings["FEED"], *paths_in(settings["MORE_FEEDS"])])]
@@ -40,4 +41,4 @@ def run(job: Job, feedback: Feedback) -> Result:
         "RAIL": replace(rail, crs=DEGREES, warnings=tuple(own.warnings)),
         "STATIONS": replace(stations, crs=DEGREES),
     }
-    return job.result(layers, {}, feedback, findings=more_modes)
+    return job.result(layers, {}, feedback, Imported(more_modes))

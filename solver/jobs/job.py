@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
@@ -15,26 +15,51 @@ from ..feedback import Feedback
 from ..geometry.frame import Frame, Transform
 from ..investment.robustness import Robustness
 from ..layer import Layer
+from ..messages import Message
 from ..parameters.kinds import Algorithm, Settings
+
+if TYPE_CHECKING:  # importing every algorithm's findings would slow down each of them
+    from .findings import Findings
+
+F_co = TypeVar("F_co", bound="Findings", covariant=True)
+F = TypeVar("F", bound="Findings")
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
-    """Plain data, which may outlive the thread that made it."""
+class Result(Generic[F_co]):
+    """The result of a run. It is plain data, which may outlive the thread that made it.
+
+    Attributes
+    ----------
+    algorithm, settings
+        What was run. The settings include the behaviour that was used.
+    layers, texts, values
+        The outputs that were wanted, by name: tables, files other than the report, and single values.
+    findings
+        What else the algorithm found. Its type tells the algorithms apart.
+    forecast, appraisal, robustness
+        The plan that the styles, the report and the explorer show, and what is known of it; None where there is none.
+    warnings
+        All of the run's warnings.
+    caveats
+        Those of the warnings that question the result itself.
+    frame, crs
+        The local frame of the computation, and the CRS of the outputs.
+    """
 
     algorithm: Algorithm
     settings: Settings
     layers: dict[str, Layer]
-    texts: dict[str, str]  # the files that are neither layers nor the report
+    texts: dict[str, str]
     values: Mapping[str, Any]
-    forecast: Forecast | None  # the plan that the styles, the report and the explorer show
+    findings: F_co
+    forecast: Forecast | None
     appraisal: Appraisal | None
     robustness: Robustness | None
-    findings: Any  # what else the algorithm's own report draws on
     warnings: list[str]
-    doubts: list[str]  # those of the warnings that question the result itself
+    caveats: list[Message]
     frame: Frame | None
-    crs: Any  # of the outputs
+    crs: Any
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +79,15 @@ class Job:
         layers: Mapping[str, Layer | Callable[[Feedback], Layer]],
         values: Mapping[str, Any],
         feedback: Feedback,
+        findings: F,
+        *,
         forecast: Forecast | None = None,
-        findings: Any = None,
-        doubts: Sequence[str] = (),
-        texts: Mapping[str, str] | None = None,
         appraisal: Appraisal | None = None,
         robustness: Robustness | None = None,
-    ) -> Result:
-        """With the wanted layers, in the outputs' CRS. One that is given as a function is made only if wanted."""
+        caveats: Sequence[Message] = (),
+        texts: Mapping[str, str] | None = None,
+    ) -> Result[F]:
+        """Make the result, with its layers in the outputs' CRS. A layer given as a function is made only if wanted."""
         names, made = [name for name in layers if name in self.wanted], {}
         for done, name in enumerate(names):
             part, given = feedback.part(done / len(names), (done + 1) / len(names)), layers[name]
@@ -69,8 +95,8 @@ class Job:
             if self.frame is not None and layer.geometry is not None and layer.crs is None:
                 layer = self.frame.leave(layer, self.crs, self.transform, part)
             made[name] = layer
-        for doubt in doubts:
-            feedback.warn(doubt)
+        for caveat in caveats:
+            feedback.warn(caveat)
         return Result(
             algorithm=self.algorithm,
             settings=self.settings,
@@ -82,7 +108,7 @@ class Job:
             robustness=robustness,
             findings=findings,
             warnings=feedback.warnings,
-            doubts=list(doubts),
+            caveats=list(caveats),
             frame=self.frame,
             crs=self.crs,
         )

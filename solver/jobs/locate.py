@@ -6,21 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..choice.problem import Problem
 from ..decision.appraisal import appraise_new_sites
 from ..decision.forecast import Forecast
+from ..decision.model import Model
+from ..decision.summary import log_forecast
 from ..errors import InfeasibleError
 from ..feedback import Feedback
 from ..results.outputs import appraisal_values, plan_layers, plan_values, robustness_values
 from ..study.places import warn_of_unsized_lots
 from . import assumptions
-from .doubts import doubts_about
+from .caveats import caveats_of
+from .findings import Located
 from .job import Job, Result
 from .stages import build_model
-from .sureness import robustness_of
+from .uncertainty import robustness_of
 
 
-def run(job: Job, feedback: Feedback) -> Result:
+def run(job: Job, feedback: Feedback) -> Result[Located]:
     first = feedback.part(0, 0.3 if job.settings["SCENARIOS"] else 0.92)
     job, model = build_model(job, first.part(0, 0.55))
     model.require_users()
@@ -28,16 +30,15 @@ def run(job: Job, feedback: Feedback) -> Result:
         warn_of_unsized_lots(model.study.sites, "CAPACITY", feedback)
     plan = model.solve(job.settings["P"], first.part(0.55, 0.9))
     forecast = Forecast.of(model, plan, first.part(0.9, 0.92)).with_losses(first.part(0.92, 1))
-    forecast.announce(feedback)
+    log_forecast(forecast, feedback)
 
     def stalls_added(sites: np.ndarray) -> np.ndarray:
         is_built = np.isin(np.arange(len(model.stalls)), np.setdiff1d(sites, model.rules.existing))
         return np.where(is_built, model.stalls if model.fills else np.inf, 0.0)
 
-    def planner(problem: Problem, stalls_today: np.ndarray, feedback: Feedback) -> np.ndarray:
+    def planner(scenario: Model, stalls_today: np.ndarray, feedback: Feedback) -> np.ndarray:
         stalls = np.where(model.fills & (stalls_today > 0), stalls_today, model.stalls)
-        search = replace(model.search, method="auto", time_limit=0)
-        scenario = replace(model, problem=problem, rules=replace(model.rules, capacity=stalls), search=search)
+        scenario = replace(scenario.with_stalls(stalls), search=replace(model.search, method="auto", time_limit=0))
         try:
             return stalls_added(scenario.solve(job.settings["P"], feedback, [plan.sites], advise=False).sites)
         except InfeasibleError:  # under reject, where every plan would overflow
@@ -54,5 +55,13 @@ def run(job: Job, feedback: Feedback) -> Result:
         **appraisal_values(appraisal),
         **robustness_values(robustness),
     }
-    layers, doubts = plan_layers(forecast, robustness), doubts_about(job, forecast)
-    return job.result(layers, values, feedback.part(0.92, 1), forecast, None, doubts, None, appraisal, robustness)
+    return job.result(
+        plan_layers(forecast, robustness),
+        values,
+        feedback.part(0.92, 1),
+        Located(),
+        forecast=forecast,
+        appraisal=appraisal,
+        robustness=robustness,
+        caveats=caveats_of(job, forecast),
+    )

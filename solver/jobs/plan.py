@@ -13,6 +13,7 @@ from ..decision.steps import Decision
 from ..decision.sweep import sweep
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import tr, trn
 from ..results.outputs import appraisal_values, plan_values
 from ..results.plans import plan_sites_layer, plans_table, stability_layer
 from ..results.sites import sites_layer
@@ -21,22 +22,33 @@ from ..study.attributes import field_or
 from ..study.places import warn_of_unsized_lots
 from ..study.problems import problems_layer
 from ..study.statuses import CANDIDATE, REQUIRED
-from ..wording import counted
+from ..wording import alternatives
 from . import assumptions
-from .doubts import doubts_about
+from .caveats import caveats_of
 from .job import Job, Result
 from .stages import build_model
 
 
-def run(job: Job, feedback: Feedback) -> Result:
+def run(job: Job, feedback: Feedback) -> Result[Decision]:
     settings = job.settings
-    p_values = [int(p) for p in number_list(settings["P_VALUES"], "P_VALUES", "6-8 or 5,10", whole=True)]
+    p_values = [
+        int(p) for p in number_list(settings["P_VALUES"], "P_VALUES", alternatives(["6-8", "5,10"]), whole=True)
+    ]
     if 0 in p_values:
-        raise InputError("P_VALUES holds 0, but a plan needs a site. Evaluate the existing lots to see them alone.")
+        raise InputError(
+            tr("{P_VALUES} holds 0, but a plan needs a site. To see the existing lots alone, evaluate them.")
+        )
     text = settings["CAPACITIES"]
-    capacities = number_list(text, "CAPACITIES", "750-1200:50 or 500,800", feedback=feedback) if text else []
+    capacities = (
+        number_list(text, "CAPACITIES", alternatives(["750-1200:50", "500,800"]), feedback=feedback) if text else []
+    )
     road_limit = field_or(
-        np.inf, "no limit", settings["CANDIDATES"], settings["SITE_ROAD_LIMIT_FIELD"], "SITE_ROAD_LIMIT_FIELD", feedback
+        np.inf,
+        tr("no limit"),
+        settings["CANDIDATES"],
+        settings["SITE_ROAD_LIMIT_FIELD"],
+        "SITE_ROAD_LIMIT_FIELD",
+        feedback,
     )
     job, model = build_model(job, feedback.part(0, 0.25))
     model.require_users()
@@ -45,20 +57,25 @@ def run(job: Job, feedback: Feedback) -> Result:
     are_all_sized = not np.isnan(sites.own_capacity[np.isin(sites.status, (CANDIDATE, REQUIRED))]).any()
     if capacities and with_own and not are_all_sized:
         feedback.warn(
-            f"CAPACITIES does not apply to the {counted(with_own, 'site')} with a value in SITE_CAPACITY_FIELD. "
-            "Leave it NULL at the sites whose capacity is to vary, or clear that parameter."
+            trn(
+                "{CAPACITIES} does not apply to the {count:,} site with a value in {SITE_CAPACITY_FIELD}. Leave that "
+                "field NULL at the sites whose capacity is to vary, or do not choose it.",
+                "{CAPACITIES} does not apply to the {count:,} sites with a value in {SITE_CAPACITY_FIELD}. Leave that "
+                "field NULL at the sites whose capacity is to vary, or do not choose it.",
+                with_own,
+            )
         )
     if capacities or settings["CAPACITY"]:
         warn_of_unsized_lots(sites, "CAPACITIES" if capacities else "CAPACITY", feedback)
     cells = sweep(model, p_values, capacities, settings["CAPACITY"], feedback.part(0.25, 0.94))
     decision = Decision(cells, settings["MIN_RATE"], road_limit)
     best = decision.recommended
-    (feedback.info if best else feedback.warn)(decision.verdict())
+    (feedback.info if best else feedback.warn)(decision.verdict.whole)
     for sentence in sure_sites(cells, decision.stability):
         feedback.info(sentence)
 
     cell = best or decision.closest
-    nothing = Forecast.beside(None, model, evaluate(model.problem, []), feedback)
+    nothing = Forecast(model, evaluate(model.problem, []))
     nothing = shown = nothing.with_losses(feedback.part(0.94, 0.94))
     if cell and cell.plan:
         shown = Forecast.of(cell.model, cell.plan, feedback.part(0.94, 0.95)).with_losses(feedback.part(0.95, 0.97))
@@ -80,9 +97,11 @@ def run(job: Job, feedback: Feedback) -> Result:
         "USERS_ADDED": chosen.users_added if best else 0.0,
         **appraisal_values(appraisal if best else None),
     }
-    doubts = doubts_about(job, shown) + too_popular(shown.model, shown.plan, feedback.part(0.97, 0.97))
+    caveats = caveats_of(job, shown) + too_popular(shown.model, shown.plan, feedback.part(0.97, 0.97))
     if capacities and with_own and are_all_sized:
-        doubts.append(
-            "CAPACITIES does not apply, as every site has its own in SITE_CAPACITY_FIELD. Clear one of the two."
+        caveats.append(
+            tr("{CAPACITIES} does not apply, as every site has its own in {SITE_CAPACITY_FIELD}. Clear one of the two.")
         )
-    return job.result(layers, values, feedback.part(0.97, 1), shown, decision, doubts, appraisal=appraisal)
+    return job.result(
+        layers, values, feedback.part(0.97, 1), decision, forecast=shown, appraisal=appraisal, caveats=caveats
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..cache import NO_CACHE, StageCache
 from ..errors import InputError
@@ -12,9 +12,13 @@ from ..feedback import Feedback
 from ..geometry.frame import Frame, Transform
 from ..geometry.shapes import repaired, usable
 from ..layer import Layer
+from ..messages import parameter, tr
 from ..parameters.kinds import Algorithm, Field
 from ..tables.recoding import with_settled_encodings
 from .job import Job, Result
+
+if TYPE_CHECKING:
+    from .findings import Findings
 
 
 def run(
@@ -24,13 +28,38 @@ def run(
     transform: Transform,
     feedback: Feedback,
     cache: StageCache = NO_CACHE,
-) -> Result:
-    """`values` holds the parameters by name, layers as `Layer`s in any CRS; `wanted` names the outputs to make."""
+) -> Result[Findings]:
+    """Run an algorithm.
+
+    Parameters
+    ----------
+    algorithm : Algorithm
+    values : mapping
+        The parameters by name, with layers as `Layer` objects in any CRS.
+    wanted : collection of str
+        The names of the outputs to make.
+    transform : Transform
+        Reprojects coordinates.
+    feedback : Feedback
+    cache : StageCache, optional
+        The stages of earlier runs, which are used again if their inputs are the same.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    ParkRideError
+        If the input cannot be used, no plan meets the rules, or the user cancels.
+    """
     try:
         job = prepare(algorithm, values, wanted, transform, feedback.part(0, 0.05), cache)
-        result: Result = importlib.import_module(f".{algorithm.id}", __package__).run(job, feedback.part(0.05, 1))
+        result: Result[Findings] = importlib.import_module(f".{algorithm.id}", __package__).run(
+            job, feedback.part(0.05, 1)
+        )
     except MemoryError:
-        raise InputError("This computer ran out of memory. Use fewer zones or sites, or a smaller area.") from None
+        raise InputError(tr("This computer ran out of memory. Use fewer zones or sites, or a smaller area.")) from None
     feedback.progress(1)
     return result
 
@@ -43,17 +72,24 @@ def prepare(
     feedback: Feedback,
     cache: StageCache = NO_CACHE,
 ) -> Job:
+    """Check the settings, and bring the layers into the local frame. The arguments are those of `run`."""
     settings = algorithm.check(values)
     for doubt in filter(None, (one.doubt(values.get(one.name)) for one in algorithm.parameters)):
         feedback.warn(doubt)
     for field in algorithm.parameters:
         if isinstance(field, Field) and settings[field.name] and settings[field.of] is None:
-            feedback.warn(f"{field.name} is set, but not used, because {field.of} is not given.")
+            feedback.warn(
+                tr(
+                    "{field} is set, but not used, because {layer} is not given.",
+                    field=parameter(field.name),
+                    layer=parameter(field.of),
+                )
+            )
     given = {source.name: settings[source.name] for source in algorithm.sources if settings[source.name] is not None}
     settings |= with_settled_encodings(given, feedback)
     for layer in given.values():
         for warning in layer.warnings:
-            feedback.warn(f"{layer.name}: {warning}")
+            feedback.warn(tr("{layer}: {warning}", layer=layer.name, warning=warning))
     kinds = {source.name: source.geometry for source in algorithm.sources if source.geometry}
     layers = {
         name: cache.stage(f"usable {name}", usable)(settings[name], kinds[name], feedback)

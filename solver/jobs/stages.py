@@ -17,9 +17,10 @@ from .reading import read_study
 
 
 def travel_costs(job: Job, study: Study, feedback: Feedback) -> TravelCosts:
+    """Route and price the study: the second and third stages."""
     settings = job.settings
     ways = assumptions.driving(settings), assumptions.path_cost(settings), assumptions.riding(settings)
-    return TravelCosts(study, skim(study, *ways, job.cache, feedback), assumptions.prices(settings))
+    return TravelCosts.of(study, skim(study, *ways, job.cache, feedback), assumptions.prices(settings))
 
 
 def build_model(
@@ -28,7 +29,23 @@ def build_model(
     study: Study | None = None,
     sites_given: bool = False,
 ) -> tuple[Job, Model]:
-    """The job comes back with the behaviour that the model has. With `sites_given`, the user says which are open."""
+    """Run the stages up to the drivers' choice.
+
+    Parameters
+    ----------
+    job : Job
+    feedback : Feedback
+    study : Study, optional
+        The study, if it has been read already.
+    sites_given : bool
+        Whether the user says which sites are open, so that nothing is searched for.
+
+    Returns
+    -------
+    job : Job
+        The job with the behaviour that the model has among its settings.
+    model : Model
+    """
     limits, search = assumptions.limits(job.settings), assumptions.search_options(job.settings)
     job, calibration = settle_behaviour(job, feedback)
     study, logit = study or read_study(job, feedback.part(0, 0.1)), assumptions.logit(job.settings)

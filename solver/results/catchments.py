@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..costs.terms import Leg
 from ..decision.forecast import Forecast
 from ..errors import InputError
 from ..feedback import Feedback
 from ..geometry.shapes import of_one_kind
 from ..layer import Layer
+from ..messages import tr
 
 MOST_TRIP_ROWS = 20_000_000
 MOST_FLOWS = 40_000
@@ -35,22 +37,27 @@ def zones_layer(forecast: Forecast) -> Layer:
 
 
 def main_flows_layer(forecast: Forecast, feedback: Feedback) -> Layer:
-    """With hundreds of lots, every zone sends a trace to each: far more lines than a map can use."""
+    """The largest flows. With hundreds of lots every zone sends a trace to each, which no map could show."""
     if np.count_nonzero(forecast.zone_users) <= MOST_FLOWS:
         return flows_layer(forecast)
     layer = flows_layer(forecast, MOST_FLOWS)
     users = layer.table["users"]
     feedback.info(
-        f"OUTPUT_FLOWS has the {MOST_FLOWS:,} largest flows. The others, each under {users.min():.2g} cars, make "
-        f"{100 * (1 - users.sum() / forecast.plan.users):.2g} % of the users."
+        tr(
+            "{OUTPUT_FLOWS} has the {most:,} largest flows. The others, each under {least:.2g} cars, make {share:.2g} "
+            "% of the users.",
+            most=MOST_FLOWS,
+            least=users.min(),
+            share=100 * (1 - users.sum() / forecast.plan.users),
+        )
     )
     return layer
 
 
-def flows_layer(forecast: Forecast, most: int | None = None) -> Layer:
-    """Every flow with users, or only the `most` largest."""
+def flows_layer(forecast: Forecast, most: int | None = None, is_shown: np.ndarray | bool = True) -> Layer:
+    """The flows with users, or only the `most` largest, to the open sites in the mask `is_shown`."""
     study = forecast.model.study
-    zone, at = np.nonzero(forecast.zone_users)
+    zone, at = np.nonzero(forecast.zone_users * is_shown)
     if most is not None:
         users = forecast.zone_users[zone, at]
         largest = np.argpartition(-users, most)[:most] if most < len(users) else np.arange(len(users))
@@ -72,8 +79,11 @@ def trips_table(forecast: Forecast, feedback: Feedback) -> Layer:
         rows += len(pairs)
         if rows > MOST_TRIP_ROWS:
             raise InputError(
-                f"OUTPUT_TRIPS would have more than {MOST_TRIP_ROWS:,} rows. Skip it; OUTPUT_FLOWS has the same users "
-                "by zone and site."
+                tr(
+                    "{OUTPUT_TRIPS} would have more than {most:,} rows. Skip it; {OUTPUT_FLOWS} has the same users by "
+                    "zone and site.",
+                    most=MOST_TRIP_ROWS,
+                )
             )
     sites, pairs, users = map(np.concatenate, zip(*flows))
     order = np.argsort(pairs, kind="stable")
@@ -89,7 +99,7 @@ def trips_table(forecast: Forecast, feedback: Feedback) -> Layer:
             "drive_cost": costs.drive[origin, destination],
             "pr_cost": costs.access[origin, sites]
             + costs.ride[sites, destination]
-            + costs.short_trip((origin, destination)),
+            + costs.leg(Leg.TRIP)[origin, destination],
         }
     )
     return Layer("trips", table)

@@ -12,6 +12,7 @@ from ..decision.stability import Stability
 from ..decision.steps import Decision
 from ..decision.sweep import Cell
 from ..layer import Layer
+from ..messages import tr
 from ..study.places import Sites
 from ..study.statuses import EXISTING
 
@@ -22,7 +23,9 @@ def plans_table(decision: Decision) -> Layer:
 
 def _row(decision: Decision, cell: Cell) -> dict[str, Any]:
     plan, sites = cell.plan, cell.model.study.sites
-    overloaded = decision.overloaded(cell)
+    overloaded, note = decision.overloaded(cell), cell.note
+    if len(overloaded):
+        note = tr("Over the road limit: {sites}.", sites=cell.model.rules.listed(overloaded))
     return {
         "p": cell.p,
         "capacity": float(cell.capacity),
@@ -36,10 +39,8 @@ def _row(decision: Decision, cell: Cell) -> dict[str, Any]:
         "meets_rate": decision.meets_rate(cell),
         "roads_ok": decision.roads_ok(cell),
         "shortlist": decision.meets_rate(cell) and decision.roads_ok(cell),
-        "fewest": cell.p == decision.fewest_sites(cell.limit),
-        "note": f"Over the road limit: {cell.model.rules.listed(overloaded)}."
-        if len(overloaded)
-        else cell.note or None,
+        "fewest": cell.p == decision.fewest_sites(cell.column),
+        "note": str(note) or None,
     }
 
 

@@ -10,9 +10,10 @@ import shapely
 
 from ..decision.forecast import Forecast
 from ..investment.robustness import Robustness
+from ..investment.schedule import Addition, Schedule
 from ..layer import Layer
-from ..search.expansion.budget import Schedule
-from ..search.expansion.options import Options
+from ..messages import Message
+from ..search.options import Options
 from ..study.statuses import EXISTING
 from .attributes import with_own_attributes
 
@@ -21,25 +22,27 @@ TODAY, EXTENSION, NEW = "today", "extension", "new"
 
 @dataclass(frozen=True, eq=False)
 class Investment:
+    """What invest finds."""
+
     forecast: Forecast  # with all the projects built
     options: Options
     schedule: Schedule
-    unspent: str  # why much of the budget is left, if it is
+    unspent: Message  # why much of the budget is left, if it is
 
     @property
     def costs(self) -> np.ndarray:
-        """Of each project, in order."""
-        return self.options.costs(self.schedule.added)[self.schedule.sites]
+        """The cost of each project, in building order."""
+        return self.options.costs(self.schedule.steps)[self.schedule.sites]
 
     @property
     def kinds(self) -> np.ndarray:
-        """By site."""
+        """For each site, whether it is extended, new, or stays as it is today."""
         exists = self.forecast.model.study.sites.status == EXISTING
         return np.where(self.schedule.added > 0, np.where(exists, EXTENSION, NEW), TODAY).astype(object)
 
     @property
     def places(self) -> np.ndarray:
-        """Where each project's site stands in the forecast's plan."""
+        """The position of each project's site in the forecast's plan."""
         order = self.forecast.plan.sites.tolist()
         return np.array([order.index(site) for site in self.schedule.sites], dtype=int)
 
@@ -70,22 +73,25 @@ class Investment:
     def lots_layer(self) -> Layer:
         sites, lots, theta = self.forecast.model.study.sites, self.forecast.plan.sites, self.forecast.model.logit.theta
         table = {"site_id": sites.labels[lots], "kind": self.kinds[lots]}
-        for when, system in (("now", self.schedule.today), ("after", self.schedule.after)):
-            table[f"stalls_{when}"] = np.where(np.isinf(system.stalls), np.nan, system.stalls)[lots]
-            table[f"users_{when}"] = system.attraction[lots]
-            table[f"shadow_fee_{when}"] = np.where(system.stalls > 0, system.shadow_price / theta, np.nan)[lots]
+        for when, state in (("now", self.schedule.today), ("after", self.schedule.after)):
+            table[f"stalls_{when}"] = np.where(np.isinf(state.stalls), np.nan, state.stalls)[lots]
+            table[f"users_{when}"] = state.attraction[lots]
+            table[f"shadow_fee_{when}"] = np.where(state.stalls > 0, state.shadow_price / theta, np.nan)[lots]
         return Layer("lots", pd.DataFrame(table | sites.name_column(lots)), shapely.points(sites.xy[lots]))
 
     def curve(self) -> pd.DataFrame:
-        """From no money, project by project, and on past the budget."""
+        """The users added against the money spent, project by project and on past the budget."""
         schedule, labels = self.schedule, self.forecast.model.study.sites.labels
-        steps = [*zip(schedule.sites, schedule.added[schedule.sites], self.costs, schedule.gains), *schedule.beyond]
+        steps = [
+            *map(Addition, schedule.sites, schedule.added[schedule.sites], self.costs, schedule.gains),
+            *schedule.beyond,
+        ]
         return pd.DataFrame(
             {
-                "cost": np.cumsum([0.0, *(step[2] for step in steps)]),
-                "users_added": np.cumsum([0.0, *(step[3] for step in steps)]),
-                "site_id": np.array([None, *(labels[step[0]] for step in steps)], dtype=object),
-                "stalls_added": [0, *(int(step[1]) for step in steps)],
+                "cost": np.cumsum([0.0, *(step.cost for step in steps)]),
+                "users_added": np.cumsum([0.0, *(step.gain for step in steps)]),
+                "site_id": np.array([None, *(labels[step.site] for step in steps)], dtype=object),
+                "stalls_added": [0, *(int(step.stalls) for step in steps)],
                 "in_budget": np.arange(len(steps) + 1) <= len(schedule.sites),
             }
         )

@@ -17,7 +17,7 @@ class Drives:
     km: np.ndarray
     toll: np.ndarray
 
-    def to(self, columns: slice) -> Drives:
+    def to(self, columns: slice | np.ndarray) -> Drives:
         """Select the drives to some of the ends."""
         return Drives(self.minutes[:, columns], self.km[:, columns], self.toll[:, columns])
 

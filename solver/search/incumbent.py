@@ -1,82 +1,139 @@
-"""The incumbent: the best feasible plan so far."""
+"""The incumbent: the best feasible programme so far."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..choice.assignment import Assignment, assign
-from ..choice.pairs import Pairs
+from ..choice.equilibrium import State
+from ..choice.sampling import Market
 from ..feedback import Feedback
-from .constraints import Constraints
+from .options import Options
+from .rules import SUM_NOISE
 
-# Users that differ by less than this share are equal. A proof holds to the same precision.
-TIE = 1e-9
+TIE = 1e-9  # users that differ by less than this share are equal, and a proof holds to the same precision
+NOBODY = 1e-6  # users; a budget is not spent on fewer
+KEPT_NUMBERS = 5_000_000  # states x sites
 
 
 def is_reached(bound: float, users: float) -> bool:
-    """Whether the bound proves a plan with these users to be the best."""
+    """Whether the bound proves that a programme with these users is the best."""
     return bound <= users * (1 + 3 * TIE)
 
 
-def beats(one: Assignment, other: Assignment) -> bool:
-    """More users; or as many, and more without the limits."""
-    if abs(one.users - other.users) > TIE * other.users:
-        return one.users > other.users
-    return one.unlimited_users > other.unlimited_users * (1 + TIE)
-
-
 class Incumbent:
-    """Judges plans exactly on the given pairs, each only once, and keeps the best that meets every rule."""
+    """Works out programmes on one market, each only once, and keeps the best that meets every rule.
 
-    def __init__(self, pairs: Pairs, constraints: Constraints, feedback: Feedback) -> None:
-        self.pairs, self._constraints, self._feedback = pairs, constraints, feedback
-        self._seen: dict[bytes, Assignment] = {}
-        self.best: Assignment | None = None
-        self.chosen = np.zeros(0, dtype=int)
+    Attributes
+    ----------
+    best : ndarray or None
+        The best programme that has been offered.
+    users : float
+        Its users; -inf without one.
+    solved : int
+        The number of equilibria found so far.
+    """
+
+    def __init__(self, market: Market, options: Options, feedback: Feedback, near: State | None = None) -> None:
+        """`near` is a state from which to start where no closer one is known."""
+        self.market, self.options, self._feedback, self._near = market, options, feedback, near
+        self.best: np.ndarray | None = None
+        self.users, self.solved = -np.inf, 0
+        self._states: dict[tuple[bytes, bool], State] = {}
 
     @property
-    def users(self) -> float:
-        return -np.inf if self.best is None else self.best.users
+    def steps(self) -> np.ndarray:
+        """The best programme, or the one that builds nothing."""
+        return self.options.nothing if self.best is None else self.best
 
-    def assign(self, chosen: np.ndarray) -> Assignment:
-        """What these and the fixed sites draw, in the order of the sites' numbers."""
-        sites = np.sort(self._constraints.opened(chosen))
-        key = sites.tobytes()
-        if key not in self._seen:
-            if len(self._seen) > 50_000:
-                self._seen.clear()
-            self._seen[key] = assign(self.pairs, sites, self._constraints.filling(sites), self._feedback)
-        return self._seen[key]
+    @property
+    def chosen(self) -> np.ndarray:
+        """The sites at which the best programme builds."""
+        return np.flatnonzero(self.steps)
 
-    def offer(self, chosen: np.ndarray) -> Assignment | None:
-        """Keep the plan if it is the best so far. Returns what it draws, or None if it breaks a rule."""
-        if not self._constraints.allows(chosen):
-            return None
-        result = self.assign(chosen)
-        if self._constraints.overflows(result.sites, result.attraction):
-            return None
-        if self.best is None or beats(result, self.best):
-            self.best, self.chosen = result, np.sort(chosen)
-        return result
+    def known(self, steps: np.ndarray) -> State | None:
+        """The programme's state, if it has been worked out already."""
+        return self._states.get((steps.tobytes(), self.options.capacity_rule == "fill"))
+
+    def state(self, steps: np.ndarray, near: State | None = None) -> State:
+        """The use of every site after a programme. Under `reject` a lot may be over its capacity."""
+        return self._state(steps, self.options.capacity_rule == "fill", near or self._near)
+
+    def unlimited_users(self, steps: np.ndarray) -> float:
+        """The users of a programme if no lot had a limit."""
+        known = self.known(steps)
+        if known is not None and not known.shadow_price.any() and self.options.step.all():
+            return known.users
+        return self._state(steps, False, None).users
+
+    def overflow(self, steps: np.ndarray) -> float:
+        """The cars beyond the lots' capacities, under `reject`."""
+        if self.options.capacity_rule != "reject":
+            return 0.0
+        return float(np.maximum(self.state(steps).attraction - self.options.capacity * (1 + SUM_NOISE), 0).sum())
+
+    def merit(self, steps: np.ndarray, penalty: float = 0.0, price: float = 0.0) -> float:
+        """A programme's users, less `penalty` for each car of overflow and `price` for each unit of its cost."""
+        merit = self.state(steps).users - (penalty * self.overflow(steps) if penalty else 0.0)
+        return merit - price * float(self.options.costs(steps).sum()) if price else merit
+
+    def beats(self, one: np.ndarray, other: np.ndarray, penalty: float = 0.0, price: float = 0.0) -> bool:
+        """Whether one programme has more merit than the other.
+
+        Of two equal plans of P sites, the one with more users without limits wins. Of a budget's, the cheaper wins.
+        """
+        options, more = self.options, self.merit(one, penalty, price) - self.merit(other, penalty, price)
+        if abs(more) > TIE * self.state(other).users + (0 if options.is_count_exact else NOBODY):
+            return more > 0
+        if options.is_count_exact:
+            return self.unlimited_users(one) > self.unlimited_users(other) * (1 + TIE)
+        return bool(options.costs(one).sum() < options.costs(other).sum() * (1 - TIE))
+
+    def is_feasible(self, steps: np.ndarray) -> bool:
+        return self.options.allows(steps) and not self.overflow(steps)
+
+    def offer(self, steps: np.ndarray) -> bool:
+        """Keep the programme if it is the best so far. Returns whether it meets every rule."""
+        if not self.is_feasible(steps):
+            return False
+        if self.best is None or self.beats(steps, self.best):
+            self.best, self.users = steps, self.state(steps).users
+        return True
+
+    def trimmed(self, steps: np.ndarray, near: State | None = None) -> np.ndarray:
+        """Work a programme out, and return it without the steps that would stand empty, if its sizes are free."""
+        options, state = self.options, self.state(steps, near)
+        if options.is_count_exact:
+            return steps
+        used = np.maximum(self.market.stalls_in_use(state) - np.where(steps > 0, options.stalls, 0), 0)
+        kept = np.maximum(np.minimum(steps, np.ceil(used / options.step - 1e-7)), options.least).astype(int)
+        self._states.setdefault((kept.tobytes(), True), replace(state, stalls=options.stalls_after(kept)))
+        return np.asarray(kept)
 
     def prefer_first_sites(self, alone: np.ndarray) -> None:
-        """Where a site has a twin that does as well, take the one listed first, so that noise does not decide."""
-        constraints, best = self._constraints, self.best
-        if best is None:
-            return
+        """Where a site has a twin that does as well, take the one listed first, so that rounding does not decide."""
+        first, options = self.best, self.options
         for site in self.chosen[::-1]:
             rest = self.chosen[self.chosen != site]
-            alike = (constraints.candidates < site) & (
-                np.abs(alone[constraints.candidates] - alone[site]) <= TIE * best.users
-            )
-            twins = constraints.candidates[alike]
-            for twin in twins[~constraints.conflict[rest].any(axis=0)[twins]][:3]:
-                trial = np.sort(np.append(rest, twin))
-                result = self.assign(trial)
-                if (
-                    constraints.allows(trial)
-                    and not constraints.overflows(result.sites, result.attraction)
-                    and not beats(best, result)
-                ):
-                    self.best, self.chosen = result, trial
+            is_twin = np.abs(alone[options.candidates] - alone[site]) <= TIE * self.users
+            twins = options.candidates[is_twin & (options.candidates < site)]
+            for twin in twins[~options.conflict[rest].any(axis=0)[twins]][:3]:
+                trial = options.programme(np.append(rest, twin))
+                if first is not None and self.is_feasible(trial) and not self.beats(first, trial):
+                    self.best, self.users = trial, self.state(trial).users
                     break
+
+    def _state(self, steps: np.ndarray, fills: bool, near: State | None) -> State:
+        key = steps.tobytes(), fills
+        if key not in self._states:
+            if len(self._states) * len(steps) > KEPT_NUMBERS:
+                self._states.clear()
+            if fills:
+                stalls = self.options.stalls_after(steps)
+            else:
+                stalls = np.where(steps > 0, np.inf, 0.0)
+                stalls[self.options.fixed] = np.inf
+            self.solved += 1
+            self._states[key] = self.market.state(stalls, self._feedback, near)
+        return self._states[key]

@@ -7,33 +7,32 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..choice.additions import Additions
-from ..choice.assignment import assign
 from ..choice.closing import closing_losses, estimated_losses
-from ..choice.destinations import to_some_destinations
-from ..choice.factored import loads_of
+from ..choice.loading import loads_of
 from ..choice.problem import Problem
+from ..choice.sampling import to_some_destinations
 from ..choice.weights import WeightMatrix
 from ..feedback import Feedback
-from .plan import Plan
+from .plan import Plan, evaluate
 from .rules import SUM_NOISE, Rules
 
 WEIGHTS_COMPARED = 3_000_000
-RECHECKED = 8
+RECHECKED = 8  # exchanges that seem to gain users on a sample are worked out on all pairs
 # With more open sites and more work than this, a new equilibrium for each would take minutes.
 MANY_SITES, MUCH_WORK = 30, 100_000_000
-EXACT_WORK = 1_500_000  # pairs x new sites, whose losses are worked out all the same
+EXACT_WORK = 1_500_000  # pairs x new sites, up to which the new sites' losses are exact nevertheless
 
 
 def lost_users(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -> np.ndarray:
-    """For each open site, the users lost if it alone closed."""
+    """For each open site, the users lost if it alone closed. Among many lots that fill, this is an estimate."""
     pairs, sites = problem.pairs, plan.sites
     stalls, fill = rules.stalls(problem.site_count)[sites], rules.capacity_rule == "fill"
     if fill and np.count_nonzero(stalls) > MANY_SITES and len(pairs) * len(sites) ** 2 > MUCH_WORK:
         lost = _sampled_losses(problem, plan, stalls, feedback)
         new = np.flatnonzero(~np.isin(sites, rules.existing))
-        if len(new) * len(pairs) <= EXACT_WORK and len(new) <= MANY_SITES:  # a report speaks of these
+        if len(new) * len(pairs) <= EXACT_WORK and len(new) <= MANY_SITES:  # the report shows these
             for at in new:
-                lost[at] = _lost_without(at, problem, plan, stalls, feedback)
+                lost[at] = _lost_without(at, problem, plan, rules, feedback)
         return lost
     lost = closing_losses(pairs.through(sites), feedback.part(0, 0.3))
     if fill:
@@ -43,23 +42,22 @@ def lost_users(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -
             feedback.progress(0.3 + 0.7 * at / len(sites))
             rest = np.arange(len(sites)) != at
             if free[at] <= 0 or (free[rest] <= plan.attraction[at]).any():
-                lost[at] = _lost_without(at, problem, plan, stalls, feedback)
+                lost[at] = _lost_without(at, problem, plan, rules, feedback)
     return np.maximum(lost, 0.0)
 
 
-def _lost_without(at: int, problem: Problem, plan: Plan, stalls: np.ndarray, feedback: Feedback) -> float:
-    rest = np.arange(len(plan.sites)) != at
-    start = problem.theta * np.nan_to_num(plan.shadow_fee[rest])
-    return max(plan.users - assign(problem.pairs, plan.sites[rest], stalls[rest], feedback, start).users, 0.0)
+def _lost_without(at: int, problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -> float:
+    without = evaluate(problem, np.delete(plan.sites, at), rules, feedback=feedback.quiet(), near=plan)
+    return max(plan.users - without.users, 0.0)
 
 
 def _sampled_losses(problem: Problem, plan: Plan, stalls: np.ndarray, feedback: Feedback) -> np.ndarray:
-    """On a sample of the destinations, where each lot has as many stalls free as it has on all."""
+    """Estimate the losses on a sample of the destinations, where each lot has as many stalls free as it has on all."""
     pairs, prices = (
         to_some_destinations(problem.pairs, problem.potential).through(plan.sites),
         problem.shadow_prices(plan),
     )
-    drawn = loads_of(pairs, prices, feedback).flows.sum(axis=0)
+    drawn = loads_of(pairs, prices, feedback).attraction
     losses = estimated_losses(pairs, prices, stalls - plan.attraction + drawn, feedback)
     return np.clip(losses / (drawn + 1e-300), 0, 1) * plan.attraction
 
@@ -73,13 +71,15 @@ class Exchange:
     overflows: bool  # whether `reject` would then forbid the plan
 
 
-def best_exchanges(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -> dict[int, Exchange]:
-    """By closed site. One that no single exchange can bring in is left out."""
+def best_exchanges(
+    problem: Problem, plan: Plan, rules: Rules, feedback: Feedback, sample_size: int = WEIGHTS_COMPARED
+) -> dict[int, Exchange]:
+    """The best exchange for each closed site. A site that no single exchange can bring in is left out."""
     everyone = np.arange(problem.site_count)
     closed = np.setdiff1d(everyone, [*plan.sites, *rules.excluded])
     if not len(closed):
         return {}
-    matrix = WeightMatrix.within(WEIGHTS_COMPARED, problem, everyone, feedback)
+    matrix = WeightMatrix.within(sample_size, problem, everyone, feedback)
     additions = Additions(matrix)
     users, stalls = matrix.curve(plan.sites).users, rules.stalls(problem.site_count) * (1 + SUM_NOISE)
     best: dict[int, Exchange] = {}
@@ -109,10 +109,10 @@ def best_exchanges(problem: Problem, plan: Plan, rules: Rules, feedback: Feedbac
         # An estimate must not claim that the search missed a better plan.
         gains = [site for site, exchange in best.items() if exchange.change > 0 and not exchange.overflows]
         gains = sorted(gains, key=lambda site: -best[site].change)[:RECHECKED]
-        before = assign(problem.pairs, plan.sites, None, feedback).users if gains else 0.0
+        before = evaluate(problem, plan.sites, feedback=feedback).users if gains else 0.0
         for site in gains:
             sites = np.where(plan.sites == best[site].replaces, site, plan.sites)
-            result = assign(problem.pairs, sites, None, feedback)
-            too_many = rules.capacity_rule == "reject" and bool((result.attraction > stalls[sites]).any())
+            result = evaluate(problem, sites, feedback=feedback)
+            too_many = rules.capacity_rule == "reject" and bool((result.attraction > stalls[result.sites]).any())
             best[site] = Exchange(best[site].replaces, result.users - before, too_many)
     return best

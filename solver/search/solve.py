@@ -6,26 +6,28 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..choice.assignment import Assignment
 from ..choice.problem import Problem
+from ..choice.sampling import Market
 from ..choice.weights import WeightMatrix
 from ..errors import InfeasibleError, InputError
 from ..feedback import Feedback
-from ..wording import cars, counted
-from .auto import Search
+from ..messages import Message, parameter, tr, trn
+from ..wording import cars, sentences
 from .bounds.root import root_bound
+from .by_equilibria import EquilibriumSearch, suits
+from .by_weights import WeightSearch
 from .concentration.heuristic import Concentration, Concentrator
 from .concentration.stages import Stages
-from .constraints import Constraints
-from .expansion.new_sites import NewSites, suits
+from .driver import Search
 from .incumbent import Incumbent, is_reached
 from .infeasibility import Diagnosis
 from .local.packing import find_packing
+from .options import Options
+from .parameters import DEFAULTS, SearchParameters
 from .plan import Plan, plan_of
 from .rules import Rules
 
 ARTICLE = Concentration()
-CONCENTRATION_WEIGHTS = 8_000_000
 
 
 def solve(
@@ -40,113 +42,178 @@ def solve(
     starts: Iterable[Iterable[int]] = (),
     advise: bool = True,
     feedback: Feedback | None = None,
+    parameters: SearchParameters = DEFAULTS,
 ) -> Plan:
-    """Open the `p` sites that draw the most users. Required sites count toward `p`; existing ones do not.
+    """Open the `p` sites that draw the most users.
 
-    `time_limit` bounds the attempt at a proof, in seconds; at 0 the plan still has its quick bound. `starts` are sets
-    of sites to try first. `advise` allows extra searches for what would work, or work better, under other rules.
-    Raises InfeasibleError if no plan is found.
+    Parameters
+    ----------
+    problem : Problem
+    p : int
+        The number of sites to open. Required sites count toward it, and existing ones do not.
+    time_limit : float
+        The seconds that may be spent on a proof. At 0 the plan still comes with a quick bound.
+    seed : int
+        The same seed gives the same plan, unless the time runs out.
+    rules : Rules, optional
+        The capacities, the spacing, the budget and the sites' status.
+    method : {"auto", "concentration"}
+        Local search followed by a proof, or the article's heuristic concentration.
+    concentration : Concentration, optional
+        The settings of that heuristic.
+    starts : iterable of iterables of int
+        Sets of sites to try first.
+    advise : bool
+        Whether to search also for what would work, or work better, under other rules, and say so.
+    feedback : Feedback, optional
+        Receives the progress and the log, and is checked for Cancel.
+    parameters : SearchParameters, optional
+        The tuning of the search.
 
+    Returns
+    -------
+    Plan
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    InfeasibleError
+        If no plan is found.
+
+    Examples
+    --------
     >>> solve(Problem.from_costs([100, 50], [10, 10], [[9, 12, 9.5], [12, 8, 12]], theta=1), p=2).sites
     array([0, 1])
     """
     rules, feedback = rules or Rules(), feedback or Feedback()
     rules.check(problem.site_count)
     _check_settings(p, time_limit, seed, method)
-    _check_count(int(p), rules, problem.site_count)
-    constraints, rng = Constraints.of(rules, problem.site_count, int(p)), np.random.default_rng(int(seed))
-    diagnosis = Diagnosis(problem, rules, int(p), np.random.default_rng(int(seed)), feedback)
-    packing, certain = find_packing(constraints, rng, feedback)
+    p, seed = int(p), int(seed)
+    _check_count(p, rules, problem.site_count)
+    options, rng = Options.to_locate(rules, problem.site_count, p), np.random.default_rng(seed)
+    diagnosis = Diagnosis(problem, rules, p, parameters, seed, feedback)
+    packing, is_certain = find_packing(options, rng, feedback)
     if packing is None:
-        raise diagnosis.no_packing(certain, advise)
-    allowed = set(constraints.candidates.tolist())
-    seeds = [np.array([site for site in dict.fromkeys(start) if site in allowed], dtype=int) for start in starts]
+        raise diagnosis.no_packing(is_certain, advise)
+    allowed = set(options.candidates.tolist())
+    seeds = [np.array([site for site in start if site in allowed], dtype=int) for start in starts]
 
-    if method == "auto" and suits(problem, constraints):
-        result, bound = NewSites(problem, constraints, feedback).search(packing, seeds, time_limit)
-        return _announced(problem, rules, result, bound, None, feedback)
-    search = Search(problem, constraints, rng, feedback.part(0, 0.95 if method == "auto" else 0.1))
-    if method == "concentration" and constraints.capacity_rule == "reject":
+    is_auto, rejects = method == "auto", options.capacity_rule == "reject"
+    kind = EquilibriumSearch if is_auto and suits(problem, options, parameters) else WeightSearch
+    search = kind(problem, options, parameters, seed, feedback.part(0, 0.95 if is_auto else 0.1))
+    if rejects and not is_auto:  # the heuristic needs a feasible plan to fall back on
         search.find(packing, seeds)
-    if method == "auto" or (constraints.capacity_rule == "reject" and search.incumbent.best is None):
+    if is_auto or (rejects and search.incumbent.best is None):
         search.run(packing, seeds, time_limit)
         if search.incumbent.best is None:
             raise diagnosis.overflowing(packing, search.bound == -np.inf, advise)
     found, bound, stages = search.incumbent, search.bound, None
-    if method == "concentration":
-        feasible = packing if found.best is None else found.chosen
-        found, bound, stages = _concentrate(problem, constraints, concentration, feasible, seeds, rng, feedback)
+    if not is_auto:
+        feasible = packing if found.best is None else found.best
+        found, bound, stages = _concentrate(search, concentration, feasible, seeds, rng, feedback)
         for line in stages.lines(rules.name):
             feedback.info(line)
-    else:
-        found.prefer_first_sites(problem.alone)
 
-    plan = _announced(problem, rules, found.assign(found.chosen), bound, stages, feedback)
-    if advise and constraints.capacity_rule == "reject":
+    state, bound = found.state(found.steps), found.users if is_reached(bound, found.users) else bound
+    state.warn_unless_converged(feedback)
+    plan = plan_of(problem, rules, options.opened(found.chosen), state, bound, stages)
+    feedback.info(_summary(plan))
+    if advise and rejects:
         diagnosis.compare_with_fill(found)
     feedback.progress(1)
     return plan
 
 
-def _announced(
-    problem: Problem, rules: Rules, result: Assignment, bound: float, stages: Stages | None, feedback: Feedback
-) -> Plan:
-    bound = result.users if is_reached(bound, result.users) else bound
-    plan = plan_of(problem, rules, result, bound, stages)
-    verdict = (
-        "proven best in the model" if plan.proven else f"no plan has more than {cars(bound)} (gap {plan.gap:.2g} %)"
+def _summary(plan: Plan) -> Message:
+    return sentences(
+        trn(
+            "{count:,} site draws {users} users.",
+            "{count:,} sites draw {users} users.",
+            len(plan.sites),
+            users=cars(plan.users),
+        ),
+        tr("This plan is proven best in the model.")
+        if plan.proven
+        else tr("No plan can draw more than {bound} (gap {gap:.2g} %).", bound=cars(plan.upper_bound), gap=plan.gap),
     )
-    feedback.info(f"{counted(len(plan.sites), 'site')} with {cars(plan.users)} users: {verdict}.")
-    return plan
 
 
 def _concentrate(
-    problem: Problem,
-    constraints: Constraints,
+    search: Search,
     settings: Concentration,
     feasible: np.ndarray,
     starts: list[np.ndarray],
     rng: np.random.Generator,
     feedback: Feedback,
 ) -> tuple[Incumbent, float, Stages]:
-    """The article's plan, the quick bound and the stages."""
-    matrix = WeightMatrix.within(CONCENTRATION_WEIGHTS, problem, constraints.opened(constraints.candidates), feedback)
+    """Return the article's plan, the quick bound and the record of the stages."""
+    problem, options, parameters = search.problem, search.options, search.parameters
+    matrix = WeightMatrix.within(
+        parameters.samples.concentration, problem, options.opened(options.candidates), feedback
+    )
     if matrix.pairs is not problem.pairs:
         feedback.info(
-            f"Swaps are compared on a sample of {len(matrix.pairs):,} of {len(problem.pairs):,} pairs; "
-            "the users shown are those of all pairs."
+            tr(
+                "Swaps are compared on a sample of {sample:,} of the {pairs:,} pairs of zones. The users shown are "
+                "those of all pairs.",
+                sample=len(matrix.pairs),
+                pairs=len(problem.pairs),
+            )
         )
-    judge = Incumbent(problem.pairs, constraints, feedback)
-    stages = Concentrator(matrix, constraints, judge, rng, feedback.part(0.1, 0.8)).run(settings, feasible)
+    judge, found = (Incumbent(Market(problem.pairs), options, feedback) for _ in range(2))
+    heuristic = Concentrator(matrix, judge, parameters.local, rng, feedback.part(0.1, 0.8))
+    stages = heuristic.run(settings, np.flatnonzero(feasible))
     answer = next(row.sites for row in stages.rows if row.stage == 3 and row.kept)
-    found = Incumbent(problem.pairs, constraints, feedback)
-    for chosen in (np.setdiff1d(np.array(answer, dtype=int), constraints.fixed), *starts):
-        found.offer(chosen)
-    if not constraints.count:
+    for chosen in (np.setdiff1d(np.array(answer, dtype=int), options.fixed), *map(np.unique, starts)):
+        found.offer(options.programme(chosen))
+    if not options.count:
         return found, found.users, stages
-    return found, root_bound(problem, constraints, found, feedback.part(0.8, 0.95)).users, stages
+    return found, root_bound(problem, found, parameters, feedback.part(0.8, 0.95)).users, stages
 
 
 def _check_settings(p: float, time_limit: float, seed: float, method: str) -> None:
     for name, value in (("P", p), ("SEED", seed)):
         if not (0 <= value < np.inf and value == int(value)):
-            raise InputError(f"{name} is {value}, but must be a whole number, and not negative.")
+            raise InputError(
+                tr(
+                    "{name} is {value}, but must be a whole number, and not negative.",
+                    name=parameter(name),
+                    value=value,
+                )
+            )
     if not time_limit >= 0:
-        raise InputError(f"TIME_LIMIT is {time_limit:g}, but must be 0 or more.")
+        raise InputError(tr("{TIME_LIMIT} is {value:g}, but must be 0 or more.", value=time_limit))
     if method not in ("auto", "concentration"):
-        raise InputError(f"METHOD is '{method}', but must be 'auto' or 'concentration'.")
+        raise InputError(
+            tr("{METHOD} is '{value}', but must be {METHOD:auto} or {METHOD:concentration}.", value=method)
+        )
 
 
 def _check_count(p: int, rules: Rules, site_count: int) -> None:
     required, existing = len(set(rules.required)), len(set(rules.existing))
     available = site_count - existing - len(set(rules.excluded))
     if p == 0 and not existing:
-        raise InputError("P is 0, but must be at least 1.")
+        raise InputError(tr("{P} is 0, but must be at least 1."))
     if p < required:
         raise InfeasibleError(
-            f"P is {p}, but the plan must hold {counted(required, 'required site')}. Raise P to {required}."
+            trn(
+                "{P} is {p}, but the plan must hold {count:,} required site. Raise {P} to {count}.",
+                "{P} is {p}, but the plan must hold {count:,} required sites. Raise {P} to {count}.",
+                required,
+                p=p,
+            )
         )
+    if p > available == 0:
+        raise InfeasibleError(tr("{P} is {p}, but every site is either existing or excluded. Add candidates.", p=p))
     if p > available:
-        which = "" if available == site_count else " that are neither existing nor excluded"
-        mend = f"Lower P to {available}, or add candidates." if available else "Add candidates."
-        raise InfeasibleError(f"P is {p}, but the candidates{which} number only {available}. {mend}")
+        raise InfeasibleError(
+            trn(
+                "{P} is {p}, but there is only {count:,} site that is neither existing nor excluded. Lower {P} to "
+                "{count}, or add candidates.",
+                "{P} is {p}, but there are only {count:,} sites that are neither existing nor excluded. Lower {P} to "
+                "{count}, or add candidates.",
+                available,
+                p=p,
+            )
+        )

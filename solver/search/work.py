@@ -21,11 +21,12 @@ class WorkLimit:
         """From now, go on until this much work is done or `time.monotonic()` passes the deadline."""
         self._work_left, self._deadline = work, deadline
 
-    def add(self, weights: int, passes: int = 1) -> None:
+    def add(self, weights: float, passes: int = 1) -> None:
+        """Count some passes over this many weights."""
         self._work_left -= passes * (weights + CALL_COST)
 
     def check(self) -> None:
-        """Answer Cancel."""
+        """Raise Cancelled if the user has asked to stop."""
         self._feedback.check()
 
     def spent(self) -> bool:

@@ -9,7 +9,6 @@ from scipy.spatial.distance import cdist
 
 from ..feedback import Feedback
 from ..layer import Layer
-from ..messages import Message
 from ..tables import Ids, read_times
 from ..tables.references import ids_at
 from ..tables.time_fields import TimeReading, end_names
@@ -42,7 +41,7 @@ class ObservedTimes:
         NaN where the table gives no value. The minutes are inf where there is no path.
     """
 
-    name: Message
+    name: str
     minutes: np.ndarray
     km: np.ndarray
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.special import expit, logsumexp
 
 from parkride.solver import Problem, Rules, evaluate
-from parkride.solver.choice import loading
+from parkride.solver.choice import balancing, plain
 from parkride.solver.choice.additions import Additions
 from parkride.solver.choice.weights import WeightMatrix
 from parkride.solver.errors import InputError
@@ -96,7 +96,7 @@ def test_fill_is_an_equilibrium(theta, nesting, cheaper_only):
 
 @pytest.mark.parametrize("kept", [0, 10**9])
 def test_fill_over_many_blocks(kept, monkeypatch):
-    monkeypatch.setattr(loading, "KEPT_WEIGHTS", kept)
+    monkeypatch.setattr(plain, "KEPT_WEIGHTS", kept)
     arrays = legs(2, zones=170)
     plan = evaluate(Problem.from_legs(*arrays, 0.5, False), range(12), Rules(capacity=9000, capacity_rule="fill"))
     assert plan.shadow_fee.max() > 0
@@ -172,3 +172,14 @@ def test_a_problem_past_the_limit_is_refused_before_it_is_read():
     square = np.broadcast_to(1.0, (100_000, 100_000))
     with pytest.raises(InputError, match=r"too large: 10,000,000,000 pairs.*GB"):
         Problem.from_legs(square, square, square[:, :10], square[:10])
+
+
+def test_an_equilibrium_that_has_not_converged_says_so(monkeypatch):
+    problem, rules = Problem.from_legs(*legs(2), 0.5, False), Rules(capacity=100, capacity_rule="fill")
+    feedback = Feedback()
+    assert evaluate(problem, range(12), rules, feedback=feedback).residual <= 1e-10 and not feedback.warnings
+    monkeypatch.setattr(balancing, "MAX_ROUNDS", 1)
+    plan = evaluate(problem, range(12), rules, feedback=feedback)
+    drawn = np.array([users.sum() for _, _, users in problem.flows(plan)])
+    assert plan.residual == pytest.approx(np.abs(np.log(drawn / 100)).max()) and plan.residual > 0.01
+    assert "did not converge" in feedback.warnings[0]

@@ -10,8 +10,9 @@ from parkride import Feedback
 from parkride.solver import Problem, Rules, evaluate, solve
 from parkride.solver.choice import factored
 from parkride.solver.choice.closing import closing_losses, estimated_losses
-from parkride.solver.search import auto
-from parkride.solver.search.bounds import root
+from parkride.solver.choice.loading import loads_of
+from parkride.solver.choice.plain import PlainLoading
+from parkride.solver.search.parameters import BoundParameters, SampleSizes, SearchParameters
 
 # Nesting, THETA, and the cost of the longest drive to a lot. The last two have weights far beyond a float's range.
 SETTINGS = [(1, 0.1, 30), (0.3, 0.1, 30), (0.1, 0.09, 60), (0.05, 0.1, 400), (0.05, 0.8, 300), (1, 0.8, 1500)]
@@ -49,15 +50,17 @@ class City:
 def test_flows_single_sites_and_losses(seed, setting):
     city, sites = City(seed, *setting), np.array([0, 3, 4, 7, 9])
     pairs, prices = city.problem.pairs.through(sites), np.array([0, 0.4, 0, 2, 0])
-    assert factored.loads_of(pairs, prices, Feedback()).flows == pytest.approx(city.flows(sites, prices), abs=1e-9)
+    assert loads_of(pairs, prices, Feedback()).flows == pytest.approx(city.flows(sites, prices), abs=1e-9)
     assert city.problem.alone == pytest.approx([city.flows([site]).sum() for site in range(12)], rel=1e-8)
     lost = [city.flows(sites).sum() - city.flows(np.delete(sites, at)).sum() for at in range(5)]
     assert closing_losses(pairs, Feedback()) == pytest.approx(lost, abs=1e-3)
 
 
 def test_some_pairs_really_take_the_exact_path(monkeypatch):
-    taken, exact = [], factored._site_by_site
-    monkeypatch.setattr(factored, "_site_by_site", lambda pairs, *rest: taken.append(len(pairs)) or exact(pairs, *rest))
+    taken = []
+    monkeypatch.setattr(
+        factored, "PlainLoading", lambda pairs, *rest: taken.append(len(pairs)) or PlainLoading(pairs, *rest)
+    )
     pairs = City(0, 0.05, 0.8, 300).problem.pairs
     factored.FactoredLoading(pairs, Feedback()).loads(np.zeros(12))
     assert 0 < taken[-1] < len(pairs)
@@ -89,13 +92,22 @@ def test_losses_among_full_lots_are_close_to_those_of_a_new_equilibrium():
 @pytest.mark.parametrize("existing", [(), (1, 8)])
 @pytest.mark.parametrize("setting", SETTINGS)
 @pytest.mark.parametrize("seed", range(3))
-def test_the_bound_from_a_sample_is_never_below_the_optimum(seed, setting, existing, monkeypatch):
-    for module, name in ((auto, "SMALL"), (auto, "COARSE"), (auto, "FINE"), (root, "SAMPLE_WEIGHTS")):
-        monkeypatch.setattr(module, name, 600)
-    monkeypatch.setattr(root, "FRONT", -2)  # so that some sites are left out of the tuning
+def test_the_bound_from_a_sample_is_never_below_the_optimum(seed, setting, existing):
+    samples = SampleSizes(small_problem=600, local_search=600, polish=600, root_bound=600)
+    bounds = BoundParameters(contenders_per_site=-2)  # so that some sites are left out of the tuning
     city = City(seed, *setting)
     plans = itertools.combinations(set(range(12)) - set(existing), 3)
     best = max(city.flows([*existing, *plan]).sum() for plan in plans)
-    plan = solve(city.problem, 3, 0, rules=Rules(existing=existing))
+    plan = solve(
+        city.problem, 3, 0, rules=Rules(existing=existing), parameters=SearchParameters(samples, bounds=bounds)
+    )
     assert plan.users == pytest.approx(city.flows(plan.sites).sum())
     assert plan.users * (1 - 1e-9) <= best <= plan.upper_bound * (1 + 1e-9) < 1.3 * best
+
+
+@pytest.mark.parametrize("setting", SETTINGS)
+def test_the_two_loadings_agree(setting):
+    pairs, prices = City(1, *setting).problem.pairs, np.array([0, 0.4, np.inf, 2] * 3)
+    plain, fast = PlainLoading(pairs, Feedback(), True), factored.FactoredLoading(pairs, Feedback())
+    for expected, found in zip(plain.loads(prices), fast.loads(prices)):
+        assert found == pytest.approx(expected, abs=1e-8)

@@ -40,7 +40,7 @@ def test_the_cost_and_the_users(change, cost):
 
 
 def test_they_count_in_what_is_cheaper_and_in_the_explanation():
-    with pytest.raises(InputError, match=r"costs 75.00: .*ACCESS_PENALTY 20.00, .*SHORT_TRIP_PENALTY 20.00"):
+    with pytest.raises(InputError, match=r"costs 75.00: driving time 25.00, penalty on short trips 20.00"):
         parkride.locate(**corridor(**PLAIN, access_penalty=5, short_trip_penalty=120), p=1)
 
 

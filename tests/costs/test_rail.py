@@ -5,6 +5,7 @@ from cities import corridor, lines, points, said, travel
 
 import parkride
 from parkride import Feedback, InputError
+from parkride.solver.costs.terms import TERMS
 
 TRUNK = [(5, 0), (20, 0)]
 ENDS = points((5, 0), (20, 0))
@@ -128,7 +129,7 @@ def test_a_one_way_line_is_not_ridden_backwards():
 def test_the_fare_goes_by_the_km_ridden(km, fare):
     course = [(5, 0), (5, 2), (3 + km, 2)]
     costs = travel(corridor(work=course[-1], rail=lines(course), stations=points(course[0], course[-1])))
-    assert costs.ride_items((0, 0))["fare"] == fare
+    assert [costs.term(term)[0, 0] for term in TERMS if term.label == "fare"] == [fare]
 
 
 @pytest.mark.parametrize("stations", [points((5, 0), (19, 0), (19.7, 0), (20, 0)), None])

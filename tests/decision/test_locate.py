@@ -66,7 +66,12 @@ def test_each_loser_is_told_why():
 def test_a_better_site_that_would_overflow_says_so():
     result = api.run("locate", {**case("monocentric"), "P": 6, "CAPACITY": 1150})
     gain = 4717.131 - 4411.069
-    assert said(result.output_candidates["reason"].dropna(), "Capacity: in place of S3", f"gain about {gain:.0f} users")
+    assert said(
+        result.output_candidates["reason"].dropna(),
+        "Capacity: with it",
+        "In place of S3",
+        f"gain about {gain:.0f} users",
+    )
 
 
 def test_status_budget_and_own_capacities_combine():
@@ -108,7 +113,7 @@ def test_the_users_fields_stay_and_give_way_to_ours():
 def test_when_nobody_switches_the_costs_are_itemised():
     with pytest.raises(InputError) as error:
         parkride.locate(**corridor(), p=1)
-    assert "Driving costs 41.67: driving time 8.67, running the car 20.00, DRIVE_EXTRA 5.00, parking 8.00" in str(
+    assert "Driving costs 41.67: driving time 8.67, running the car 20.00, fixed extra cost 5.00, parking 8.00" in str(
         error.value
     )
     assert said([str(error.value)], "No trip is cheaper", "riding 18.72", "fare 6.00", "RAIL_SPEED", "CHEAPER_ONLY")

@@ -115,25 +115,25 @@ def test_other_lots_are_named(today, file):
         parkride.evaluate(**{**today, **moved}, calibration=file)
     some = sites[:20].assign(site=["L9", *sites["site"][1:9], "L0", *sites["site"][10:20]], status="")
     warnings = parkride.locate(**{**today, "CANDIDATES": some}, calibration=file, p=2, capacity_rule=1).warnings
-    assert said(warnings, "other lots under 2 ids")
-    assert said(warnings, "12 of the CALIBRATION's 30 lots are not among the sites")
+    assert said(warnings, "2 sites ('L0', 'L9') have the ids of lots")
+    assert said(warnings, "12 of the calibration's 30 lots are not among the sites")
     assert said(warnings, "taken as candidates")
 
 
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
-        (lambda text: text[: len(text) // 2], "damaged, or is not JSON"),
-        (lambda text: "", "damaged, or is not JSON"),
-        (lambda text: "[" * 100_000, "damaged, or is not JSON"),
+        (lambda text: text[: len(text) // 2], "damaged, or is not a JSON file"),
+        (lambda text: "", "damaged, or is not a JSON file"),
+        (lambda text: "[" * 100_000, "damaged, or is not a JSON file"),
         (lambda text: '{"inputs": {}}', "not a calibration file"),
         (lambda text: text.replace('"version": 1', '"version": 2'), "later version"),
         (lambda text: text.replace('"version": 1', '"version": "x"'), "no version"),
-        (lambda text: text.replace('"nesting": 0', '"nesting": 7'), "'nesting' of the behaviour is 7"),
-        (lambda text: text.replace('"nesting"', '"nest"'), "'nesting' of the behaviour is missing"),
-        (lambda text: text.replace('"count": 0.0', '"count": NaN'), "'count' of the lot 'L1' is nan"),
-        (lambda text: text.replace('"lots"', '"lost"'), "the lots are missing"),
-        (lambda text: text.replace('"spread"', '"s"'), "the spread is missing"),
+        (lambda text: text.replace('"nesting": 0', '"nesting": 7'), "In 'behaviour', the value 'nesting' is 7"),
+        (lambda text: text.replace('"nesting"', '"nest"'), "In 'behaviour', the value 'nesting' is missing"),
+        (lambda text: text.replace('"count": 0.0', '"count": NaN'), "In 'L1', the value 'count' is nan"),
+        (lambda text: text.replace('"lots"', '"lost"'), "part 'lots' is missing"),
+        (lambda text: text.replace('"spread"', '"s"'), "part 'spread' is missing"),
     ],
 )
 def test_a_damaged_file_gets_a_message(today, file, tmp_path, damage, words):
@@ -184,5 +184,5 @@ def test_todays_lots_that_leave_no_plan_are_named(today, file):
     study = {**with_candidates(today, (15, 0)), "CALIBRATION": file, "SITE_CAPACITY_FIELD": None, "MIN_SPACING": 0}
     result = parkride.plan(**study, p_values="1", capacities="10")
     assert said(result.warnings, "CAPACITIES applies to today's lots too")
-    with pytest.raises(parkride.InfeasibleError, match=r"today's .*L0.* overflow"):
+    with pytest.raises(parkride.InfeasibleError, match=r"lots of today overflow: .*L0"):
         parkride.locate(**study, p=1, capacity=10)

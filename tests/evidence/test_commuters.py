@@ -31,7 +31,7 @@ def fitted(study):
 
 def test_commuters_are_the_values_that_the_log_lists_and_the_file_holds():
     result = parkride.evaluate(**town(), behaviour="commuters")
-    (line,) = (line for line in result.log if line.startswith("BEHAVIOUR commuters sets"))
+    (line,) = (line for line in result.log if line.startswith("The built-in behaviour (commuters) sets"))
     listed = dict(re.findall(r"([A-Z_]{5,}) ([\d.]*\d|false)", line))
     assert "US commuters" in line
     assert float(listed["THETA"]) == pytest.approx(US["sensitivity_per_minute"] * 60 / 20, rel=1e-4)
@@ -98,4 +98,4 @@ def test_a_lot_that_no_ride_serves_does_not_bend_the_fit():
     result = parkride.calibrate(**{**study, "CANDIDATES": pd.concat([study["CANDIDATES"], far], ignore_index=True)})
     assert json.loads(result.output_calibration)["behaviour"] == pytest.approx(fitted(study), rel=1e-3)
     assert said(result.warnings, "50 % of the cars counted are left out", "buses")
-    assert "Fitted to 20 counted lots" in result.output_calibration and len(result.output) == 21
+    assert "fitted to 20 counted lots" in result.output_calibration and len(result.output) == 21

@@ -71,7 +71,7 @@ def test_a_count_of_0_at_a_candidate_is_no_empty_lot(file):
     assert said(fit.warnings, "count of 0", "'N1', 'N2'") == (file == "zero.geojson")
     result = api.run("invest", {**study, "CALIBRATION": fit.output_calibration, "BUDGET": 3e6, "STALL_COST": 1e4})
     assert result.users_added == pytest.approx(200.5, abs=0.1)
-    assert said(result.warnings, "From the calibration") == bool(json.loads(fit.output_calibration).get("doubts"))
+    assert said(result.warnings, "From the calibration") == bool(json.loads(fit.output_calibration).get("warnings"))
 
 
 def test_without_a_status_an_empty_lot_is_named():
@@ -124,7 +124,7 @@ def test_a_candidates_capacity_is_its_most_unless_it_has_a_maximum(capacity, mos
             {},
             ["SITE_CAPACITY_FIELD leaves no room", "SITE_MAX_ST"],
         ),
-        (spaced(most=900), {"budget": 9e5}, ["does not pay for a STALL_STEP"]),
+        (spaced(most=900), {"budget": 9e5}, ["does not pay for 50 stalls (STALL_STEP)"]),
     ],
 )
 def test_why_a_budget_is_unspent(sites, settings, causes):

@@ -28,6 +28,7 @@ ARROWS = {
 # Data flows down this list; a part may import only from those before it.
 FLOW = [
     "messages", "errors", "wording", "typed", "feedback", "layer", "connections", "cache", "linear_program", "products",
+    "threads",
     "parameters", "tables", "geometry", "gtfs", "crowding", "study", "screening", "choice", "routing", "costs",
     "search", "decision", "calibration", "investment", "results", "jobs",
 ]  # fmt: skip

@@ -8,9 +8,9 @@ import pytest
 
 from parkride import Feedback
 from parkride.solver import Problem, Rules, solve
-from parkride.solver.search.expansion import budget, new_sites
-from parkride.solver.search.expansion.budget import spend
-from parkride.solver.search.expansion.options import Options
+from parkride.solver.investment.schedule import spend
+from parkride.solver.search.options import Options
+from parkride.solver.search.parameters import SampleSizes, SearchParameters, TreeParameters
 
 SITES, STEP = 6, 20
 
@@ -38,21 +38,21 @@ class Case:
         return self.attraction(self.options.stalls + added).sum()
 
     def cost(self, added):
-        return added @ self.options.stall_cost + self.options.site_cost[added > 0].sum()
+        return added / STEP @ self.options.step_cost + self.options.site_cost[added > 0].sum()
 
     def allows(self, added):
         options, built = self.options, added > 0
         return (
             self.cost(added) <= options.budget
-            and built.sum() <= options.max_projects
-            and built[options.required].all()
-            and not options.too_close[np.ix_(built, built)].any()
-            and ((added <= options.most) & (added % STEP == 0)).all()
+            and built.sum() <= options.count
+            and built[options.least > 0].all()
+            and not np.triu(options.conflict, 1)[np.ix_(built, built)].any()
+            and ((added <= STEP * options.most) & (added % STEP == 0)).all()
         )
 
     def optimum(self):
         """More stalls never cost users, so only programmes that cannot grow are tried."""
-        every = map(np.array, itertools.product(*(range(0, int(most) + 1, STEP) for most in self.options.most)))
+        every = map(np.array, itertools.product(*(range(0, STEP * most + 1, STEP) for most in self.options.most)))
         steps = STEP * np.eye(SITES)
         return max(self.users(x) for x in every if self.allows(x) and not any(self.allows(x + one) for one in steps))
 
@@ -65,15 +65,18 @@ def random_case(seed):
     exists, close = np.arange(SITES) < seed % 5, np.zeros((SITES, SITES), dtype=bool)
     close[4, 5] = close[5, 4] = seed % 2
     options = Options(
+        fixed=np.flatnonzero(exists),
         stalls=exists * rng.integers(5, 70, SITES).astype(float),
-        most=STEP * rng.integers(np.arange(SITES) == 3, 4, SITES).astype(float),
-        step=STEP,
-        stall_cost=rng.uniform(1, 3, SITES),
+        most=rng.integers(np.arange(SITES) == 3, 4, SITES),
+        step=np.full(SITES, float(STEP)),
+        step_cost=STEP * rng.uniform(1, 3, SITES),
         site_cost=rng.uniform(0, 40, SITES) * (seed % 3 > 0),
-        required=(np.arange(SITES) == 3) & (seed % 7 == 0),
-        too_close=close,
+        least=((np.arange(SITES) == 3) & (seed % 7 == 0)).astype(int),
+        conflict=close | np.eye(SITES, dtype=bool),
         budget=rng.uniform(100, 700 if seed % 6 == 0 else 300),
-        max_projects=2 if seed % 5 == 2 else np.inf,
+        count=2 if seed % 5 == 2 else SITES,
+        is_count_exact=False,
+        capacity_rule="fill",
     )
     return Case(trips, np.where((saving > 0) | (not cheaper_only), saving, -np.inf), nesting, problem, options)
 
@@ -86,28 +89,30 @@ def test_the_best_programme_is_found_and_proven(seed):
     assert found.after.users == pytest.approx(case.optimum(), abs=1e-3)
     assert found.after.users == pytest.approx(case.users(found.added), abs=1e-3)
     assert found.proven
-    for site in np.flatnonzero(found.added > STEP * case.options.required):
+    for site in np.flatnonzero(found.added > STEP * case.options.least):
         assert case.users(found.added - STEP * (np.arange(SITES) == site)) < case.users(found.added) - 1e-7
     built = [found.added * np.isin(np.arange(SITES), found.sites[:count]) for count in range(len(found.sites) + 1)]
     assert found.gains == pytest.approx(np.diff([case.users(added) for added in built]), abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(36, 60))
-def test_the_bound_holds_without_a_proof(seed, monkeypatch):
-    monkeypatch.setattr(budget, "SURE_NODES", 0)
+def test_the_bound_holds_without_a_proof(seed):
     case = random_case(seed)
-    found = spend(case.problem, case.options, 0, Feedback())
+    found = spend(
+        case.problem, case.options, 0, Feedback(), SearchParameters(tree=TreeParameters(small_problem_work=0))
+    )
     assert case.allows(found.added)
     assert found.after.users - 1e-3 <= case.optimum() <= found.upper_bound + 1e-3
 
 
 @pytest.mark.parametrize("largest", [150, 5000])
 @pytest.mark.parametrize("seed", range(18))
-def test_new_sites_beside_many_lots_have_a_valid_bound(seed, largest, monkeypatch):
-    monkeypatch.setattr(new_sites, "MANY_FIXED", 1)
-    monkeypatch.setattr(new_sites, "MANY_WEIGHTS", 1)
+def test_new_sites_beside_many_lots_have_a_valid_bound(seed, largest):
+    parameters = SearchParameters(SampleSizes(many_lots=1, many_lots_weights=1))
     case, stalls = random_case(seed), np.random.default_rng(seed).uniform(10, largest, SITES)
-    plan = solve(case.problem, 2, 0, rules=Rules(capacity=stalls, capacity_rule="fill", existing=(0, 1)))
+    plan = solve(
+        case.problem, 2, 0, rules=Rules(capacity=stalls, capacity_rule="fill", existing=(0, 1)), parameters=parameters
+    )
 
     def users(sites):
         return case.attraction(stalls * np.isin(np.arange(SITES), [0, 1, *sites])).sum()
@@ -126,5 +131,8 @@ def test_extreme_weights_do_not_overflow(seed):
     problem = Problem.from_costs(np.full(3, 60.0), np.full(3, 300.0), 300 - saving, 1.0, seed % 2, nesting=0.05)
     schedule = spend(problem, options, 0, Feedback())
     assert (
-        schedule.today.users - 1e-6 <= schedule.after.users <= schedule.upper_bound <= 180 + 1e-3 + options.most.sum()
+        schedule.today.users - 1e-6
+        <= schedule.after.users
+        <= schedule.upper_bound
+        <= 180 + 1e-3 + STEP * options.most.sum()
     )

@@ -9,8 +9,8 @@ import pytest
 
 from parkride.solver import Concentration, Problem, Rules, evaluate, solve
 from parkride.solver.errors import InfeasibleError
-from parkride.solver.search import auto
-from parkride.solver.search.bounds import root
+from parkride.solver.search.by_weights import WeightSearch
+from parkride.solver.search.parameters import DEFAULTS, SampleSizes, SearchParameters
 
 SITES = 9
 COMBINATIONS = list(itertools.product([None, "reject", "fill"], *[[False, True]] * 5))
@@ -104,10 +104,10 @@ def check_is_valid(case, plan, optimum):
     assert not plan.proven or plan.users == pytest.approx(optimum, rel=1e-6)
 
 
-def check_auto(case, must_prove=True):
+def check_auto(case, must_prove=True, parameters=DEFAULTS):
     optimum = case.optimum()
     try:
-        plan = solve(case.problem, case.p, 0, rules=case.rules, advise=False)
+        plan = solve(case.problem, case.p, 0, rules=case.rules, advise=False, parameters=parameters)
     except InfeasibleError as error:
         assert error.proven == (optimum is None) if must_prove else optimum is None or not error.proven
         return
@@ -124,23 +124,21 @@ def test_auto_proves_the_optimum(combination):
 @pytest.mark.parametrize("combination", COMBINATIONS, ids=str)
 def test_the_tree_alone_finds_the_optimum(combination, monkeypatch):
     """With the local search switched off, a bound that is too low would lose the best plan."""
-    monkeypatch.setattr(auto.Search, "find", lambda self, packing, starts: packing)
+    monkeypatch.setattr(WeightSearch, "find", lambda self, fallback, starts: setattr(self, "_last", fallback))
     for seed in range(2, 4):
         check_auto(make_case(seed, *combination))
 
 
 @pytest.mark.parametrize("combination", COMBINATIONS[32:64:3], ids=str)
 def test_the_tree_alone_under_reject_with_enough_sites_for_tangents(combination, monkeypatch):
-    monkeypatch.setattr(auto.Search, "find", lambda self, packing, starts: packing)
+    monkeypatch.setattr(WeightSearch, "find", lambda self, fallback, starts: setattr(self, "_last", fallback))
     check_auto(replace(make_case(6, *combination, sites=17), p=4))
 
 
 @pytest.mark.parametrize("combination", COMBINATIONS[::5], ids=str)
-def test_bounds_tuned_on_a_sample_hold_for_all_pairs(combination, monkeypatch):
-    for module, name, size in ((auto, "SMALL", 0), (auto, "COARSE", 150), (auto, "FINE", 300)):
-        monkeypatch.setattr(module, name, size)
-    monkeypatch.setattr(root, "SAMPLE_WEIGHTS", 200)
-    check_auto(make_case(4, *combination, pairs=80), must_prove=False)
+def test_bounds_tuned_on_a_sample_hold_for_all_pairs(combination):
+    samples = SampleSizes(small_problem=0, local_search=150, polish=300, root_bound=200)
+    check_auto(make_case(4, *combination, pairs=80), must_prove=False, parameters=SearchParameters(samples))
 
 
 @pytest.mark.parametrize("combination", COMBINATIONS[::7], ids=str)

@@ -206,10 +206,9 @@ def test_best_exchanges_are_the_best_that_keep_the_rules():
         assert (exchange.change, exchange.replaces, exchange.overflows) == pytest.approx(expected[site])
 
 
-def test_a_sample_does_not_claim_a_better_plan_than_the_best(monkeypatch):
-    monkeypatch.setattr(sensitivity, "WEIGHTS_COMPARED", 150)
+def test_a_sample_does_not_claim_a_better_plan_than_the_best():
     problem = town(8, 300)
-    exchanges = sensitivity.best_exchanges(problem, solve(problem, 4), Rules(), Feedback())
+    exchanges = sensitivity.best_exchanges(problem, solve(problem, 4), Rules(), Feedback(), sample_size=150)
     assert max(exchange.change for exchange in exchanges.values()) <= 0
 
 

@@ -16,7 +16,7 @@ from ...solver.errors import ParkRideError
 from ...solver.feedback import Feedback
 from ...solver.jobs.job import Result
 from ...solver.results.projects import Investment
-from ...solver.search.expansion.options import Options
+from ...solver.search.options import Options
 from ...solver.search.plan import evaluate
 from ..task import Task
 from ..widgets import plain_label, scrolling
@@ -72,7 +72,8 @@ class ExplorerPanel(QgsDockWidget):
         if decision is not None:
             self.form.grid.fill(decision)
             blue = "Blue ones are on the shortlist" if decision.min_rate else "With no target, none is recommended"
-            self.form.grid_caption.setText(f"Click a plan. {blue}; ★ is {decision.choice_is}.")
+            star = "recommended" if decision.min_rate else "the smallest plan"
+            self.form.grid_caption.setText(f"Click a plan. {blue}; ★ is {star}.")
         self.form.words = Words(result)
         self._start_from(
             result.forecast, 0, result.findings.options if isinstance(result.findings, Investment) else None

@@ -127,7 +127,7 @@ class Preparation:
         if algorithm == "gtfs":
             self._imported = [study.get("RAIL"), study.get("STATIONS"), study.get("CANDIDATES")]
             note = f"From {listed(path.name for path in self._feeds())}."
-            if modes := [_MODES.get(mode, f"routes of {mode}") for mode in result.findings]:
+            if modes := [_MODES.get(mode, f"routes of {mode}") for mode in result.findings.added_modes]:
                 note += f" Some sites are far from rail, so {listed(sorted(set(modes), reverse=True))} count too."
             page.step_notes["RAIL"], page.step_details = note, feedback.log
         elif algorithm == "candidates":

@@ -1,4 +1,4 @@
-"""Tangents that were tuned on a sample, taken to all pairs a block at a time.
+"""Applying tangents that were tuned on a sample to all pairs, a block at a time.
 
 A site that hardly reaches a block counts there by its plain tangent, which matrix products give for all sites at once:
 
@@ -7,7 +7,7 @@ A site that hardly reaches a block counts there by its plain tangent, which matr
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,38 +17,51 @@ from ...choice.pairs import BLOCK, Pairs
 from ...choice.weights import MIN_NESTING, WeightMatrix
 from ...feedback import Feedback
 from ...products import product
+from ...threads import in_threads
 from .lagrangian import lagrangian_values
 from .tangents import Bound, TangentPoints, Tangents, first_points
 
-PAIRS_AT_ONCE = 8_000
-NEGLECTED = 0.01  # of all potential users: the pairs with the fewest keep their first points
-HARDLY = 0.02  # of the weight at the tangent points, over an origin's pairs
+PAIRS_AT_ONCE = 16_000
+NEGLECTED = 0.01  # the pairs with the fewest users, up to this share of all users, keep their first points
+NEAR = 0.02  # a site is near an origin if it has this share of the weight at the origin's tangent points
+
+
+class NearBlock(NamedTuple):
+    """The pairs of some consecutive origins."""
+
+    rows: slice
+    is_near: np.ndarray  # for each site
+    plain: np.ndarray  # the value of each site that is not near
 
 
 def replayed_points(
-    pairs: Pairs, potential: np.ndarray, curve: CaptureCurve, plan: np.ndarray, found: Bound, feedback: Feedback
+    pairs: Pairs,
+    potential: np.ndarray,
+    curve: CaptureCurve,
+    plan: np.ndarray,
+    found: Bound,
+    momentum: float,
+    feedback: Feedback,
 ) -> np.ndarray:
-    """The tangent points of all pairs, after the steps that led to the bound."""
+    """The tangent points of all pairs, after the steps that led to the bound on the sample."""
     steps = found.steps[: found.best_step]
     used = np.unique(np.concatenate([plan, *(step.sites for step in steps)]))
     rising = np.sort(potential)
     least = rising[np.searchsorted(np.cumsum(rising), NEGLECTED * rising.sum())] if is_worth_factoring(pairs) else 0
+    points = np.empty(len(pairs))
 
-    def replay(rows: np.ndarray) -> np.ndarray:
-        moving = potential[rows[0]] >= least
-        matrix = WeightMatrix(pairs.take(rows).compact(), used if moving else plan, feedback)
-        points = TangentPoints(curve.take(rows), first_points(matrix, plan))
-        for step in steps if moving else ():
-            points.aim(matrix.weights(step.sites), step.amount, step.lagrange)
-            points.move(step.length)
-        return points.points
+    def replay(rows: np.ndarray) -> None:
+        moves = potential[rows[0]] >= least
+        matrix = WeightMatrix(pairs.take(rows).compact(), used if moves else plan, Feedback())
+        moving = TangentPoints(curve.take(rows), first_points(matrix, plan), momentum)
+        for step in steps if moves else ():
+            moving.aim(matrix.weights(step.sites), step.amount, step.multipliers)
+            moving.move(step.length)
+        points[rows] = moving.points
 
     parts = (np.flatnonzero(which) for which in (potential >= least, potential < least))
     blocks = [rows[start : start + PAIRS_AT_ONCE] for rows in parts for start in range(0, len(rows), PAIRS_AT_ONCE)]
-    points = np.empty(len(pairs))
-    for done, rows in enumerate(blocks):
-        feedback.progress(done / len(blocks))
-        points[rows] = replay(rows)
+    list(in_threads(replay, blocks, feedback))
     return points
 
 
@@ -57,42 +70,44 @@ def values_on_all_pairs(
     curve: CaptureCurve,
     sites: np.ndarray,
     points: np.ndarray,
-    lagrange: np.ndarray,
+    multipliers: np.ndarray,
     stalls: np.ndarray,
     feedback: Feedback,
 ) -> tuple[float, np.ndarray]:
-    """The tangents' constant, and the values of these sites. `lagrange` and `stalls` are for all sites."""
-    lagrange, scarce = lagrange[sites], lagrange[sites] > 0
-    constant = 0.0
-    values, relaxed = np.zeros((2, len(sites)))
-    for rows, block, near, plain in near_blocks(pairs, curve, sites, points, feedback):
-        near, some = near | scarce, curve.take(rows)
-        matrix = WeightMatrix(block, sites[near], feedback)
-        share, plain[near] = Tangents(some, sites[near], matrix.weights(sites[near])).at(points[rows])
-        constant, values = constant + share, values + plain
+    """Return the tangents' constant, and the values of these sites. `multipliers` and `stalls` are for all sites."""
+    multipliers, scarce = multipliers[sites], multipliers[sites] > 0
+
+    def block_values(block: NearBlock) -> tuple[float, np.ndarray, np.ndarray]:
+        near, some, at = block.is_near | scarce, curve.take(block.rows), points[block.rows]
+        matrix = WeightMatrix(pairs.take(block.rows).compact(), sites[near], Feedback())
+        values, relaxed = block.plain.copy(), np.zeros(len(sites))
+        constant, values[near] = Tangents(some, sites[near], matrix.weights(sites[near])).at(at)
         if scarce.any():
-            relaxed[scarce] += lagrangian_values(some, matrix.weights(sites[scarce]), points[rows], lagrange[scarce])[0]
-    values[scarce] = np.minimum(values[scarce], relaxed[scarce] + lagrange[scarce] * stalls[sites[scarce]])
-    return constant, values
+            relaxed[scarce] = lagrangian_values(some, matrix.weights(sites[scarce]), at, multipliers[scarce])[0]
+        return constant, values, relaxed
+
+    found = in_threads(block_values, near_blocks(pairs, curve, sites, points), feedback)
+    constant, values, relaxed = (np.sum(parts, axis=0) for parts in zip(*found))
+    values[scarce] = np.minimum(values[scarce], relaxed[scarce] + multipliers[scarce] * stalls[sites[scarce]])
+    return float(constant), values
 
 
-def near_blocks(
-    pairs: Pairs, curve: CaptureCurve, sites: np.ndarray, points: np.ndarray, feedback: Feedback
-) -> Iterator[tuple[slice, Pairs, np.ndarray, np.ndarray]]:
-    """Runs of whole origins: their rows, their pairs, which sites are near, and the others' plain tangents."""
+def near_blocks(pairs: Pairs, curve: CaptureCurve, sites: np.ndarray, points: np.ndarray) -> list[NearBlock]:
+    """Divide the pairs into blocks of whole origins, and find which of the sites are near each block."""
     plain, near = _plain_tangents(pairs, curve, sites, points)
     length = max(2 * BLOCK // max(int(near.sum(axis=1).mean()), 1), 64)
     starts = np.unique(np.searchsorted(pairs.origin, pairs.origin[::length]))
+    blocks = []
     for start, end in zip(starts, [*starts[1:], len(pairs)]):
-        feedback.progress(start / len(pairs))
-        rows, origins = slice(start, end), slice(pairs.origin[start], pairs.origin[end - 1] + 1)
-        yield rows, pairs.take(rows).compact(), np.asarray(near[origins].any(axis=0)), plain[origins].sum(axis=0)
+        origins = slice(pairs.origin[start], pairs.origin[end - 1] + 1)
+        blocks.append(NearBlock(slice(start, end), np.asarray(near[origins].any(axis=0)), plain[origins].sum(axis=0)))
+    return blocks
 
 
 def _plain_tangents(
     pairs: Pairs, curve: CaptureCurve, sites: np.ndarray, points: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """[origins, sites]: the values without lifting, and where they are too large to be of use."""
+    """Return the values without lifting, [origins, sites], and where they are too large to be of use."""
     shape, logit = (len(pairs.access), len(sites)), pairs.logit
     if not is_worth_factoring(pairs) or logit.nesting < MIN_NESTING:
         return np.zeros(shape), np.ones(shape, dtype=bool)
@@ -107,13 +122,13 @@ def _plain_tangents(
         plain = access * product(grid, ride)
         near = ~(
             plain
-            <= HARDLY * np.bincount(pairs.origin, slope * (points + curve.base + curve.outside), len(access))[:, None]
+            <= NEAR * np.bincount(pairs.origin, slope * (points + curve.base + curve.outside), len(access))[:, None]
         )
     return np.where(near, 0.0, plain), near
 
 
 def _rounded_up(exponent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's largest exponent, and its weights with the largest as 1. None that is above 0 underflows."""
+    """Return each row's largest exponent, and its weights with the largest as 1. No positive weight becomes 0."""
     best = exponent.max(axis=1)
     relative = np.maximum(exponent - np.where(best > -np.inf, best, 0.0)[:, None], LEAST_EXPONENT)
     return best, np.exp(relative) * (exponent > -np.inf)

@@ -12,30 +12,28 @@ import numpy as np
 
 from ...choice.curve import CaptureCurve
 from ...choice.weights import WeightMatrix
-from ..constraints import Constraints
 from ..incumbent import Incumbent
 from ..rules import SUM_NOISE
 
 
-def capacity_bound(
-    matrix: WeightMatrix, constraints: Constraints, judge: Incumbent, chosen: np.ndarray
-) -> tuple[CaptureCurve, float]:
-    """The curve of the open lots that have room, and the stalls of those that have none.
+def capacity_bound(matrix: WeightMatrix, judge: Incumbent, chosen: np.ndarray) -> tuple[CaptureCurve, float]:
+    """Return the curve of the open lots that have room, and the stalls of those that are full.
 
     `judge` must work on the matrix's pairs.
     """
-    sites = np.sort(constraints.opened(chosen))
-    curve = matrix.curve(sites)
-    if constraints.capacity_rule is None:
+    options = judge.options
+    sites = options.opened(chosen)
+    curve, stalls = matrix.curve(sites), options.capacity[sites]
+    if options.capacity_rule is None:
         return curve, 0.0
     weights = matrix.weights(sites)
-    full = curve.attraction(weights) > constraints.stalls[sites]
+    full = curve.attraction(weights) > stalls
     if not full.any():
         return curve, 0.0
     factor, slack = np.ones(len(sites)), SUM_NOISE
-    if constraints.capacity_rule == "fill":
-        shadow_price = judge.assign(chosen).shadow_price
+    if options.capacity_rule == "fill":
+        shadow_price = np.where(stalls > 0, judge.state(options.programme(chosen)).shadow_price[sites], np.inf)
         full, factor, slack = shadow_price > 0, np.exp(-shadow_price / matrix.nesting), 0.0
-    outside = factor[full] @ weights[full] if matrix.faithful else 0.0
+    outside = factor[full] @ weights[full] if matrix.is_exact else 0.0
     curve = CaptureCurve(curve.trips, matrix.nesting, weights[~full].sum(axis=0), outside)
-    return curve, float(constraints.stalls[sites[full]].sum()) * (1 + slack)
+    return curve, float(stalls[full].sum()) * (1 + slack)

@@ -1,13 +1,13 @@
-"""The most that projects can add to a system in equilibrium: Z(after) - Z(before) <= sum_k min(x_k, gain_k).
+"""The most that projects can add to a state: Z(after) - Z(before) <= sum_k min(x_k, gain_k).
 
 A project adds x_k stalls. No shadow price rises when stalls are added. So the full lots F keep at least their weight
 R_n, and at that weight draw no more than their stalls. All other users are at most
 
     G(w) = sum_n h_n f(N_n + w_n + R_n) (N_n + w_n) / (N_n + w_n + R_n)
 
-where N_n is the weight of the lots with room, and w_n what the projects add: all of a new site's, and the part that a
-full lot is denied. G is concave, so gain_k = G(w_k) - G(0) holds whatever else is built. A project that counts by its
-stalls is left out of w, which lowers no other lot's users.
+where N_n is the weight of the lots with room, and w_n what the projects add: all of a new site's weight, and the
+part that a full lot loses to its shadow price. G is concave, so gain_k = G(w_k) - G(0) holds whatever else is built.
+A project that counts by its stalls is left out of w, which lowers no other lot's users.
 """
 
 from __future__ import annotations
@@ -15,37 +15,54 @@ from __future__ import annotations
 import numpy as np
 
 from ...choice.curve import CaptureCurve
-from ...choice.factored import loads_of
+from ...choice.equilibrium import State
+from ...choice.loading import loads_of
 from ...choice.pairs import Pairs
 from ...choice.weights import MAX_EXPONENT, MIN_NESTING, WeightMatrix
 from ...feedback import Feedback
-from .all_pairs import near_blocks
+from ...threads import in_threads
+from ..options import Options
+from .all_pairs import NearBlock, near_blocks
+from .selection import select
 
 
-def most_gains(
-    pairs: Pairs, stalls: np.ndarray, shadow_price: np.ndarray, sites: np.ndarray, feedback: Feedback
-) -> np.ndarray:
-    """gain_k for these sites; inf where weights are too large to tell. The other arrays are for all sites."""
-    nesting, is_open = pairs.logit.nesting, stalls > 0
-    denied = np.where(is_open, -np.expm1(-shadow_price / nesting), 1.0)[sites]
-    gains = np.where(denied > 0, np.inf, 0.0)
-    if not len(pairs):
-        return np.zeros(len(sites))
-    sums = []
-    for lots in (np.flatnonzero(is_open & (shadow_price == 0)), np.flatnonzero(shadow_price)):
-        inclusive = loads_of(pairs.through(lots), shadow_price[lots], feedback).inclusive if len(lots) else -np.inf
-        sums.append(np.broadcast_to(inclusive / nesting, len(pairs)))
-    if nesting < MIN_NESTING or not denied.any() or max(part.max() for part in sums) > MAX_EXPONENT / 2:
+def most_added(options: Options, steps: np.ndarray, gains: np.ndarray) -> float:
+    """The most that further projects add to a programme, if none adds more than its stalls or its site's `gains`."""
+    room = options.room(steps)
+    sites = np.flatnonzero(room)
+    sizes = options.sizes(sites, room[sites], gains[sites])
+    values = np.minimum(sizes * options.step[sites, None], gains[sites, None])
+    costs, is_new = options.further_costs(steps, sites, sizes), steps[sites] == 0
+    return select(options, sites, values, options.projects_left(steps), options.money_left(steps), costs, is_new).total
+
+
+def most_gains(pairs: Pairs, state: State, sites: np.ndarray, alone: np.ndarray, feedback: Feedback) -> np.ndarray:
+    """The most that each of these sites can add to the state, and 0 for every other site.
+
+    It is gain_k, or what the site draws `alone` if that is less or the weights are too large to tell.
+    """
+    nesting, prices, is_open = pairs.logit.nesting, state.shadow_price, state.stalls > 0
+    denied, gains = np.where(is_open, -np.expm1(-prices / nesting), 1.0), np.zeros(len(alone))
+    sites = sites[denied[sites] > 0]
+    gains[sites], denied = alone[sites], denied[sites]
+    if not len(pairs) or not len(sites) or nesting < MIN_NESTING:
         return gains
-    curve = CaptureCurve(pairs.trips, nesting, np.exp(sums[0]), np.exp(sums[1]))
-    open_to_gain, found = sites[denied > 0], np.zeros(np.count_nonzero(denied))
-    denied = denied[denied > 0]
-    for rows, block, near, plain in near_blocks(pairs, curve, open_to_gain, np.zeros(len(pairs)), feedback):
-        matrix = WeightMatrix(block, open_to_gain[near], feedback)
-        if not matrix.faithful:
-            return gains
-        found += np.where(near, 0.0, plain * denied)
+    exponents = []
+    for lots in (np.flatnonzero(is_open & (prices == 0)), np.flatnonzero(prices)):
+        inclusive = loads_of(pairs.through(lots), prices[lots], feedback).inclusive if len(lots) else -np.inf
+        exponents.append(np.broadcast_to(inclusive / nesting, len(pairs)))
+    if max(part.max() for part in exponents) > MAX_EXPONENT / 2:
+        return gains
+    curve = CaptureCurve(pairs.trips, nesting, np.exp(exponents[0]), np.exp(exponents[1]))
+
+    def block_gains(block: NearBlock) -> np.ndarray:
+        near, found = block.is_near, block.plain * denied
         if near.any():
-            found[near] += curve.take(rows).gains(matrix.weights(open_to_gain[near]) * denied[near, None])
-    gains[gains > 0] = np.maximum(found, 0) * (1 + 1e-9) + 1e-9 * curve.users
+            matrix = WeightMatrix(pairs.take(block.rows).compact(), sites[near], Feedback())
+            exact = curve.take(block.rows).gains(matrix.weights(sites[near]) * denied[near, None])
+            found[near] = exact if matrix.is_exact else np.inf
+        return np.asarray(found)
+
+    found = sum(in_threads(block_gains, near_blocks(pairs, curve, sites, np.zeros(len(pairs))), feedback))
+    gains[sites] = np.minimum(np.maximum(found, 0) * (1 + 1e-9) + 1e-9 * curve.users, alone[sites])
     return gains

@@ -14,24 +14,24 @@ import numpy as np
 
 from ...choice.curve import CaptureCurve
 
-LARGEST = 0.99  # multiplier
+LARGEST_MULTIPLIER = 0.99
 
 
 def lagrangian_values(
-    curve: CaptureCurve, weights: np.ndarray, points: np.ndarray, lagrange: np.ndarray
+    curve: CaptureCurve, weights: np.ndarray, points: np.ndarray, multipliers: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The sites' values without the term l c_k, and their users in the relaxation."""
+    """Return the sites' values without the term l c_k, and their users in the relaxation."""
     unit = 1 + curve.base + curve.outside
     trips_left = curve.trips * ((1 + curve.outside) / unit)
     odds, share = weights / unit, points / (points + unit)
-    own_share = np.minimum(share / np.sqrt(1 - lagrange)[:, None], 1.0)
+    own_share = np.minimum(share / np.sqrt(1 - multipliers)[:, None], 1.0)
     along_tangent = odds * (1 - own_share)
     users = np.minimum(odds / (1 + odds), along_tangent) @ trips_left
     claims = np.minimum(along_tangent, own_share) / own_share
-    return (1 - lagrange) * users - claims @ (trips_left * share**2), users
+    return (1 - multipliers) * users - claims @ (trips_left * share**2), users
 
 
-def next_lagrange(lagrange: np.ndarray, users: np.ndarray, stalls: np.ndarray) -> np.ndarray:
-    """A step toward the multiplier at which each site would just fill its stalls."""
+def next_multipliers(multipliers: np.ndarray, users: np.ndarray, stalls: np.ndarray) -> np.ndarray:
+    """Take a step toward the multiplier at which each site would just fill its stalls."""
     fullness = np.minimum(np.maximum(users / stalls, 0.5), 3.0)
-    return np.minimum(np.maximum(1 - (1 - lagrange) * fullness**-0.6, 0.0), LARGEST)
+    return np.minimum(np.maximum(1 - (1 - multipliers) * fullness**-0.6, 0.0), LARGEST_MULTIPLIER)

@@ -15,27 +15,22 @@ import numpy as np
 
 from ...choice.curve import CaptureCurve, in_blocks
 from ...choice.weights import WeightMatrix
-from .lagrangian import lagrangian_values, next_lagrange
+from ..parameters import BoundParameters
+from .lagrangian import lagrangian_values, next_multipliers
 from .selection import Selection
 
 Selector = Callable[[np.ndarray, np.ndarray], Selection]  # from candidates and their values
 
-# Tuned on the public instances; only the speed depends on them.
-MOMENTUM = 0.2
-STEP_SCALE = 1.2  # the first step, as a multiple of Polyak's
-PATIENCE = 5  # steps in which the bound must close...
-PROGRESS = 0.3  # ...this much of its distance from the floor
-
 
 class Tangents:
-    """Some candidates' weights on a curve."""
+    """The tangent bound for adding some candidates, whose weights are [sites, pairs], to the sites of a curve."""
 
     def __init__(self, curve: CaptureCurve, sites: np.ndarray, weights: np.ndarray) -> None:
         self.curve, self.sites, self.weights = curve, sites, weights
         self._shares = curve.share(weights)
 
     def keep(self, mask: np.ndarray) -> None:
-        """Drop the other candidates."""
+        """Drop the candidates that are not in this mask."""
         if not mask.all():
             self.sites, self.weights, self._shares = self.sites[mask], self.weights[mask], self._shares[mask]
 
@@ -44,7 +39,7 @@ class Tangents:
         return self._shares @ self.curve.trips - self.curve.users
 
     def at(self, points: np.ndarray) -> tuple[float, np.ndarray]:
-        """The constant and the sites' values, with each pair's curve replaced by its tangent at its point.
+        """Return the constant and the sites' values, with each pair's curve replaced by its tangent at its point.
 
         A site whose weight alone passes the point is lifted: from there on it counts along the curve, not the tangent.
         """
@@ -59,10 +54,10 @@ class Tangents:
 
 
 class TangentPoints:
-    """Where each pair's tangent touches its curve. Steps are taken in shares, since weights span hundreds of powers."""
+    """The points where the pairs' tangents touch their curves. They move in shares, as weights vary too widely."""
 
-    def __init__(self, curve: CaptureCurve, points: np.ndarray) -> None:
-        self._nesting = curve.nesting
+    def __init__(self, curve: CaptureCurve, points: np.ndarray, momentum: float) -> None:
+        self._nesting, self._momentum = curve.nesting, momentum
         self._unit = np.minimum(1 + curve.base + curve.outside, 1e80)
         self._trips_left = curve.trips * (1 - curve.share(0.0))
         self._direction: np.ndarray | float = 0.0
@@ -74,14 +69,14 @@ class TangentPoints:
         odds = self._share / (1 - self._share)
         self.points = self._unit * (odds if self._nesting == 1 else odds ** (1 / self._nesting))
 
-    def aim(self, weights: np.ndarray, amount: np.ndarray, lagrange: np.ndarray) -> None:
+    def aim(self, weights: np.ndarray, amount: np.ndarray, multipliers: np.ndarray) -> None:
         """Follow the subgradient: up where the selected sites claim more than the whole pair, and down where less."""
-        if not lagrange.any():
+        if not multipliers.any():
             claimed = amount @ np.minimum(weights, self.points) / self.points
         else:
-            per_weight = np.maximum(np.sqrt(1 - lagrange)[:, None] - self._share, 0.0) / (self._share * self._unit)
+            per_weight = np.maximum(np.sqrt(1 - multipliers)[:, None] - self._share, 0.0) / (self._share * self._unit)
             claimed = amount @ np.minimum(weights * per_weight, 1.0)
-        self._direction = (1 - MOMENTUM) * (claimed - 1) + MOMENTUM * self._direction
+        self._direction = (1 - self._momentum) * (claimed - 1) + self._momentum * self._direction
 
     def steepness(self) -> float:
         """About how far the bound would fall on a step of length 1."""
@@ -98,7 +93,7 @@ class Step(NamedTuple):
 
     sites: np.ndarray
     amount: np.ndarray
-    lagrange: np.ndarray
+    multipliers: np.ndarray
     length: float
 
 
@@ -110,13 +105,13 @@ class Bound(NamedTuple):
     values: np.ndarray
     amount: np.ndarray  # how much of each site the relaxation takes
     points: np.ndarray
-    lagrange: np.ndarray  # [K]: the multipliers of the capacities
+    multipliers: np.ndarray  # [K]: the multipliers of the capacities
     steps: list[Step]  # all that were taken
     best_step: int  # how many of them led to the points
 
 
 def first_points(matrix: WeightMatrix, plan: np.ndarray) -> np.ndarray:
-    """Tangent points to start from, given a good plan. The tighter the nest, the nearer to each pair's second site."""
+    """Tangent points to start from, given a good plan. With tight nesting they lie near each pair's second site."""
     weights = matrix.weights(plan)
     total = weights.sum(axis=0)
     if matrix.nesting == 1:
@@ -129,42 +124,42 @@ def tighten(
     tangents: Tangents,
     stalls: np.ndarray,
     points: np.ndarray,
-    lagrange: np.ndarray,
+    multipliers: np.ndarray,
     select: Selector,
     floor: float,
-    rounds: int,
+    parameters: BoundParameters,
     on_round: Callable[[], None],
     *,
     prune: bool = True,
-    give_up: bool = False,
+    is_root: bool = False,
 ) -> Bound:
     """Move the tangent points so as to bring the bound down to `floor`, by Polyak's steps.
 
-    With `prune`, sites that are in no plan above the floor are dropped from `tangents` on the way. With `give_up` it
-    stops as soon as the floor looks out of reach.
+    With `prune`, sites that are in no plan above the floor are dropped from `tangents` on the way. Unless it
+    `is_root`, it stops as soon as the floor looks out of reach.
     """
-    tangent_points = TangentPoints(tangents.curve, points)
+    tangent_points = TangentPoints(tangents.curve, points, parameters.momentum)
     lowest, best_constant, best_step = np.inf, 0.0, 0
-    best_values, best_lagrange, mean = np.zeros(len(stalls)), lagrange, np.zeros(len(stalls))
+    best_values, best_multipliers, mean = np.zeros(len(stalls)), multipliers, np.zeros(len(stalls))
     popular = np.zeros(len(stalls), dtype=bool)
     if tangents.curve.nesting == 1:
         popular[tangents.sites] = (tangents.gains() > stalls[tangents.sites]) & (stalls[tangents.sites] > 0)
-    lagrange = np.where(popular, lagrange, 0.0)
+    multipliers = np.where(popular, multipliers, 0.0)
     steps: list[Step] = []
-    history = []
-    step_scale, stalled = STEP_SCALE, 0
-    for number in range(rounds):
+    history: list[float] = []
+    step_scale, stalled = parameters.step_scale, 0
+    for number in range(parameters.root_steps if is_root else parameters.node_steps):
         on_round()
         sites = tangents.sites
         constant, uncapped = tangents.at(tangent_points.points)
-        later_lagrange, scarce = lagrange, sites[popular[sites]]
+        later_multipliers, scarce = multipliers, sites[popular[sites]]
         if len(scarce):
-            rows, later_lagrange = popular[sites], lagrange.copy()
+            rows, later_multipliers = popular[sites], multipliers.copy()
             value, drawn = lagrangian_values(
-                tangents.curve, tangents.weights[rows], tangent_points.points, lagrange[scarce]
+                tangents.curve, tangents.weights[rows], tangent_points.points, multipliers[scarce]
             )
-            uncapped[rows] = np.minimum(uncapped[rows], value + lagrange[scarce] * stalls[scarce])
-            later_lagrange[scarce] = next_lagrange(lagrange[scarce], drawn, stalls[scarce])
+            uncapped[rows] = np.minimum(uncapped[rows], value + multipliers[scarce] * stalls[scarce])
+            later_multipliers[scarce] = next_multipliers(multipliers[scarce], drawn, stalls[scarce])
         values = np.minimum(uncapped, stalls[sites])
         selection = select(sites, values)
         users = constant + selection.total
@@ -172,21 +167,22 @@ def tighten(
         stalled += 1
         if users < lowest:
             lowest, best_constant, best_step, points, stalled = users, constant, number, tangent_points.points, 0
-            best_values[sites], best_lagrange = values, lagrange
+            best_values[sites], best_multipliers = values, multipliers
         elif stalled % 2 == 0:
             step_scale *= 0.6
         history.append(lowest)
         if lowest <= floor:
             break
-        if give_up and number >= PATIENCE and history[-1 - PATIENCE] - lowest < PROGRESS * (lowest - floor):
+        fall = history[-1 - parameters.patience] - lowest if number >= parameters.patience else np.inf
+        if not is_root and fall < parameters.progress * (lowest - floor):
             break
         # A site that counts by its stalls does not depend on the points.
         taken = np.flatnonzero((selection.amount > 0) & (uncapped <= values))
-        tangent_points.aim(tangents.weights[taken], selection.amount[taken], lagrange[sites[taken]])
+        tangent_points.aim(tangents.weights[taken], selection.amount[taken], multipliers[sites[taken]])
         length = min(step_scale * (users - max(floor, 0.8 * lowest)) / (tangent_points.steepness() + 1e-290), 1.0)
-        steps.append(Step(sites[taken], selection.amount[taken], lagrange[sites[taken]], length))
+        steps.append(Step(sites[taken], selection.amount[taken], multipliers[sites[taken]], length))
         tangent_points.move(length)
-        lagrange = later_lagrange
+        multipliers = later_multipliers
         if prune:
             tangents.keep(constant + selection.total_with > floor)
     return Bound(
@@ -195,7 +191,7 @@ def tighten(
         best_values[tangents.sites],
         mean[tangents.sites],
         points,
-        best_lagrange,
+        best_multipliers,
         steps,
         best_step,
     )

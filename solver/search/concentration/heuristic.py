@@ -8,13 +8,14 @@ from functools import cmp_to_key
 
 import numpy as np
 
+from ...choice.sampling import Market
 from ...choice.weights import WeightMatrix
 from ...errors import InputError
 from ...feedback import Feedback
-from ..constraints import Constraints
-from ..incumbent import TIE, Incumbent, beats
-from ..local.interchange import LocalSearch
-from ..local.packing import draw_packing
+from ...messages import parameter, tr
+from ..incumbent import TIE, Incumbent
+from ..local.weights import local_search_on
+from ..parameters import LocalSearchParameters
 from .stages import StageRow, Stages
 from .swaps import Swap, Swaps
 
@@ -23,7 +24,17 @@ DRAWS = 30  # tries at a random feasible plan, before one is made by repair
 
 @dataclass(frozen=True)
 class Concentration:
-    """The article's q, r and s."""
+    """The settings of heuristic concentration.
+
+    Parameters
+    ----------
+    runs : int
+        The random starts of the first stage; the article's q.
+    keep : int
+        How many of their plans are kept; the article's r.
+    restarts : int
+        The runs of the second stage; the article's s.
+    """
 
     runs: int = 10
     keep: int = 4
@@ -32,40 +43,51 @@ class Concentration:
     def __post_init__(self) -> None:
         for name, value in (("HC_RUNS", self.runs), ("HC_KEEP", self.keep), ("HC_RESTARTS", self.restarts)):
             if not isinstance(value, (int, np.integer)) or value < 1:
-                raise InputError(f"{name} is {value}, but must be a whole number of at least 1.")
+                raise InputError(
+                    tr(
+                        "{name} is {value}, but must be a whole number of at least 1.",
+                        name=parameter(name),
+                        value=value,
+                    )
+                )
         if self.keep > self.runs:
-            raise InputError(f"HC_KEEP is {self.keep}, but cannot be more than HC_RUNS, which is {self.runs}.")
+            raise InputError(
+                tr(
+                    "{HC_KEEP} is {keep}, but cannot be more than {HC_RUNS}, which is {runs}.",
+                    keep=self.keep,
+                    runs=self.runs,
+                )
+            )
 
 
 class Concentrator:
-    """Swaps are screened on the matrix. `exact` judges where each run ends, and keeps the best plan."""
+    """One run of the heuristic. Swaps are screened on the matrix, and `exact` judges the plan in which each run ends.
+
+    A plan is the array of its chosen sites here.
+    """
 
     def __init__(
         self,
         matrix: WeightMatrix,
-        constraints: Constraints,
         exact: Incumbent,
+        parameters: LocalSearchParameters,
         rng: np.random.Generator,
         feedback: Feedback,
     ) -> None:
-        self._matrix, self._constraints, self._exact, self._rng, self._feedback = (
-            matrix,
-            constraints,
-            exact,
-            rng,
-            feedback,
-        )
-        self._judge = exact if matrix.pairs is exact.pairs else Incumbent(matrix.pairs, constraints, feedback)
+        self._matrix, self._exact, self._options = matrix, exact, exact.options
+        self._parameters, self._rng, self._feedback = parameters, rng, feedback
+        is_whole = matrix.pairs is exact.market.pairs
+        self._judge = exact if is_whole else Incumbent(Market(matrix.pairs), exact.options, feedback)
 
     def run(self, settings: Concentration, feasible: np.ndarray) -> Stages:
-        """`feasible` is a plan to fall back on where feasible plans are too rare to be drawn."""
-        constraints, progress = self._constraints, self._feedback.progress
+        """Run the three stages. `feasible` is a plan to fall back on where feasible plans are too rare to be drawn."""
+        options, progress = self._options, self._feedback.progress
         first = []
         for run in range(settings.runs):
             progress(0.7 * run / settings.runs)
             first.append(self._one_opt(self._random_plan(feasible)))
         best = self._ranked(first)[: settings.keep]
-        times_kept = np.bincount(np.concatenate([first[run] for run in best]), minlength=len(constraints.cost))
+        times_kept = np.bincount(np.concatenate([first[run] for run in best]), minlength=len(options.cost))
         fixed = np.flatnonzero(times_kept == len(best))
         free = np.setdiff1d(np.flatnonzero(times_kept), fixed)
         second, third = [], []
@@ -75,7 +97,9 @@ class Concentrator:
             second.append(self._two_opt(first[best[run % len(best)]] if start is None else start, free))
             third.append(self._one_opt(second[-1]))
         rows = [
-            StageRow(stage, run + 1, self._all_sites(plan), self._exact.assign(plan).users, run in kept)
+            StageRow(
+                stage, run + 1, self._all_sites(plan), self._exact.state(options.programme(plan)).users, run in kept
+            )
             for stage, plans, kept in (
                 (1, first, best),
                 (2, second, range(len(second))),
@@ -86,40 +110,38 @@ class Concentrator:
         return Stages(rows, self._all_sites(np.union1d(fixed, free)), self._all_sites(fixed), tuple(free.tolist()))
 
     def _all_sites(self, chosen: np.ndarray) -> tuple[int, ...]:
-        return tuple(sorted(self._constraints.opened(chosen).tolist()))
+        return tuple(sorted(self._options.opened(chosen).tolist()))
 
     def _ranked(self, plans: list[np.ndarray]) -> list[int]:
-        results = [self._exact.assign(plan) for plan in plans]
+        steps, beats = list(map(self._options.programme, plans)), self._exact.beats
 
         def worse(one: int, other: int) -> int:
-            return beats(results[other], results[one]) - beats(results[one], results[other])
+            return beats(steps[other], steps[one]) - beats(steps[one], steps[other])
 
         return sorted(range(len(plans)), key=cmp_to_key(worse))
 
-    def _feasible(self, chosen: np.ndarray) -> bool:
-        if self._constraints.capacity_rule != "reject":
-            return self._constraints.allows(chosen)
-        return self._judge.offer(chosen) is not None and self._exact.offer(chosen) is not None
+    def _is_feasible(self, steps: np.ndarray) -> bool:
+        return self._judge.is_feasible(steps) and self._exact.is_feasible(steps)
 
     def _draw(self, fixed: np.ndarray, others: np.ndarray) -> np.ndarray | None:
         """A feasible plan of the fixed sites and random others, if one turns up."""
         for _ in range(DRAWS):
             self._feedback.check()
-            chosen = draw_packing(self._constraints, np.concatenate([fixed, self._rng.permutation(others)]))
-            if chosen is not None and np.isin(fixed, chosen).all() and self._feasible(chosen):
-                return chosen
+            steps = self._options.packed(np.concatenate([fixed, self._rng.permutation(others)]))
+            if steps[fixed].all() and self._is_feasible(steps):
+                return np.flatnonzero(steps)
         return None
 
     def _random_plan(self, feasible: np.ndarray) -> np.ndarray:
-        constraints = self._constraints
-        drawn = self._draw(feasible[:0], constraints.candidates)
+        options = self._options
+        drawn = self._draw(feasible[:0], options.candidates)
         if drawn is not None:
             return drawn
-        repair = LocalSearch(self._matrix, constraints, self._rng, self._feedback)
+        repair = local_search_on(self._matrix, options, self._parameters, self._rng, self._feedback)
         for _ in range(3):
-            chosen = draw_packing(constraints, self._rng.permutation(constraints.candidates))
-            if chosen is not None and self._feasible(chosen := repair.descend(chosen)):
-                return chosen
+            steps = options.packed(self._rng.permutation(options.candidates))
+            if options.allows(steps) and self._is_feasible(steps := repair.descend(steps, 1)):
+                return np.flatnonzero(steps)
         return feasible
 
     def _one_opt(self, chosen: np.ndarray) -> np.ndarray:
@@ -127,14 +149,13 @@ class Concentrator:
         improved = len(chosen) > 0
         while improved:
             improved = False
-            swaps = Swaps(self._matrix, self._constraints, self._judge, chosen, np.arange(len(chosen))[:, None])
-            for site in self._rng.permutation(np.setdiff1d(self._constraints.candidates, chosen)):
+            swaps = Swaps(self._matrix, self._judge, chosen, np.arange(len(chosen))[:, None])
+            for site in self._rng.permutation(np.setdiff1d(self._options.candidates, chosen)):
                 self._feedback.check()
                 better = self._best(chosen, swaps, swaps.promising(np.array([site])))
                 if better is not chosen:
                     chosen, improved = better, True
-                    swaps = Swaps(self._matrix, self._constraints, self._judge, chosen, np.arange(len(chosen))[:, None])
-        self._exact.offer(chosen)
+                    swaps = Swaps(self._matrix, self._judge, chosen, np.arange(len(chosen))[:, None])
         return chosen
 
     def _two_opt(self, chosen: np.ndarray, free: np.ndarray) -> np.ndarray:
@@ -143,7 +164,7 @@ class Concentrator:
             leaving = list(itertools.combinations(np.flatnonzero(np.isin(chosen, free)), 2))
             if not leaving:
                 return chosen
-            swaps = Swaps(self._matrix, self._constraints, self._judge, chosen, np.array(leaving))
+            swaps = Swaps(self._matrix, self._judge, chosen, np.array(leaving))
             trials = []
             for entering in itertools.combinations(np.setdiff1d(free, chosen), 2):
                 self._feedback.check()
@@ -155,12 +176,11 @@ class Concentrator:
 
     def _best(self, chosen: np.ndarray, swaps: Swaps, trials: list[Swap]) -> np.ndarray:
         """The plan after the best feasible trial, if that beats the chosen sites."""
-        best = self._judge.assign(chosen)
+        judge, best = self._judge, self._options.programme(chosen)
         for trial in sorted(trials, key=lambda trial: -trial.bound):
-            if trial.bound < best.users * (1 - TIE):
+            users, steps = judge.state(best).users, self._options.programme(trial.chosen)
+            if trial.bound < users * (1 - TIE):
                 break
-            if swaps.may_reach(trial, best.users):
-                result = self._judge.assign(trial.chosen)
-                if beats(result, best) and self._feasible(trial.chosen):
-                    chosen, best = trial.chosen, result
+            if swaps.may_reach(trial, users) and judge.beats(steps, best) and self._is_feasible(steps):
+                chosen, best = trial.chosen, steps
         return chosen

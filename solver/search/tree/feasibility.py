@@ -14,17 +14,15 @@ import numpy as np
 from ...choice.curve import CaptureCurve
 from ...choice.weights import WeightMatrix
 from ...products import product
-from ..constraints import Constraints
+from ..options import Options
 from ..rules import SUM_NOISE
 
 
-def feasibility_cut(
-    matrix: WeightMatrix, constraints: Constraints, chosen: np.ndarray, candidates: np.ndarray
-) -> np.ndarray:
-    """The candidates with which every lot might yet end within its stalls, once the plan is complete."""
-    count, sites = constraints.count - len(chosen), constraints.opened(chosen)
+def feasibility_cut(matrix: WeightMatrix, options: Options, chosen: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+    """The candidates with which every lot could still be within its stalls once the plan is complete."""
+    count, sites = options.count - len(chosen), options.opened(chosen)
     members, weights, curve = matrix.weights(sites), matrix.weights(candidates), matrix.curve(sites)
-    stalls = constraints.stalls * (1 + 2 * SUM_NOISE)
+    stalls = options.capacity * (1 + 2 * SUM_NOISE)
     attraction = curve.attraction(members)
     over = attraction > stalls[sites]
     members, attraction, limit = members[over], attraction[over, None], stalls[sites[over], None]
