@@ -42,10 +42,11 @@ class Region(NamedTuple):
 
     def shortfall(self, behaviour: Behaviour) -> np.ndarray:
         """The residual of each counted lot, and that of the survey, scaled as if it were one more lot."""
-        flows, known, survey = self.lots.flows(behaviour), ~np.isnan(self.counts), self.survey
-        lots = np.sqrt(self.counts[known]) - np.sqrt(flows.sum(axis=0)[known])
+        known, survey = ~np.isnan(self.counts), self.survey
+        lots = np.sqrt(self.counts[known]) - np.sqrt(self.lots.demand(behaviour)[known])
         if survey is None:
             return lots
+        flows = self.lots.flows(behaviour)
         near = flows[self.lots.costs.skims.accesses.km[:, self.lots.sites] <= survey.km].sum() / flows.sum()
         return np.append(lots, (survey.share - near) / survey.deviation * USUAL_SCATTER)
 

@@ -39,7 +39,7 @@ def matching_constants(
 ) -> np.ndarray:
     """Find the constants with which the sites of `pairs` draw these cars, as far as any can, starting from `area`."""
     loading = loading_of(pairs, feedback)
-    possible = loading.respond(-area)[1] > 0
+    possible = loading.attraction(-area) > 0
     limits = np.where(possible, -LARGEST, -area), np.where(possible, LARGEST, -area)
     return -balance(loading, np.maximum(cars, LEAST_CARS), -area, *limits, precision).prices
 

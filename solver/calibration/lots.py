@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..choice.loading import loads_of
+from ..choice.loading import loading_of
+from ..choice.loads import Loading
 from ..choice.pairs import Pairs
 from ..costs.generalised import TravelCosts
 from ..costs.terms import Leg
@@ -22,7 +23,7 @@ class Lots:
         self._trips, self._drive = costs.trips.take(self._cells), costs.drive.take(self._cells)
         self._origin, self._destination = np.divmod(self._cells, costs.trips.shape[1])
         self._last_costs = costs
-        self._last_flows: tuple[Behaviour, np.ndarray] | None = None
+        self._demands: dict[tuple[tuple[str, float], ...], np.ndarray] = {}
 
     def pairs(self, behaviour: Behaviour) -> Pairs:
         """The pairs that these lots could serve, with all the sites of the study."""
@@ -32,17 +33,21 @@ class Lots:
         pairs = Pairs(self._trips, break_even, self._origin, self._destination, costs.access, costs.ride.T, logit, 0.0)
         return pairs.with_logit(logit)
 
-    def flows(self, behaviour: Behaviour, constants: np.ndarray | None = None) -> np.ndarray:
-        """The users from each origin at each lot. `constants` are the lots' own, in utility."""
-        if constants is not None:
-            return loads_of(self.pairs(behaviour).through(self.sites), -constants, self.feedback).flows
-        if self._last_flows is None or self._last_flows[0] != behaviour:
-            self._last_flows = behaviour, self.flows(behaviour, np.zeros(len(self.sites)))
-        return self._last_flows[1]
+    def flows(self, behaviour: Behaviour) -> np.ndarray:
+        """The users from each origin at each lot."""
+        return self._loading(behaviour).loads(np.zeros(len(self.sites))).flows
 
     def demand(self, behaviour: Behaviour, constants: np.ndarray | None = None) -> np.ndarray:
-        """The users of each lot."""
-        return np.asarray(self.flows(behaviour, constants).sum(axis=0))
+        """The users of each lot. `constants` are the lots' own, in utility."""
+        if constants is not None:
+            return self._loading(behaviour).attraction(-constants)
+        key = tuple(behaviour.values.items())
+        if key not in self._demands:
+            self._demands[key] = self.demand(behaviour, np.zeros(len(self.sites)))
+        return self._demands[key]
+
+    def _loading(self, behaviour: Behaviour) -> Loading:
+        return loading_of(self.pairs(behaviour).through(self.sites), self.feedback, repeated=False)
 
 
 def _changes_drives(costs: TravelCosts, original: TravelCosts) -> bool:

@@ -26,7 +26,7 @@ class Additions:
     def __init__(self, matrix: WeightMatrix) -> None:
         self._matrix = matrix
         self._sparse: sparse.csr_matrix | None = None
-        weights = matrix.weights(matrix.sites)
+        weights = matrix.all
         self.work = weights.size
         self._known: _KnownGains | None = None
         if weights.size > SPARSE_SIZE and np.count_nonzero(weights) < SPARSE_SHARE * weights.size:

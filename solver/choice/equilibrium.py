@@ -97,7 +97,7 @@ def equilibrium(
     if near is not None and near.shadow_price[sites].any():
         start = near.shadow_price[sites]
     else:
-        attraction[sites] = loading.respond(prices[sites])[1]
+        attraction[sites] = loading.attraction(prices[sites])
         if (attraction <= stalls).all():
             return State(stalls, attraction, prices)
         # A shadow price t divides a site's attraction by at most exp(t / nesting), so this start is never too high.

@@ -11,6 +11,8 @@ the plain loading.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..feedback import Feedback
@@ -25,6 +27,7 @@ from .plain import PlainLoading
 LEAST_EXPONENT = -340.0
 LEAST_SUM = 1e-120
 MOST_RESCALING = 20.0  # powers of e by which weights may be rescaled for new prices
+SAME_CURVATURE = 0.3  # powers of e by which a weight may change before the curvature is worked out again
 # The products cover every origin and destination, so they pay only if enough of those pairs have trips.
 LEAST_DENSITY = 0.02
 LEAST_WEIGHTS = 100_000
@@ -44,6 +47,19 @@ def leg_weights(utility: np.ndarray, nesting: float) -> tuple[np.ndarray, np.nda
     return relative_weights(utility, nesting, 1, LEAST_EXPONENT)
 
 
+class _Split(NamedTuple):
+    """The pairs' choices at some prices, with the factors from which the flows follow."""
+
+    prices: np.ndarray
+    logsum: float
+    users: np.ndarray
+    inclusive: np.ndarray
+    access: np.ndarray  # A
+    ride: np.ndarray  # R, transposed
+    users_per_weight: np.ndarray  # W
+    faint_flows: np.ndarray | None  # of the pairs that went to the plain loading
+
+
 class FactoredLoading:
     """A `Loading` whose cost grows with zones x zones x sites in BLAS. Its curvature is only an estimate."""
 
@@ -52,52 +68,92 @@ class FactoredLoading:
     def __init__(self, pairs: Pairs, feedback: Feedback) -> None:
         self._pairs, self._feedback, logit = pairs, feedback, pairs.logit
         self.trips = float(pairs.trips.sum())
-        has_pairs = np.bincount(pairs.origin, minlength=len(pairs.access)) > 0
-        self._origins, self._row = np.flatnonzero(has_pairs), (np.cumsum(has_pairs, dtype=np.intp) - 1)[pairs.origin]
-        self._cell = self._row * len(pairs.ride) + pairs.destination
-        self._access = -logit.theta * pairs.access[self._origins]
+        self._pair_counts = np.diff(np.searchsorted(pairs.origin, np.arange(len(pairs.access) + 1)))
+        self._origins = np.flatnonzero(self._pair_counts)
+        self._pair_counts = self._pair_counts[self._origins]
+        self._cell = np.repeat(np.arange(len(self._origins)) * len(pairs.ride), self._pair_counts) + pairs.destination
         best_ride, self._ride = leg_weights(-logit.theta * pairs.ride, logit.nesting)
-        self._utility = logit.utility(pairs.drive) + best_ride[pairs.destination]
-        self._last: tuple[np.ndarray, Loads] | None = None
+        self._utility = logit.utility(pairs.drive) + best_ride.take(pairs.destination)
+        self._last: _Split | None = None
         self._anchor: tuple[np.ndarray, tuple[np.ndarray, np.ndarray]] | None = None
+        self._curvature: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
 
-    def loads(self, prices: np.ndarray) -> Loads:
-        if self._last is not None and self._last[0] is prices:
-            return self._last[1]
-        self._feedback.check()
-        pairs, nesting = self._pairs, self._pairs.logit.nesting
-        best_access, access, factor = self._access_weights(prices)
-        ride = self._ride * factor
-        grid = product(access, ride.T)
-        total, inclusive = grid.ravel().take(self._cell), self._utility + best_access.take(self._row)
-        faint = np.flatnonzero(total < LEAST_SUM)
-        total[faint], faint = np.inf, faint[inclusive[faint] > -np.inf]
-        inclusive += nesting * np.log(np.minimum(total, 1e300))
-        _, flows, _, inclusive[faint] = PlainLoading(pairs.take(faint), self._feedback, False).loads(prices)
-        odds = np.exp(np.minimum(inclusive, 600))
-        users = pairs.trips * (odds / (1 + odds))
-        grid.fill(0)
-        grid.ravel()[self._cell] = users / total
-        drawn = product(grid, ride)
-        drawn *= access
-        flows[self._origins if len(drawn) < len(flows) else slice(None)] += drawn
-        logsum = float(pairs.trips @ np.maximum(np.log1p(odds), inclusive))
-        self._last = prices, Loads(logsum, flows, users, inclusive)
-        return self._last[1]
+    def attraction(self, prices: np.ndarray) -> np.ndarray:
+        split = self._split(prices)
+        # Summing over the origins first avoids the flows, which are usually the larger matrix.
+        attraction = (product(split.users_per_weight.T, split.access) * split.ride).sum(axis=0)
+        return np.asarray(attraction if split.faint_flows is None else attraction + split.faint_flows.sum(axis=0))
 
     def respond(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
-        loads = self.loads(prices)
-        return loads.logsum, loads.attraction
+        return self._split(prices).logsum, self.attraction(prices)
+
+    def loads(self, prices: np.ndarray) -> Loads:
+        split = self._split(prices)
+        flows = drawn = product(split.users_per_weight, split.ride)
+        drawn *= split.access
+        if len(drawn) < len(self._pairs.access):
+            flows = np.zeros(self._pairs.access.shape)
+            flows[self._origins] = drawn
+        if split.faint_flows is not None:
+            flows += split.faint_flows
+        return Loads(split.logsum, flows, split.users, split.inclusive)
 
     def curvature(self, prices: np.ndarray, among: np.ndarray) -> np.ndarray:
-        return OriginDemand.of(self._pairs, self.loads(prices), prices).curvature(prices, among)
+        """The curvature by origin. It costs more than a loading, so it is used again while the prices are close."""
+        if self._curvature is not None:
+            then, sites, curvature = self._curvature
+            if (
+                np.abs(prices - then).max() <= SAME_CURVATURE * self._pairs.logit.nesting
+                and np.isin(among, sites).all()
+            ):
+                at = np.searchsorted(sites, among)
+                return np.asarray(curvature[np.ix_(at, at)])
+        self._curvature = (
+            prices,
+            among,
+            OriginDemand.of(self._pairs, self.loads(prices), prices).curvature(prices, among),
+        )
+        return self._curvature[2]
+
+    def _split(self, prices: np.ndarray) -> _Split:
+        if self._last is not None and self._last.prices is prices:
+            return self._last
+        self._feedback.check()
+        pairs, nesting, faint_flows = self._pairs, self._pairs.logit.nesting, None
+        utility, access, factor = self._access_weights(prices)
+        ride = self._ride * factor
+        grid = product(access, ride.T)
+        total = grid.ravel().take(self._cell)
+        faint = np.flatnonzero(total < LEAST_SUM)
+        total[faint] = 1.0
+        inclusive = np.log(total)
+        inclusive *= nesting
+        inclusive += utility
+        total[faint], faint = np.inf, faint[utility[faint] > -np.inf]
+        if len(faint):
+            _, faint_flows, _, inclusive[faint] = PlainLoading(pairs.take(faint), self._feedback, False).loads(prices)
+        odds = np.exp(np.minimum(inclusive, 600))
+        logsum = float(pairs.trips @ np.maximum(np.log1p(odds), inclusive))
+        users = np.divide(odds, 1 + odds, out=odds)
+        users *= pairs.trips
+        grid.fill(0)
+        grid.ravel()[self._cell] = np.divide(users, total, out=total)
+        self._last = _Split(prices, logsum, users, inclusive, access, ride, grid, faint_flows)
+        return self._last
 
     def _access_weights(self, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return `leg_weights` at earlier prices if they are close, and a factor for each site that corrects them."""
-        nesting = self._pairs.logit.nesting
+        """Return each pair's utility by its best legs, the weights A, and a factor for each site on those weights.
+
+        The first two are kept from earlier prices if those are close, and the factors then correct them.
+        """
+        logit = self._pairs.logit
         if self._anchor is not None and np.isfinite(prices).all():
-            exponent = (self._anchor[0] - prices) / nesting
+            exponent = (self._anchor[0] - prices) / logit.nesting
             if np.abs(exponent).max() <= MOST_RESCALING:
                 return *self._anchor[1], np.exp(exponent)
-        self._anchor = prices.copy(), leg_weights(self._access - prices, nesting)
+        access = self._pairs.access.take(self._origins, axis=0)
+        access *= -logit.theta
+        access -= prices
+        best, weights = leg_weights(access, logit.nesting)
+        self._anchor = prices.copy(), (self._utility + np.repeat(best, self._pair_counts), weights)
         return *self._anchor[1], np.ones(len(prices))

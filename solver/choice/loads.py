@@ -48,5 +48,8 @@ class Demand(Protocol):
 class Loading(Demand, Protocol):
     """The exact demand of some pairs, with all their sites open. `loading.loading_of` picks an implementation."""
 
+    def attraction(self, prices: np.ndarray) -> np.ndarray:
+        """Return the users of each site."""
+
     def loads(self, prices: np.ndarray) -> Loads:
         """Return the users by pair and by origin. A price of inf closes a site."""

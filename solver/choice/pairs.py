@@ -80,6 +80,8 @@ class Pairs:
 
     def through(self, sites: np.ndarray) -> Pairs:
         """Keep only these sites, numbered in this order."""
+        if len(sites) == self.site_count and (np.diff(sites) == 1).all():
+            return self
         own = (self.trips, self.drive, self.origin, self.destination)
         return Pairs(*own, self.access.take(sites, 1), self.ride.take(sites, 1), self.logit, self.utility_range)
 

@@ -31,6 +31,9 @@ class PlainLoading:
         self._kept: list[_Block] = []
         self.trips = float(pairs.trips.sum())
 
+    def attraction(self, prices: np.ndarray) -> np.ndarray:
+        return sum((block.attraction() for block in self._blocks(prices)), np.zeros(len(prices)))
+
     def respond(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
         logsum, attraction = 0.0, np.zeros(len(prices))
         for block in self._blocks(prices):

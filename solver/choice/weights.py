@@ -21,7 +21,8 @@ MIN_NESTING = 0.05
 class WeightMatrix:
     """The weights of some sites for some pairs.
 
-    `is_exact` says that no weight was clipped. Only then does the matrix also split the users among the sites exactly.
+    `all` holds them, [sites, pairs]. `is_exact` says that no weight was clipped. Only then does the matrix
+    also split the users among the sites exactly.
     """
 
     def __init__(self, pairs: Pairs, sites: np.ndarray, feedback: Feedback) -> None:
@@ -30,13 +31,13 @@ class WeightMatrix:
         self.is_exact = self.nesting == pairs.logit.nesting
         self._row = np.full(pairs.site_count, len(sites))
         self._row[sites] = np.arange(len(sites))
-        self._weights = np.empty((len(sites), len(pairs)))
+        self.all = np.empty((len(sites), len(pairs)))
         for _ in in_threads(self._fill, pairs.through(sites).blocks()):
             feedback.check()
 
     def _fill(self, block: tuple[slice, Pairs]) -> None:
         rows, pairs = block
-        self._weights[:, rows] = pairs.tabulate(self._weigh)
+        self.all[:, rows] = pairs.tabulate(self._weigh)
 
     def _weigh(self, utility: np.ndarray) -> np.ndarray:
         exponent = utility / self.nesting
@@ -61,7 +62,7 @@ class WeightMatrix:
 
     def weights(self, sites: np.ndarray) -> np.ndarray:
         """The weights of these sites, [sites, pairs]."""
-        return self._weights.take(self.rows(sites), axis=0)
+        return self.all.take(self.rows(sites), axis=0)
 
     def curve(self, sites: np.ndarray) -> CaptureCurve:
         """The capture curve with these sites open."""

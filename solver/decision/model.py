@@ -183,8 +183,8 @@ def is_sharp(theta: float, value_of_time: float) -> bool:
 def sensitivity(theta: float, value_of_time: float) -> Message:
     """State THETA in a unit that does not depend on the currency, beside what others have found."""
     fact = tr(
-        "The drivers' sensitivity is {sensitivity:.2g} per minute of travel. Three US regional models use 0.027 to "
-        "0.032.",
+        "The drivers' sensitivity to travel time is {sensitivity:.2g} per minute in the logit model. For comparison, "
+        "three US regional models use 0.027 to 0.032.",
         sensitivity=theta * value_of_time / 60,
     )
     is_far = is_sharp(theta, value_of_time)

@@ -72,8 +72,8 @@ def sure_sites(cells: list[Cell], found: Stability) -> list[Message]:
             free[group] = False
             sentences.append(
                 tr(
-                    "One of the neighbours {sites} is in {share:.0f} % of the plans, so the area is more certain than "
-                    "the exact site.",
+                    "The neighbours {sites} take each other's place: {share:.0f} % of the plans have one of them. The "
+                    "area is therefore more certain than the exact site.",
                     sites=listed(sites.names[group]),
                     share=100 * either,
                 )

@@ -154,7 +154,7 @@ def assess_robustness(
 def in_words(robustness: Robustness, sites: np.ndarray, names: np.ndarray) -> list[Message]:
     """Sum up the scenarios for the plan that builds at these sites."""
     (low, high), (key, (least, most)) = robustness.range, next(iter(robustness.swings.items()))
-    found = [tr("In four fifths of the scenarios the plan adds {low:,.0f} to {high:,.0f} users.", low=low, high=high)]
+    found = [tr("In 8 of 10 scenarios the plan adds {low:,.0f} to {high:,.0f} users.", low=low, high=high)]
     if round(low) == round(high):
         found = [
             tr("The plan adds {users:,.0f} users in nearly every scenario. Real use can still differ more.", users=low)
@@ -166,8 +166,8 @@ def in_words(robustness: Robustness, sites: np.ndarray, names: np.ndarray) -> li
     if round(least) != round(most):
         found.append(
             tr(
-                "The assumption that matters most is {assumption}: on its own, it moves the gain from {least:,.0f} to "
-                "{most:,.0f}.",
+                "The assumption that matters most is {assumption}. If only that varies, the plan adds between "
+                "{least:,.0f} and {most:,.0f} users.",
                 assumption=ASSUMPTIONS[key],
                 least=least,
                 most=most,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..cache import NO_CACHE, StageCache
 from ..calibration.anchoring import anchored_lots
 from ..calibration.behaviour import CONSTANT, SENSITIVITY, Behaviour
 from ..calibration.commuters import CommuterFit, Region, fit_commuters
@@ -50,6 +51,8 @@ class _Fitted:
 
 
 def run(job: Job, feedback: Feedback) -> Result[Calibrated]:
+    if job.cache is NO_CACHE:  # the fit routes twice, and the second time has most stages in common with the first
+        job = replace(job, cache=StageCache())
     job, prior = settle_behaviour(job, feedback)
     settings, study = job.settings, read_study(job, feedback.part(0, 0.05))
     capacity = study.sites.capacity(settings["CAPACITY"])
@@ -211,8 +214,8 @@ def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback)
 
 def _note(lots: int, held_out: HeldOut | None) -> Message:
     source = trn(
-        "It was fitted to {count:,} counted lot, starting from values for US commuters.",
-        "It was fitted to {count:,} counted lots, starting from values for US commuters.",
+        "The model was fitted to {count:,} counted lot, starting from values for US commuters.",
+        "The model was fitted to {count:,} counted lots, starting from values for US commuters.",
         lots,
     )
     if held_out is None:
@@ -220,14 +223,14 @@ def _note(lots: int, held_out: HeldOut | None) -> Message:
     errors = {"error": held_out.rmse, "mean_error": held_out.mean_rmse}
     if held_out.rmse > held_out.mean_rmse:
         test = tr(
-            "It misses a lot that it has not seen by about {error:,.0f} cars, no better than {mean_error:,.0f} for the "
-            "mean count.",
+            "On lots that were left out of the fit, its typical error is {error:,.0f} cars. That is no better than "
+            "using the mean count for every lot ({mean_error:,.0f} cars).",
             **errors,
         )
     else:
         test = tr(
-            "It misses a lot that it has not seen by about {error:,.0f} cars, against {mean_error:,.0f} for the mean "
-            "count.",
+            "On lots that were left out of the fit, its typical error is {error:,.0f} cars. Using the mean count for "
+            "every lot would give an error of {mean_error:,.0f}.",
             **errors,
         )
     return sentences(source, test)

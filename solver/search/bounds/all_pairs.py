@@ -19,7 +19,7 @@ from ...feedback import Feedback
 from ...products import product
 from ...threads import in_threads
 from .lagrangian import lagrangian_values
-from .tangents import Bound, TangentPoints, Tangents, first_points
+from .tangents import Bound, TangentPoints, first_points, tangent_values
 
 PAIRS_AT_ONCE = 16_000
 NEGLECTED = 0.01  # the pairs with the fewest users, up to this share of all users, keep their first points
@@ -81,7 +81,7 @@ def values_on_all_pairs(
         near, some, at = block.is_near | scarce, curve.take(block.rows), points[block.rows]
         matrix = WeightMatrix(pairs.take(block.rows).compact(), sites[near], Feedback())
         values, relaxed = block.plain.copy(), np.zeros(len(sites))
-        constant, values[near] = Tangents(some, sites[near], matrix.weights(sites[near])).at(at)
+        constant, values[near] = tangent_values(some, matrix.all, at)
         if scarce.any():
             relaxed[scarce] = lagrangian_values(some, matrix.weights(sites[scarce]), at, multipliers[scarce])[0]
         return constant, values, relaxed

@@ -59,7 +59,7 @@ def most_gains(pairs: Pairs, state: State, sites: np.ndarray, alone: np.ndarray,
         near, found = block.is_near, block.plain * denied
         if near.any():
             matrix = WeightMatrix(pairs.take(block.rows).compact(), sites[near], Feedback())
-            exact = curve.take(block.rows).gains(matrix.weights(sites[near]) * denied[near, None])
+            exact = curve.take(block.rows).gains(matrix.all * denied[near, None])
             found[near] = exact if matrix.is_exact else np.inf
         return np.asarray(found)
 

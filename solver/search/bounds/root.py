@@ -22,7 +22,7 @@ from ..incumbent import TIE, Incumbent
 from ..parameters import SearchParameters
 from .all_pairs import replayed_points, values_on_all_pairs
 from .selection import SpacingProgram
-from .tangents import Tangents, first_points, tighten
+from .tangents import Tangents, first_points, tangent_values, tighten
 
 
 class Root(NamedTuple):
@@ -113,7 +113,7 @@ def _front_runners(
     """The sites that may count in the bound, by a small sample. With fewer sites, the large sample has more pairs."""
     options, plan = incumbent.options, incumbent.chosen
     matrix = WeightMatrix.within(parameters.samples.root_bound // 4, problem, options.opened(sites), feedback)
-    tangents = Tangents(matrix.curve(base), sites, matrix.weights(sites))
-    values = np.minimum(tangents.at(first_points(matrix, plan))[1], options.capacity[sites])
+    values = tangent_values(matrix.curve(base), matrix.weights(sites), first_points(matrix, plan))[1]
+    values = np.minimum(values, options.capacity[sites])
     count = parameters.bounds.contenders_per_site * options.count + 10
     return np.union1d(plan, sites[np.argsort(-values, kind="stable")[:count]])

@@ -53,6 +53,16 @@ class Tangents:
         return users - float(slope @ points), np.concatenate(values) - users
 
 
+def tangent_values(curve: CaptureCurve, weights: np.ndarray, points: np.ndarray) -> tuple[float, np.ndarray]:
+    """As `Tangents.at`, for one set of points. It finds the curve only for the few weights that pass their point."""
+    share, slope = curve.share(points), curve.trips * curve.slope(points)
+    lifted = np.flatnonzero(weights > points)
+    site, pair = np.divmod(lifted, len(points))
+    some = curve.take(pair)
+    beyond = np.bincount(site, some.trips * np.maximum(some.share(weights.take(lifted)) - share[pair], 0), len(weights))
+    return float(curve.trips @ share - slope @ points), beyond + np.minimum(weights, points) @ slope
+
+
 class TangentPoints:
     """The points where the pairs' tangents touch their curves. They move in shares, as weights vary too widely."""
 

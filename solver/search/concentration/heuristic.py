@@ -121,7 +121,7 @@ class Concentrator:
         return sorted(range(len(plans)), key=cmp_to_key(worse))
 
     def _is_feasible(self, steps: np.ndarray) -> bool:
-        return self._judge.is_feasible(steps) and self._exact.is_feasible(steps)
+        return self._judge.is_feasible(steps) and (self._judge is self._exact or not self._exact.overflow(steps))
 
     def _draw(self, fixed: np.ndarray, others: np.ndarray) -> np.ndarray | None:
         """A feasible plan of the fixed sites and random others, if one turns up."""
@@ -139,8 +139,11 @@ class Concentrator:
             return drawn
         repair = local_search_on(self._matrix, options, self._parameters, self._rng, self._feedback)
         for _ in range(3):
-            steps = options.packed(self._rng.permutation(options.candidates))
-            if options.allows(steps) and self._is_feasible(steps := repair.descend(steps, 1)):
+            order = self._rng.permutation(options.candidates)
+            steps = options.packed(order)
+            if options.allows(steps) and self._is_feasible(
+                steps := repair.descend(steps, 1, order=order[steps[order] > 0])
+            ):
                 return np.flatnonzero(steps)
         return feasible
 

@@ -37,7 +37,7 @@ class EquilibriumRanking:
         importance = loads_of(pairs, np.zeros(len(everyone)), feedback).users + 1e-300
         sample = pairs.sample(importance, parameters.samples.estimates // len(everyone))
         self._matrix = WeightMatrix(sample, everyone, feedback)
-        self._weights = self._matrix.weights(everyone)
+        self._weights = self._matrix.all
         self._used, self._gain = np.zeros((2, len(everyone), len(OWN_PRICES)))
         self._calls, self._gain_per_cost = 0, np.zeros(len(everyone))
 

@@ -96,16 +96,24 @@ class LocalSearch:
         return None if self.options.is_count_exact and self.options.projects_left(steps) else steps
 
     def descend(
-        self, steps: np.ndarray, tried: int, equilibria: float = np.inf, deadline: float = np.inf, penalty: int = 0
+        self,
+        steps: np.ndarray,
+        tried: int,
+        equilibria: float = np.inf,
+        deadline: float = np.inf,
+        penalty: int = 0,
+        order: np.ndarray | None = None,
     ) -> np.ndarray:
         """Exchange projects until none helps, this many equilibria have been solved, or the deadline has passed.
 
-        While a lot overflows, the search goes on with the next overflow penalty, starting from number `penalty`.
+        While a lot overflows, the search goes on with the next overflow penalty, starting from number `penalty`. The
+        projects are taken in the `order` of their sites, or else weakest first.
         """
         self.incumbent.offer(steps)
+        queue = (self.ranking.weakest_first(np.flatnonzero(steps)) if order is None else order).tolist()
         for users in self._penalties[penalty:]:
             self._penalty = users
-            steps = self._exchanged(steps, tried, self.incumbent.solved + equilibria, deadline)
+            steps, queue = self._exchanged(steps, queue, tried, self.incumbent.solved + equilibria, deadline)
             if self.incumbent.offer(steps):
                 break
         self._penalty = self._penalties[0]
@@ -131,10 +139,11 @@ class LocalSearch:
             found.append(sites[np.argsort(-gains)[: each + 1]])
         return np.unique(np.concatenate(found))
 
-    def _exchanged(self, steps: np.ndarray, tried: int, most_solved: float, deadline: float) -> np.ndarray:
+    def _exchanged(
+        self, steps: np.ndarray, queue: list[int], tried: int, most_solved: float, deadline: float
+    ) -> tuple[np.ndarray, list[int]]:
         """Drop each project in turn and fill its place again, until a whole round changes nothing."""
-        incumbent, queue = self.incumbent, self.ranking.weakest_first(np.flatnonzero(steps)).tolist()
-        visited, settled = {steps.tobytes()}, 0
+        incumbent, visited, settled = self.incumbent, {steps.tobytes()}, 0
         while settled < len(queue) and incumbent.solved < most_solved and time.monotonic() < deadline:
             queue, settled = [*queue[1:], queue[0]], settled + 1
             trial = self._replaced(steps, queue[-1], tried)
@@ -144,7 +153,7 @@ class LocalSearch:
                 steps, settled = trial, int(self.options.is_count_exact)
                 visited.add(steps.tobytes())
                 incumbent.offer(steps)
-        return steps
+        return steps, queue
 
     def _replaced(self, steps: np.ndarray, site: int, tried: int) -> np.ndarray | None:
         """Drop the project at this site, add the best at another one, and spend whatever is left."""
