@@ -30,3 +30,9 @@ def matches(wanted: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarra
     order = np.argsort(keys, kind="stable")
     first, last = np.searchsorted(keys[order], wanted), np.searchsorted(keys[order], wanted, "right")
     return np.repeat(np.arange(len(wanted)), last - first), order[ranges(first, last - first)]
+
+
+def distinct_pairs(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Sort pairs of integers from 0 and drop the repeats, many times faster than `np.unique` does along an axis."""
+    width = int(second.max(initial=0)) + 1
+    return np.divmod(np.unique(first.astype(np.int64) * width + second), width)

@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from ..feedback import Feedback
-from .links import Links
+from .links import Links, end_points
 from .noding import clusters
 
-_BATCH = 5000
+_BATCH, _PAIRS = 1000, 10_000  # the links, and the pairs of links, between two checks for Cancel
 
 
 def crossing_pairs(links: Links, at_grade: np.ndarray, feedback: Feedback) -> np.ndarray:
@@ -30,11 +30,21 @@ def crossing_pairs(links: Links, at_grade: np.ndarray, feedback: Feedback) -> np
         The indices of the two links. Each pair appears once.
     """
     rows = np.flatnonzero(at_grade[links.feature] & ~links.closes_gap)
-    tree, found = shapely.STRtree(links.shapes[rows]), [np.empty((2, 0), dtype=np.intp)]
+    shapes = links.shapes[rows]
+    tree, found = shapely.STRtree(shapes), [np.empty((2, 0), dtype=np.intp)]
+    ends, is_straight = end_points(shapes), shapely.get_num_coordinates(shapes) == 2
     for start in range(0, len(rows), _BATCH):
+        pairs = tree.query(shapes[start : start + _BATCH]) + np.array([[start], [0]])
+        pairs = pairs[:, pairs[0] < pairs[1]]
+        for at in range(0, pairs.shape[1], _PAIRS):
+            feedback.check()
+            one, other = pairs[:, at : at + _PAIRS]
+            # The exact test is slow, and two straight links with a common end cannot cross.
+            share_end = (ends[:, None, one] == ends[None, :, other]).all(axis=3).any(axis=(0, 1))
+            crosses = ~(share_end & is_straight[one] & is_straight[other])
+            crosses[crosses] = shapely.crosses(shapes[one[crosses]], shapes[other[crosses]])
+            found.append(rows[np.array([one[crosses], other[crosses]])])
         feedback.check()
-        one, other = tree.query(links.shapes[rows[start : start + _BATCH]], predicate="crosses")
-        found.append(rows[np.array([one + start, other])[:, one + start < other]])
     return np.concatenate(found, axis=1)
 
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import shapely
@@ -20,6 +19,7 @@ from ..wording import listed
 from .batches import in_batches
 from .crs_errors import crs_error, missing_crs_error
 from .grids import shared_grid
+from .noding import clusters
 
 Transform = Callable[[np.ndarray, Any, Any], np.ndarray]
 """Transforms coordinates of shape (n, 2) from one CRS to another. GDAL and pyproj each supply one.
@@ -237,8 +237,10 @@ def _check_together(samples: Mapping[Layer, np.ndarray]) -> None:
     def gap(a: Layer, b: Layer) -> float:
         return float(np.linalg.norm(np.maximum(0, np.maximum(boxes[a][0] - boxes[b][1], boxes[b][0] - boxes[a][1]))))
 
-    near = nx.Graph((a, b) for a in boxes for b in boxes if gap(a, b) <= FAR_KM)
-    city, *others = sorted(nx.connected_components(near), key=len, reverse=True)
+    layers = list(boxes)
+    group = clusters(len(layers), *np.nonzero([[gap(a, b) <= FAR_KM for b in layers] for a in layers]))
+    groups = [[layer for layer, own in zip(layers, group) if own == one] for one in dict.fromkeys(group)]
+    city, *others = sorted(groups, key=len, reverse=True)
     if not others:
         return
     strays = [layer for layer in boxes if layer not in city]

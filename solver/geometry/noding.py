@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..feedback import Feedback
-from .batches import in_batches
+from .batches import distinct_pairs, in_batches
 from .links import SAME_POINT, Links, split_at_nodes
 from .shapes import SLACK, pairs_within
 
@@ -70,8 +70,7 @@ def join_lines(
     feedback.progress(0.6)
     ends = np.flatnonzero(np.bincount(node[is_end]))
     dead_ends = _dead_ends(links)
-    near = _end_to_end(node_xy, ends, dead_ends, tolerance)
-    near = near[group[node_feature[near[:, 0]]] == group[node_feature[near[:, 1]]]]
+    near = _end_to_end(node_xy, group[node_feature], ends, dead_ends, tolerance)
     # A very short link joins its own ends already, and may have a toll or a direction.
     short = links.take(links.length <= 2 * tolerance)
     pair_key = np.array([len(node_xy), 1], dtype=np.int64)
@@ -121,13 +120,17 @@ def _dead_ends(links: Links) -> np.ndarray:
     return np.flatnonzero((more == 0) & (any_neighbour >= 0))
 
 
-def _end_to_end(node_xy: np.ndarray, ends: np.ndarray, dead_ends: np.ndarray, tolerance: float) -> np.ndarray:
-    """Return the pairs of nodes to join: ends that nearly coincide, and dead ends within the tolerance."""
+def _end_to_end(
+    node_xy: np.ndarray, node_group: np.ndarray, ends: np.ndarray, dead_ends: np.ndarray, tolerance: float
+) -> np.ndarray:
+    """Return the pairs of one group's nodes to join: ends that nearly coincide, and dead ends within the tolerance."""
     pairs = [
         nodes[cKDTree(node_xy[nodes], balanced_tree=False).query_pairs(reach + SLACK, output_type="ndarray")]
         for nodes, reach in ((ends, min(NEAR_MISS, tolerance)), (dead_ends, tolerance))
     ]
-    return np.unique(np.concatenate(pairs), axis=0)
+    one, other = np.concatenate(pairs).T
+    together = node_group[one] == node_group[other]
+    return np.column_stack(distinct_pairs(one[together], other[together]))
 
 
 def _end_to_link(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ..geometry.batches import distinct_pairs
 from ..geometry.links import Links
 from ..geometry.noding import NEAR_MISS
 from ..geometry.shapes import SLACK, pairs_within
@@ -49,8 +50,8 @@ def _links_near(
 
 def _junctions(links: Links, among: np.ndarray) -> np.ndarray:
     """Return the points at which the links in this mask branch, end, or meet another link."""
-    pairs = np.unique(np.sort(np.c_[links.tail, links.head][among]), axis=0)
-    is_junction = np.bincount(pairs.ravel(), minlength=links.node_count) != 2
+    pairs = distinct_pairs(*np.sort(np.c_[links.tail, links.head][among]).T)
+    is_junction = np.bincount(np.concatenate(pairs), minlength=links.node_count) != 2
     is_junction[np.r_[links.tail[~among], links.head[~among]]] = True
     ends = [
         shapely.get_point(links.shapes[among & is_junction[node]], end)

@@ -6,9 +6,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 import shapely
 
@@ -21,8 +20,12 @@ from ..study.roads import Roads
 from .driving import build_road_network
 from .graph import Network, cheapest_edges
 from .options import Driving, PathCost, Riding
-from .riding import build_rail_network
+from .rail_layout import lay_out
+from .riding import rail_network
 from .road_network import connected_roads
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 Reproject = Callable[[np.ndarray], np.ndarray]
 """Moves an array of Shapely geometries from the local frame to the graph's CRS."""
@@ -114,9 +117,10 @@ def rail_digraph(
     -------
     networkx.DiGraph
     """
-    network, journeys, track, stops, _ = build_rail_network(
-        rail, stations, _positions(sites), _positions(zones), riding, feedback.part(0, 0.5)
-    )
+    places = _positions(sites), _positions(zones)
+    layout = lay_out(rail, stations, *places, riding.join_tolerance, riding.max_walk, feedback.part(0, 0.5))
+    network, journeys = rail_network(rail, layout, riding)
+    track, stops = layout.track, layout.stops
     links, used = track.links, np.unique(np.r_[network.tail, network.head])
     track_xy = np.zeros((links.node_count, 2))
     track_xy[np.r_[links.tail, links.head]] = end_points(links.shapes).reshape(-1, 2)
@@ -143,6 +147,8 @@ class _Builder:
     """Fills a NetworkX graph from arrays. A place's node is named by its kind and id, and any other by its number."""
 
     def __init__(self, reproject: Reproject, feedback: Feedback) -> None:
+        import networkx as nx  # slow to import, and most runs do not need it
+
         self.graph = nx.DiGraph()
         self._reproject, self._feedback = reproject, feedback
         self._names: dict[int, Hashable] = {}

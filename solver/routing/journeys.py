@@ -178,8 +178,8 @@ def least_cost_rides(network: Network, router: str, feedback: Feedback) -> Rides
     """Find the least-cost ride from each site to each zone on a graph from `Journeys.network`."""
     # Many states never occur, so the nodes are numbered again without gaps.
     nodes = network.tail, network.head, network.sources, network.targets
-    numbers = np.unique(np.concatenate(nodes), return_inverse=True)[1]
-    tail, head, sources, targets = np.split(numbers, np.cumsum([len(some) for some in nodes[:-1]]))
+    number = np.cumsum(np.bincount(np.concatenate(nodes)) > 0, dtype=np.intp) - 1
+    tail, head, sources, targets = (number[some] for some in nodes)
     cost, minutes, *others = least_cost_paths(
         tail, head, network.cost, network.measures, sources, targets, feedback, router
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import networkx as nx
 import numpy as np
 
 from ..feedback import Feedback
@@ -14,6 +13,8 @@ NODES_PER_CHECK = 1024
 
 def networkx_paths(graph: Graph, sources: np.ndarray, targets: np.ndarray, feedback: Feedback) -> np.ndarray:
     """Return the least costs and the totals of the measures, in the shape (1 + measures, targets, sources)."""
+    import networkx as nx  # slow to import, and most runs do not need it
+
     network = nx.DiGraph()
     network.add_nodes_from(sources.tolist())
     for start in range(0, len(graph.tail), EDGES_IN_A_BATCH):

@@ -13,6 +13,7 @@ from .sweep import Sweep
 
 MANY_SEARCHES = 100  # from this number on, contracting the graph first saves time
 MOST_ADDED = 400  # edges that the removal of a node may add; fewer searches repay only one edge for every two
+MANY_WAYS_IN = 10  # a target with so many incoming edges stays in the core
 NODES_IN_A_BATCH = 50_000  # searches x nodes between two checks for Cancel
 NODES_IN_A_SWEEP = 1_000_000  # sources x nodes: 8 MB for the cost, and as much for each measure
 
@@ -90,8 +91,10 @@ def _with_source_nodes(network: Network, size: int) -> Graph:
 def _by_contraction(network: Network, size: int, feedback: Feedback) -> np.ndarray:
     """Give the result of `_by_dijkstra`, but search only a small core and sweep from there to the targets."""
     count, targets = len(network.sources), network.targets
-    is_source = np.arange(size + count) >= size
-    hierarchy = contract(_with_source_nodes(network, size), is_source, min(count / 2, MOST_ADDED), feedback)
+    is_kept = np.arange(size + count) >= size
+    # Sweeping to a target with many ways in, such as a zone among bus stops, takes longer than searching for it.
+    is_kept[targets] = np.bincount(network.head, minlength=size)[targets] >= MANY_WAYS_IN
+    hierarchy = contract(_with_source_nodes(network, size), is_kept, min(count / 2, MOST_ADDED), feedback)
     sweep, core = Sweep(hierarchy, size, targets), hierarchy.core
     number = np.cumsum(hierarchy.is_core, dtype=np.intp) - 1
     core = Graph(number[core.tail], number[core.head], core.values, int(hierarchy.is_core.sum()))

@@ -2,70 +2,33 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy.spatial import cKDTree
 
+from ..cache import NO_CACHE, StageCache
 from ..feedback import Feedback
-from ..geometry.shapes import SLACK, standing_points
 from ..layer import Layer
-from ..messages import tr, trn
-from ..study.places import names_in
+from ..messages import tr
 from ..study.problems import InputProblem
 from ..study.rail import Rail
-from ..wording import sentences
 from .graph import Network
-from .journeys import Journeys, Walks, least_cost_rides
+from .journeys import Journeys, least_cost_rides
 from .options import Riding
+from .rail_layout import TRANSFER_REACH, RailLayout, lay_out
 from .skims import Rides
-from .track import STATION_REACH, Track, add_stops, lay_track, meeting_points, nearest_on_lines
 
-TRANSFER_REACH = 400.0  # the longest walk between two stations, in metres
-
-
-class RailNetwork(NamedTuple):
-    """The rail lines with the walks to and from them, ready for routing.
-
-    Attributes
-    ----------
-    network : Network
-        From the sites to the zones.
-    journeys : Journeys
-        Tells which state of a rider each node is.
-    track : Track
-    stops : ndarray, shape (stops, 2)
-        The positions of the stations or, without stations, of the points at which riders board and change.
-    problems : list of InputProblem
-        The stations and lines that nobody can use.
-    """
-
-    network: Network
-    journeys: Journeys
-    track: Track
-    stops: np.ndarray
-    problems: list[InputProblem]
+__all__ = ["TRANSFER_REACH", "rail_network", "rail_rides"]
 
 
 def rail_rides(
-    rail: Rail, station_layer: Layer | None, sites: np.ndarray, zones: np.ndarray, riding: Riding, feedback: Feedback
+    rail: Rail,
+    station_layer: Layer | None,
+    sites: np.ndarray,
+    zones: np.ndarray,
+    riding: Riding,
+    feedback: Feedback,
+    cache: StageCache = NO_CACHE,
 ) -> tuple[Rides, list[InputProblem]]:
-    """Find the least-cost ride from each site to each zone. The parameters are those of `build_rail_network`.
-
-    Returns
-    -------
-    rides : Rides, shape (sites, zones)
-    problems : list of InputProblem
-        The stations and lines that nobody can use.
-    """
-    built = build_rail_network(rail, station_layer, sites, zones, riding, feedback)
-    return least_cost_rides(built.network, riding.router, feedback.part(0.3, 1)), built.problems
-
-
-def build_rail_network(
-    rail: Rail, station_layer: Layer | None, sites: np.ndarray, zones: np.ndarray, riding: Riding, feedback: Feedback
-) -> RailNetwork:
-    """Join the lines, place the stops, and connect the sites and zones to them by walks.
+    """Find the least-cost ride from each site to each zone.
 
     Parameters
     ----------
@@ -77,88 +40,27 @@ def build_rail_network(
         Their positions, in metres.
     riding : Riding
     feedback : Feedback
+    cache : StageCache, optional
+        Keeps the layout and the rides as separate stages, so that a new penalty repeats only the search.
 
     Returns
     -------
-    RailNetwork
+    rides : Rides, shape (sites, zones)
+    problems : list of InputProblem
+        The stations and lines that nobody can use.
     """
-    stations = None if station_layer is None else standing_points(station_layer.shapes)
-    track = lay_track(rail, stations, riding.join_tolerance, feedback.part(0, 0.2))
-    gaps = int(track.links.closes_gap.sum())
-    places = np.r_[sites, zones]
-    problems = []
-    if station_layer is None or stations is None:
-        meetings = meeting_points(track, riding.join_tolerance, feedback)
-        place, line, feet, metres = nearest_on_lines(track, places, riding.max_walk)
-        track, stop, node = add_stops(track, meetings, riding.join_tolerance)
-        track, own_stop, own_node = add_stops(track, feet, STATION_REACH, line)
-        stop, node = np.r_[stop, own_stop + len(meetings)], np.r_[node, own_node]
-        walks = Walks(place, len(meetings) + np.arange(len(place)), metres)
-        transfers = Walks(np.arange(len(meetings)), np.arange(len(meetings)), np.zeros(len(meetings)))
-        stops, boarding = np.r_[meetings, feet], tr("People board at each line's nearest point.")
-    else:
-        track, stop, node = add_stops(track, stations, STATION_REACH)
-        feedback.check()
-        problems = _unserved(rail, track, station_layer, stop, node, feedback)
-        walks = _within(places, stations, riding.max_walk)
-        transfers = _within(stations, stations, TRANSFER_REACH)
-        stops, boarding = (
-            stations,
-            trn("{count:,} station is served.", "{count:,} stations are served.", len(set(stop))),
-        )
-    lines = int(track.line.max()) + 1
-    feedback.info(
-        sentences(
-            trn("Rail network: {count:,} connected line.", "Rail network: {count:,} connected lines.", lines),
-            trn("{count:,} gap in the track was closed.", "{count:,} gaps in the track were closed.", gaps),
-            boarding,
-        )
+    layout = cache.stage("rail layout", lay_out)(
+        rail, station_layer, sites, zones, riding.join_tolerance, riding.max_walk, feedback.part(0, 0.3)
     )
-    feedback.progress(0.3)
-
-    access, egress = walks.take(walks.place < len(sites)), walks.take(walks.place >= len(sites), len(sites))
-    journeys = Journeys(track, rail, stop, node, riding)
-    network = journeys.network((len(sites), len(zones)), access, transfers, egress)
-    return RailNetwork(network, journeys, track, stops, problems)
+    reused = tr("The rides are those of the last run, since nothing that they depend on has changed.")
+    return cache.stage("rides", _route, reused)(rail, layout, riding, feedback.part(0.3, 1)), layout.problems
 
 
-def _within(xy: np.ndarray, stations: np.ndarray, reach: float) -> Walks:
-    """Return the walks from each position to each station within so many metres."""
-    pairs = cKDTree(xy).sparse_distance_matrix(cKDTree(stations), reach + SLACK, output_type="ndarray")
-    return Walks(pairs["i"], pairs["j"], pairs["v"])
+def rail_network(rail: Rail, layout: RailLayout, riding: Riding) -> tuple[Network, Journeys]:
+    """Return the graph from the sites to the zones, and its builder, which tells the rider's state at each node."""
+    journeys = Journeys(layout.track, rail, layout.stop, layout.node, riding)
+    return journeys.network(layout.shape, layout.access, layout.transfers, layout.egress), journeys
 
 
-def _unserved(
-    rail: Rail, track: Track, layer: Layer, stop: np.ndarray, node: np.ndarray, feedback: Feedback
-) -> list[InputProblem]:
-    """Report the stations at which no line stops, and the pieces of line that have fewer than two stations."""
-    names, xy = names_in(layer), standing_points(layer.shapes)
-    idle = np.setdiff1d(np.arange(len(xy)), stop)
-    labels = np.array([names[at] or str(tr("row {number}", number=layer.table.index[at] + 1)) for at in idle], object)
-    reason = tr("No line stops within {metres:g} m", metres=STATION_REACH)
-    effect = tr(
-        "These stations are not used. Move them onto their lines. If a rail feature has its own ride time, trains stop "
-        "only at its ends."
-    )
-    problem = InputProblem("station", labels, xy[idle], reason)
-    problems = [problem.reported(effect, feedback)]
-
-    stops_on_line = np.bincount(
-        np.unique(np.c_[track.line_of_node[node], stop], axis=0)[:, 0], minlength=track.line.max() + 1
-    )
-    stranded = track.links.take((stops_on_line < 2)[track.line] & ~track.links.closes_gap)
-    if len(stranded):
-        rows = rail.layer.table.index.to_numpy()[stranded.feature]
-        reason = tr("On a piece of line with fewer than two stations")
-        problems.append(InputProblem.on_lines("rail", rows, stranded.shapes, reason))
-        feedback.warn(
-            trn(
-                "{layer}: nobody can ride {count:,} feature, because it is on a piece of line with fewer than two "
-                "stations. Add stations, raise {JOIN_TOLERANCE}, or check {RAIL_LINE_FIELD}.",
-                "{layer}: nobody can ride {count:,} features, because they are on pieces of line with fewer than two "
-                "stations. Add stations, raise {JOIN_TOLERANCE}, or check {RAIL_LINE_FIELD}.",
-                len(set(rows)),
-                layer=rail.layer.name,
-            )
-        )
-    return problems
+def _route(rail: Rail, layout: RailLayout, riding: Riding, feedback: Feedback) -> Rides:
+    return least_cost_rides(rail_network(rail, layout, riding)[0], riding.router, feedback)

@@ -86,9 +86,7 @@ def _rides(
     if study.rail is None:
         rides = straight_rides(sites.xy, zones.xy[wanted], riding)
     else:
-        reused = tr("The rides are those of the last run, since nothing that they depend on has changed.")
-        route = cache.stage("rides", rail_rides, reused)
-        rides, problems = route(study.rail, study.stations, sites.xy, zones.xy[wanted], riding, feedback)
+        rides, problems = rail_rides(study.rail, study.stations, sites.xy, zones.xy[wanted], riding, feedback, cache)
     if study.ride_times is not None:
         straight = straight_rides(sites.xy, zones.xy[wanted], riding)
         rides = observed_rides(rides, study.ride_times, wanted, straight, feedback)

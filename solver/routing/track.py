@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-import networkx as nx
 import numpy as np
+import pandas as pd
 import shapely
 from scipy.spatial import cKDTree
 
 from ..feedback import Feedback
+from ..geometry.batches import distinct_pairs
 from ..geometry.links import Links, end_points
 from ..geometry.noding import clusters, join_lines
 from ..geometry.shapes import SLACK, pairs_within
@@ -43,10 +44,9 @@ def lay_track(rail: Rail, stations: np.ndarray | None, tolerance: float, feedbac
     if stations is not None:
         links = _through_stations(links, rail, nonstop, stations)
     feedback.check()
-    graph = nx.Graph(zip(links.tail.tolist(), links.head.tolist()))
     line_of_node = np.full(links.node_count, -1)
-    for line, nodes in enumerate(nx.connected_components(graph)):
-        line_of_node[list(nodes)] = line
+    line = pd.factorize(clusters(links.node_count, links.tail, links.head)[links.tail])[0]
+    line_of_node[links.tail] = line_of_node[links.head] = line
     return Track(links, line_of_node, nonstop)
 
 
@@ -74,30 +74,59 @@ def add_stops(
 
     Returns the new track, and the stop and the node of each such pair. `only_line` limits each stop to one line.
     """
-    links, points = track.links, shapely.points(xy)
-    stop, link, distance = pairs_within(shapely.STRtree(links.shapes), points, reach + SLACK)
+    links, line = track.links, track.line
+    is_nonstop = track.nonstop[links.feature]
+    found = (
+        _nearest_ends(links, np.flatnonzero(is_nonstop), xy, reach + SLACK),
+        _nearest_points(links, np.flatnonzero(~is_nonstop), xy, reach + SLACK),
+    )
+    stop, link, measure, distance = map(np.concatenate, zip(*found))
     if only_line is not None:
-        stop, link, distance = (values[track.line[link] == only_line[stop]] for values in (stop, link, distance))
-    shapes = links.shapes[link]
-    measure = shapely.line_locate_point(shapes, points[stop])
-    nonstop = track.nonstop[links.feature[link]]
-    to_ends = links.distances_to_ends(link, points[stop])
-    measure = np.where(nonstop, to_ends.argmin(axis=0) * shapely.length(shapes), measure)
-    distance = np.where(nonstop, to_ends.min(axis=0), distance)
-
-    # A link's end is not a stop if the next link passes nearer, or riders could skip the track between the two.
-    nearest: dict[tuple[int, int], float] = {}
-    on_track = np.where(links.closes_gap[link], np.inf, distance)
-    for key, metres in zip(zip(np.tile(stop, 2), np.r_[links.tail[link], links.head[link]]), np.tile(on_track, 2)):
-        nearest[key] = min(metres, nearest.get(key, np.inf))
-    beside = np.array([nearest.get(key, np.inf) for key in zip(stop, links.node_at(link, measure))])
-    keep = (distance <= reach + SLACK) & (nonstop | (distance <= beside + 1e-6))
+        stop, link, measure, distance = (
+            part[line[link] == only_line[stop]] for part in (stop, link, measure, distance)
+        )
+    keep = is_nonstop[link]
+    if not keep.all():
+        # A link's end is not a stop if the next link passes nearer, or riders could skip the track between the two.
+        keep |= distance <= _nearest_beside(links, stop, link, measure, distance) + 1e-6
 
     cut, node = links.cut(link[keep], measure[keep])
     line_of_node = np.r_[track.line_of_node, np.empty(cut.node_count - links.node_count, dtype=int)]
-    line_of_node[node] = track.line[link[keep]]
-    pairs = np.unique(np.c_[stop[keep], node], axis=0)
-    return replace(track, links=cut, line_of_node=line_of_node), pairs[:, 0], pairs[:, 1]
+    line_of_node[node] = line[link[keep]]
+    stop, node = distinct_pairs(stop[keep], node)
+    return replace(track, links=cut, line_of_node=line_of_node), stop, node
+
+
+def _nearest_ends(links: Links, rows: np.ndarray, xy: np.ndarray, reach: float) -> tuple[np.ndarray, ...]:
+    """Pair the stops with those links in `rows` that end within reach, at the nearer end.
+
+    Returns the stop, the link, the metres along the link, and the metres from the stop.
+    """
+    ends = end_points(links.shapes[rows])
+    near = cKDTree(xy).sparse_distance_matrix(
+        cKDTree(ends.reshape(-1, 2), balanced_tree=False), reach, output_type="ndarray"
+    )
+    stop, item = distinct_pairs(near["i"], near["j"] % max(len(rows), 1))
+    to_ends = np.linalg.norm(ends[:, item] - xy[stop], axis=2)
+    return stop, rows[item], to_ends.argmin(axis=0) * links.length[rows[item]], to_ends.min(axis=0)
+
+
+def _nearest_points(links: Links, rows: np.ndarray, xy: np.ndarray, reach: float) -> tuple[np.ndarray, ...]:
+    """Do as `_nearest_ends`, but for the nearest point anywhere along each link."""
+    points = shapely.points(xy)
+    stop, item, distance = pairs_within(shapely.STRtree(links.shapes[rows]), points, reach)
+    return stop, rows[item], shapely.line_locate_point(links.shapes[rows[item]], points[stop]), distance
+
+
+def _nearest_beside(
+    links: Links, stop: np.ndarray, link: np.ndarray, measure: np.ndarray, distance: np.ndarray
+) -> np.ndarray:
+    """For each position at a node, return the least distance from its stop to a link of that node; otherwise inf."""
+    nodes = np.array([links.tail[link], links.head[link], links.node_at(link, measure)])
+    pair = pd.factorize((stop.astype(np.int64) * (links.node_count + 1) + nodes).ravel())[0].reshape(3, -1)
+    nearest = np.full(pair.max() + 1, np.inf)
+    np.minimum.at(nearest, pair[:2].ravel(), np.tile(np.where(links.closes_gap[link], np.inf, distance), 2))
+    return nearest[pair[2]]
 
 
 def nearest_on_lines(track: Track, xy: np.ndarray, reach: float) -> tuple[np.ndarray, ...]:

@@ -12,13 +12,14 @@ import parkride
 from parkride import Cancelled, Feedback, InputError
 from parkride.solver.routing import networkx_router, paths
 
-METHODS = ["dijkstra", "contraction", "small core", "networkx"]
+METHODS = ["dijkstra", "contraction", "small core", "targets in the core", "networkx"]
 
 
 def router_for(method, monkeypatch):
     monkeypatch.setattr(paths, "MANY_SEARCHES", 10**9 if method == "dijkstra" else 0)
     monkeypatch.setattr(paths, "NODES_IN_A_SWEEP", 900)
     monkeypatch.setattr(paths, "MOST_ADDED", 0 if method == "small core" else 400)
+    monkeypatch.setattr(paths, "MANY_WAYS_IN", 2 if method == "targets in the core" else 10**9)
     return "networkx" if method == "networkx" else "scipy"
 
 
