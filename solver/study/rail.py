@@ -175,13 +175,13 @@ def _headways(layer: Layer, reading: RailReading, feedback: Feedback) -> tuple[n
                 layer=layer.name,
             )
         )
-    if (~is_idle).any() and np.median(headway[~is_idle]) > LONGEST_HEADWAY:
+    if (~is_idle).any() and (typical := np.median(headway[~is_idle])) > LONGEST_HEADWAY:
         feedback.warn(
             tr(
                 "{layer}: the typical headway is {headway:,.0f} minutes, which is very long. Check that the headways "
                 "are in minutes and not in seconds.",
                 layer=layer.name,
-                headway=np.median(headway),
+                headway=typical,
             )
         )
     return headway, is_idle
@@ -191,8 +191,8 @@ def _changes(layer: Layer, feedback: Feedback) -> Changes:
     """Read the rules for changing lines that the GTFS import writes. Rules for links that were deleted are ignored."""
     fields = [matching_fields(layer, [[name], [name[:10]]]) for name in (FIELD, "line", "from_stop")]
     rules, damaged = [], 0
-    if all(fields):
-        stated, lines, stops = (texts(layer, found[0]) for found in fields)
+    if all(fields) and ((stated := texts(layer, fields[0][0])) != "").any():
+        lines, stops = (texts(layer, found[0]) for found in fields[1:])
         leaving = {link: row for row, link in enumerate(zip(lines, stops))}
         for row in np.flatnonzero(stated != ""):
             try:

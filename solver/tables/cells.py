@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -40,7 +41,7 @@ def text_of(value: Any) -> str:
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, (float, np.floating)):
-        if np.isnan(value):
+        if math.isnan(value):
             return ""
         if float(value).is_integer() and abs(float(value)) < 1e18:
             return str(int(value))
@@ -72,8 +73,12 @@ def distinct_texts(values: Any) -> tuple[np.ndarray, np.ndarray]:
         codes, distinct = pd.factorize(values)
     except TypeError:  # lists and maps, which QGIS allows in a field, cannot be hashed
         codes, distinct = np.arange(len(values)), values
+    distinct = np.asarray(distinct)
+    if distinct.dtype.kind in "iu":
+        labels = list(map(str, distinct.tolist()))
+    else:
+        labels = [value.strip(_PADDING) if type(value) is str else text_of(value) for value in distinct]
     # NULL has the code -1, and so takes the last label.
-    labels = [value.strip(_PADDING) if type(value) is str else text_of(value) for value in np.asarray(distinct)]
     if (codes < 0).any():
         codes = np.where(codes < 0, len(labels), codes)
         labels.append("")

@@ -11,6 +11,7 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
+from ..messages import Message
 from .cells import distinct_texts
 from .numerals import read_numbers
 
@@ -22,7 +23,7 @@ _NO_PATH = re.compile(r"[+-]?(inf|infinity|∞)|unreachable|no ?(path|route)|#?n
 
 
 def read_durations(
-    cells: pd.Series, layer: Layer, what: str, place: Callable[[int], str], feedback: Feedback
+    cells: pd.Series, layer: Layer, what: Message, place: Callable[[int], Message], feedback: Feedback
 ) -> np.ndarray:
     """Read cells as travel times.
 

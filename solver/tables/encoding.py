@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import EncodingGuess
-from ..messages import tr
+from ..messages import Message, tr
 from ..wording import some
 
 _MARKS = (
@@ -45,7 +45,7 @@ TITLES = {"utf-8": "UTF-8", "cp1252": "Windows-1252"} | {name: page.title for na
 
 
 def as_utf8(
-    content: bytes, name: str, feedback: Feedback, encoding: str | None = None
+    content: bytes, name: Message, feedback: Feedback, encoding: str | None = None
 ) -> tuple[bytes, EncodingGuess | None]:
     """Convert a file's content to UTF-8 without a byte-order mark. Also returns the guess, if one was needed."""
     if encoding and _shows_its_encoding(content, encoding):
@@ -71,7 +71,7 @@ def as_utf8(
         ) from error
 
 
-def find_encoding(content: bytes, name: str, feedback: Feedback) -> str:
+def find_encoding(content: bytes, name: Message, feedback: Feedback) -> str:
     """Detect a file's encoding, and warn the user if it is a code page, which cannot be detected with certainty.
 
     Parameters
@@ -97,7 +97,7 @@ def find_encoding(content: bytes, name: str, feedback: Feedback) -> str:
     return encoding
 
 
-def guess_encoding(content: bytes, name: str, feedback: Feedback) -> tuple[str, EncodingGuess | None]:
+def guess_encoding(content: bytes, name: Message, feedback: Feedback) -> tuple[str, EncodingGuess | None]:
     """Detect a file's encoding, and leave it to the caller to warn if that is uncertain.
 
     Parameters

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 
 from .. import messages
 from ..errors import InputError
@@ -22,7 +23,12 @@ COUNTERS = ("fid", "ogcfid", "objectid", "oid", "index", "row")
 
 def plain(name: object) -> str:
     """Remove case, accents, spaces and punctuation from a name: "Zone_ID " and "zone id" both give "zoneid"."""
-    return "".join(letter for letter in unicodedata.normalize("NFKD", text_of(name)).casefold() if letter.isalnum())
+    return _plain_text(text_of(name))
+
+
+@lru_cache(maxsize=4096)  # the same few names are compared thousands of times
+def _plain_text(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
 def matching_fields(layer: Layer, usual: Tiers) -> list[Hashable]:

@@ -126,6 +126,8 @@ class Ids:
 
 def _key(label: str) -> str:
     """Return the canonical form that all the spellings of an id share."""
+    if label.isascii() and label.isdigit() and len(label) <= 40:  # most ids, by a much faster way
+        return label.lstrip("0") or "0"
     label = " ".join(unicodedata.normalize("NFKC", label).split())
     label = _CENSUS_PREFIX.sub("", label)
     if _BINARY_FRACTION.fullmatch(label):

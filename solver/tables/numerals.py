@@ -84,8 +84,8 @@ def is_no_value(text: str) -> bool:
 def read_numbers(
     cells: pd.Series,
     layer: Layer,
-    what: str,
-    place: Callable[[int], str],
+    what: Message,
+    place: Callable[[int], Message],
     feedback: Feedback,
     *,
     allow_negative: bool = False,

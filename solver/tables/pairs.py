@@ -27,7 +27,7 @@ from .numerals import is_number, read_numbers
 MAX_PAIRS = 250_000_000  # 2 GB as a matrix
 _PREFIX = re.compile(r"(?:x|d|to|dest|destination|zone|taz|site)?[ _.]?(?=\d)", re.IGNORECASE)
 
-Reader = Callable[[pd.Series, Layer, str, Callable[[int], str], Feedback], np.ndarray]
+Reader = Callable[[pd.Series, Layer, Message, Callable[[int], Message], Feedback], np.ndarray]
 """A function that converts cells to numbers, such as `read_numbers` or `read_durations`."""
 
 

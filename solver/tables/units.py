@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..messages import parameter, tr
+from ..messages import Message, parameter, tr
 from ..wording import alternatives, sentences
 from .names import LENGTH_UNITS, TIME_UNITS
 
@@ -93,7 +93,7 @@ def time_factor(
     values: np.ndarray,
     km: np.ndarray,
     speeds: Speeds,
-    subject: str,
+    subject: Message,
     stated: str,
     named: str | None,
     setting: str,
@@ -193,7 +193,13 @@ def time_factor(
 
 
 def length_factor(
-    values: np.ndarray, km: np.ndarray, subject: str, stated: str, named: str | None, setting: str, feedback: Feedback
+    values: np.ndarray,
+    km: np.ndarray,
+    subject: Message,
+    stated: str,
+    named: str | None,
+    setting: str,
+    feedback: Feedback,
 ) -> float:
     """Determine the unit of some distances, and return the number of km in one unit.
 

@@ -1,11 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from cities import corridor, lines, points, said, travel
 
 import parkride
-from parkride import Feedback, InputError
+from parkride import Feedback, InputError, api
+from parkride.solver.cache import StageCache, same
 from parkride.solver.costs.terms import TERMS
+from parkride.solver.jobs.stages import build_model
+from parkride.solver.routing import rail_layout
 
 TRUNK = [(5, 0), (20, 0)]
 ENDS = points((5, 0), (20, 0))
@@ -160,3 +165,36 @@ def test_euclidean_ignores_the_networks():
     )
     costs = travel(study)
     assert (costs.skims.drives.km[0, 0], costs.skims.rides.km[0, 0]) == pytest.approx((20, 15), abs=1e-3)
+
+
+@pytest.mark.parametrize("stations", [points((5, 0), (10, 0), (20, 0), (9, 9)), None])
+@pytest.mark.parametrize(
+    ("change", "layouts"),
+    [({"transfer_penalty": 9}, 1), ({"walk_speed": 2}, 1), ({"max_walk": 900}, 2), ({"join_tolerance": 5}, 2)],
+)
+def test_the_track_is_laid_again_only_if_its_layout_may_change(stations, change, layouts, monkeypatch):
+    rail = lines([(5, 0), (10, 0)], [(10, 0), (20, 0)], line=["A", "B"])
+    study = corridor(work=(20, 0.5), rail=rail, stations=stations, **NAMED)
+    fresh, again, cache, laid, lay = Feedback(), Feedback(), StageCache(), [], rail_layout.lay_track
+    expected = travel({**study, **change}, fresh).skims.rides
+    monkeypatch.setattr(rail_layout, "lay_track", lambda *given: laid.append(1) or lay(*given))
+    for parameters, feedback in ((study, Feedback()), ({**study, **change}, again)):
+        model = build_model(replace(api.prepare("evaluate", parameters), cache=cache), feedback)[1]
+    assert len(laid) == layouts
+    assert same(model.costs.skims.rides, expected)
+    assert again.warnings == fresh.warnings and set(fresh.log) <= set(again.log)
+
+
+def test_the_typical_headway_leaves_out_the_codes_for_no_service():
+    rail, feedback = lines(TRUNK, TRUNK, TRUNK, line=list("ABC"), headway=[600, 9999, 9999]), Feedback()
+    travel(corridor(rail=rail, stations=ENDS, rail_headway_field="headway", **NAMED), feedback)
+    assert said(feedback.warnings, "the typical headway is 600 minutes")
+
+
+def test_the_log_names_the_layer_and_the_field_of_the_times():
+    feedback = Feedback()
+    travel(corridor(rail=lines(TRUNK, time=[15]), rail_time_field="time"), feedback)
+    assert (
+        "RAIL layer, field 'time': the times were read as minutes, which gives a typical speed of 60 km/h."
+        in feedback.log
+    )
