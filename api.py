@@ -5,16 +5,9 @@ from __future__ import annotations
 import difflib
 import inspect
 import os
-import textwrap
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from functools import cache
-from typing import Any
-
-import networkx as nx
-import numpy as np
-import pandas as pd
-import shapely
+from typing import TYPE_CHECKING, Any
 
 from .files import frames
 from .files.address import Address
@@ -25,31 +18,16 @@ from .files.writing import with_layer_names, write
 from .report import render
 from .solver.errors import InputError
 from .solver.feedback import Feedback
-from .solver.jobs import assumptions, runner
+from .solver.jobs import networks, runner
 from .solver.jobs.job import Job
-from .solver.layer import Layer
-from .solver.messages import NOTHING, tr
+from .solver.messages import tr
 from .solver.parameters import ALGORITHMS
-from .solver.parameters.kinds import (
-    Algorithm,
-    Choice,
-    Field,
-    File,
-    Flag,
-    LayerOutput,
-    Number,
-    Output,
-    Parameter,
-    ReportOutput,
-    Source,
-    Text,
-)
-from .solver.routing.export import rail_digraph, road_digraph
-from .solver.study.osm_rail import open_stations
-from .solver.study.places import Places, site_places, zone_places
-from .solver.study.rail import read_rail
-from .solver.study.roads import read_roads
+from .solver.parameters.docstrings import docstring
+from .solver.parameters.kinds import Algorithm, LayerOutput, Output, ReportOutput, Source
 from .solver.wording import sentences
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class Outputs(Mapping[str, Any]):
@@ -191,19 +169,9 @@ def road_graph(
         If `feedback` cancels.
     """
     feedback = feedback or Feedback()
-    job = _network_job("ROADS", {"roads": roads, "zones": zones, "candidates": candidates}, parameters, feedback)
-    settings = job.settings
-    graph = road_digraph(
-        read_roads(settings["ROADS"], assumptions.road_reading(settings, False), feedback),
-        None if settings["CONGESTION"] is None else shapely.union_all(settings["CONGESTION"].shapes),
-        *_places(job, feedback),
-        assumptions.driving(settings),
-        assumptions.path_cost(settings),
-        lambda shapes: _reprojected(shapes, job, feedback),
-        feedback.part(0.3, 1),
-    )
-    graph.graph["crs"] = job.crs
-    return graph
+    layers = {"roads": roads, "zones": zones, "candidates": candidates}
+    job = _network_job(networks.requiring_only("ROADS"), layers, parameters, feedback)
+    return networks.road_graph(job, feedback.part(0.3, 1))
 
 
 def rail_graph(
@@ -243,51 +211,16 @@ def rail_graph(
         If `feedback` cancels.
     """
     feedback = feedback or Feedback()
-    job = _network_job("RAIL", {"rail": rail, "zones": zones, "candidates": candidates}, parameters, feedback)
-    settings = job.settings
-    graph = rail_digraph(
-        read_rail(settings["RAIL"], assumptions.rail_reading(settings, False), feedback),
-        None if settings["STATIONS"] is None else open_stations(settings["STATIONS"], settings["RAIL_TRACK"], feedback),
-        *_places(job, feedback),
-        assumptions.riding(settings),
-        lambda shapes: _reprojected(shapes, job, feedback),
-        feedback.part(0.3, 1),
-    )
-    graph.graph["crs"] = job.crs
-    return graph
+    layers = {"rail": rail, "zones": zones, "candidates": candidates}
+    job = _network_job(networks.requiring_only("RAIL"), layers, parameters, feedback)
+    return networks.rail_graph(job, feedback.part(0.3, 1))
 
 
-def _network_job(network: str, layers: dict[str, Any], parameters: dict[str, Any], feedback: Feedback) -> Job:
-    """Prepare a job of locate that requires only one network, and has that network's CRS."""
-    locate = ALGORITHMS["locate"]
-    declared = tuple(replace(one, required=one.name == network) for one in locate.parameters)
-    algorithm = replace(locate, parameters=declared, crs_from=(network,))
+def _network_job(algorithm: Algorithm, layers: dict[str, Any], parameters: dict[str, Any], feedback: Feedback) -> Job:
+    """Read the input of a graph function. A layer may be among its `layers` or, in capitals, its `parameters`."""
     given = {**parameters, **{name: layer for name, layer in layers.items() if layer is not None}}
     values = _with_layers(algorithm, _by_name(algorithm, given), feedback.part(0, 0.2))
     return runner.prepare(algorithm, values, (), frames.transform, feedback.part(0.2, 0.3))
-
-
-def _places(job: Job, feedback: Feedback) -> tuple[Places | None, Places | None]:
-    """Read the zones and the sites, if they are given, with the ids that the study's tables use."""
-    settings = job.settings
-    od, tables = assumptions.demand(settings).od, assumptions.time_tables(settings).values()
-
-    def referred(kind: str) -> np.ndarray | None:
-        found = [ids for table in tables for ids in table.ids_of(kind)]
-        found += [od.zone_ids()] if od is not None and kind == "zone" else []
-        return np.unique(np.concatenate(found)) if found else None
-
-    zones, sites = settings["ZONES"], settings["CANDIDATES"]
-    return (
-        None if zones is None else zone_places(zones, settings["ZONE_ID_FIELD"], referred("zone"), feedback),
-        None if sites is None else site_places(sites, settings["SITE_ID_FIELD"], feedback, referred("site")),
-    )
-
-
-def _reprojected(shapes: np.ndarray, job: Job, feedback: Feedback) -> np.ndarray:
-    """Move geometries from the job's local frame to the CRS of its outputs."""
-    layer = Layer(NOTHING, pd.DataFrame(index=range(len(shapes))), shapes)
-    return shapes if job.frame is None else job.frame.leave(layer, job.crs, job.transform, feedback).shapes
 
 
 def _by_default(output: Output) -> bool:
@@ -345,50 +278,6 @@ def function_for(algorithm: Algorithm) -> Callable[..., Outputs]:
         return run(algorithm.id, dict(**positional, **parameters), feedback)
 
     function.__name__ = function.__qualname__ = algorithm.id
-    function.__doc__ = _docstring(algorithm, signature)
+    function.__doc__ = docstring(algorithm, signature)
     vars(function)["__signature__"] = signature
     return function
-
-
-def _docstring(algorithm: Algorithm, signature: inspect.Signature) -> str:
-    """Write the NumPy-style docstring of an algorithm's function from its declaration."""
-    entries = {one.name.lower(): (_type_of(one), f"{one.caption}. {one.help}") for one in algorithm.parameters}
-    for output in algorithm.file_outputs:
-        text = f"{output.label}. True returns it, False skips it, and a path writes it as well."
-        entries[output.name.lower()] = f"bool or path, default {_by_default(output)}", text
-    entries["feedback"] = "Feedback, optional", "Receives the progress, the log and the warnings, and can cancel."
-    outputs = [_wrapped(f"- ``{one.name.lower()}``: {one.label}. {one.help}", 4, 6) for one in algorithm.outputs]
-    sections = {
-        "Parameters": [
-            f"{name} : {entries[name][0]}\n{_wrapped(entries[name][1], 4)}" for name in signature.parameters
-        ],
-        "Returns": ["Outputs\n    Besides ``log`` and ``warnings``, it has these items and attributes:\n", *outputs],
-        "Raises": [
-            "InputError\n    If a parameter, layer or destination cannot be used.",
-            "InfeasibleError\n    If the algorithm searches for a plan, and none meets the rules.",
-            "Cancelled\n    If `feedback` cancels the run.",
-        ],
-    }
-    paragraphs = [_wrapped(text, 0) for text in (algorithm.summary, *algorithm.help)]
-    paragraphs += ["\n".join([title, "-" * len(title), *lines]) for title, lines in sections.items()]
-    return "\n\n".join(paragraphs)
-
-
-def _wrapped(text: str, indent: int, later_indent: int = 0) -> str:
-    return textwrap.fill(text, 100, initial_indent=" " * indent, subsequent_indent=" " * (later_indent or indent))
-
-
-def _type_of(declared: Parameter) -> str:
-    """Describe the values that a parameter takes, and its default."""
-    if isinstance(declared, Source):
-        frame = "GeoDataFrame" if declared.geometry else "DataFrame"
-        kind = f"{frame}, networkx.Graph or path" if declared.name == "ROADS" else f"{frame} or path"
-    elif isinstance(declared, Choice):
-        kind = "{" + ", ".join(map(repr, declared.words)) + "}"
-    elif isinstance(declared, Number):
-        kind = "int" if declared.whole else "float"
-    else:
-        kind = {Flag: "bool", File: "path", Field: "str", Text: "str"}.get(type(declared), "str or sequence")
-    if declared.required:
-        return kind
-    return f"{kind}, optional" if declared.default in (None, "") else f"{kind}, default {declared.default!r}"

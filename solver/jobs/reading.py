@@ -47,14 +47,9 @@ def read_study(job: Job, feedback: Feedback) -> Study:
     settings, cache = job.settings, job.cache
     demand, tables = assumptions.demand(settings), assumptions.time_tables(settings)
 
-    def referred(kind: str) -> np.ndarray | None:
-        found = [ids for table in tables.values() for ids in table.ids_of(kind)]
-        found += [demand.od.zone_ids()] if demand.od is not None and kind == "zone" else []
-        return np.unique(np.concatenate(found)) if found else None
-
-    places = zone_places(settings["ZONES"], settings["ZONE_ID_FIELD"], referred("zone"), feedback)
+    places = zone_places(settings["ZONES"], settings["ZONE_ID_FIELD"], referred_ids(job, "zone"), feedback)
     zones = read_zones(places, settings["ZONE_FEE_FIELD"], feedback)
-    sites = read_sites(settings["CANDIDATES"], assumptions.site_fields(settings), feedback, referred("site"))
+    sites = read_sites(settings["CANDIDATES"], assumptions.site_fields(settings), feedback, referred_ids(job, "site"))
     trips = read_demand(zones, demand, cache, feedback.part(0, 0.7))
     on_roads, on_rail = (settings["DISTANCE"] == "network" and settings[name] is not None for name in ("ROADS", "RAIL"))
     if settings["STATIONS"] is not None and settings["RAIL"] is None:
@@ -98,6 +93,14 @@ def read_study(job: Job, feedback: Feedback) -> Study:
         ride_times=observed("RIDE_TIMES", sites, zones),
         problems=problems,
     )
+
+
+def referred_ids(job: Job, kind: str) -> np.ndarray | None:
+    """Return a sample of the ids by which the job's tables refer to each "zone" or "site", or None if no table does."""
+    od, tables = assumptions.demand(job.settings).od, assumptions.time_tables(job.settings)
+    found = [ids for table in tables.values() for ids in table.ids_of(kind)]
+    found += [od.zone_ids()] if od is not None and kind == "zone" else []
+    return np.unique(np.concatenate(found)) if found else None
 
 
 def mention_unused_fields(job: Job, feedback: Feedback, found_by_name: tuple[str, ...] = ()) -> None:
