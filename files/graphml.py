@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import io
 from pathlib import Path
+from typing import TYPE_CHECKING
 from xml.parsers import expat
-
-import networkx as nx
 
 from ..solver.errors import InputError, ParkRideError
 from ..solver.feedback import Feedback
 from ..solver.messages import Message, tr, verbatim
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 SUFFIX = ".graphml"
 
@@ -36,6 +38,7 @@ def read_graphml(path: Path, title: Message, feedback: Feedback) -> nx.MultiGrap
     InputError
         If the file is damaged, is not GraphML, or has XML declarations of its own.
     """
+    import networkx as nx  # slow to import, and most runs do not need it
 
     def node_id(text: str) -> str:
         feedback.check()  # NetworkX calls this for each node and edge

@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import shapely
@@ -21,6 +20,9 @@ from ..solver.layer import Layer
 from ..solver.messages import Message, tr, trn
 from ..solver.tables.units import AUTO
 from ..solver.wording import some
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 FROM_NODE, TO_NODE, DIRECTION = "u", "v", "edge_direction"
 OSMNX_TIME, OSMNX_SPEED = "travel_time", "speed_kph"

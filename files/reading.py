@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 import zipfile
 from collections.abc import Hashable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import shapely
@@ -24,6 +24,7 @@ from ..solver.parameters.kinds import Source
 from ..solver.parameters.layers import ROADS
 from ..solver.tables import is_table_file, numbers, read_table_layer, texts
 from ..solver.tables.fields import matching_fields
+from ..solver.tables.formats import format_of
 from ..solver.tables.geopackage import key_field
 from ..solver.wording import sentences, some
 from . import graphml
@@ -32,6 +33,9 @@ from .frames import HAS_PYOGRIO, from_frame, geopandas, parse_crs
 from .graphs import graph_layer
 from .ogr import read_features
 from .shapefiles import undeclared_encoding
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def read(source: Source, given: Any, feedback: Feedback, part: str | None = None) -> Layer | None:
@@ -62,12 +66,12 @@ def read(source: Source, given: Any, feedback: Feedback, part: str | None = None
     if given is None or (isinstance(given, str) and not given):
         return None
     if isinstance(given, pd.DataFrame):
-        return from_frame(source, given, verbatim(source.title()))
+        return from_frame(source, given, source.title())
     name = parameter(source.name)
     if is_graph(given) and source.name != ROADS.name:
         raise InputError(tr("{name} cannot be a graph; only {ROADS} can. Use a layer or a table.", name=name))
-    if isinstance(given, nx.Graph):
-        return _from_graph(given, verbatim(source.title()), feedback)
+    if _is_networkx(given):
+        return _from_graph(given, source.title(), feedback)
     if not isinstance(given, (str, os.PathLike, Address)):
         raise InputError(
             tr(
@@ -81,7 +85,7 @@ def read(source: Source, given: Any, feedback: Feedback, part: str | None = None
         raise InputError(
             tr("{name}: there is no file '{path}'. Check the folder and the name.", name=name, path=str(address.path))
         )
-    title = verbatim(source.title(address.name))
+    title = source.title(address.name)
     if is_graph(address):
         if address.filter:
             raise InputError(tr("{layer}: a GraphML file cannot be filtered. Remove the filter.", layer=title))
@@ -91,9 +95,9 @@ def read(source: Source, given: Any, feedback: Feedback, part: str | None = None
     options = dict(address.options)
     try:
         if {"xField", "yField"} <= options.keys() and not address.filter:
-            return _points(read_table_layer(address.path, title, None, "", feedback), options, feedback)
+            return _points(_feature_table(address.path, title, feedback), options, feedback)
         if source.geometry and address.suffix in (".csv", ".tsv", ".txt") and not address.filter:
-            table = read_table_layer(address.path, title, None, "", feedback)
+            table = _feature_table(address.path, title, feedback)
             for field in matching_fields(table, [[options.get("wktField", "wkt")], ["geometry", "geom", "the_geom"]]):
                 return _shapes(table, field, options.get("crs") or _sidecar_crs(address.path), feedback)
         layer = _layer_name(address, source)
@@ -119,12 +123,31 @@ def is_graph(given: Any) -> bool:
     """Tell whether a value for a layer is a NetworkX graph or the path of a GraphML file."""
     if isinstance(given, (str, os.PathLike, Address)) and given != "":
         return Address.parse(given).suffix == graphml.SUFFIX
-    return isinstance(given, nx.Graph)
+    return _is_networkx(given)
+
+
+def _is_networkx(given: Any) -> bool:
+    """Tell whether a value is a NetworkX graph. NetworkX is slow to import, and whoever has a graph has imported it."""
+    networkx = sys.modules.get("networkx")
+    return networkx is not None and isinstance(given, networkx.Graph)
 
 
 def _from_graph(graph: nx.Graph, title: Message, feedback: Feedback) -> Layer:
     layer = graph_layer(graph, title, feedback)
     return replace(layer, crs=parse_crs(layer.crs, title))
+
+
+def _feature_table(path: Path, title: Message, feedback: Feedback) -> Layer:
+    """Read a table whose fields hold the geometry. A travel model's matrix has none, and is refused."""
+    if format_of(path) is not None:
+        raise InputError(
+            tr(
+                "{layer}: this is a travel model's matrix file, which has no geometry. Choose a layer of features, "
+                "such as a GeoPackage.",
+                layer=title,
+            )
+        )
+    return read_table_layer(path, title, None, "", feedback)
 
 
 def _points(table: Layer, options: dict[str, str], feedback: Feedback) -> Layer:

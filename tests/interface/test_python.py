@@ -1,4 +1,7 @@
 import inspect
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from cities import case_frames, corridor
@@ -43,3 +46,21 @@ def test_the_ways_to_write_a_choice(rule):
 def test_cancel():
     with pytest.raises(Cancelled):
         parkride.evaluate(**corridor(), feedback=Feedback(is_cancelled=lambda: True))
+
+
+@pytest.mark.parametrize("matrices", [1, 2])
+def test_a_matrix_file_is_refused_as_a_layer_of_features(tmp_path, matrices):
+    path = tmp_path / "trips.txt"
+    path.write_text("t matrices\n" + "".join(f"a matrix=mf1{n} auto 0\n1 2:99\n" for n in range(matrices)))
+    with pytest.raises(InputError, match=r"ZONES layer .* matrix file, which has no geometry"):
+        parkride.evaluate(**{**corridor(), "zones": path})
+
+
+def test_an_ordinary_run_does_not_import_networkx():
+    script = (
+        "import sys, parkride; city = parkride.examplecity();"
+        "layers = {name: city[name] for name in ('ZONES', 'CANDIDATES', 'OD', 'ROADS', 'RAIL')};"
+        "parkride.locate(**layers, p=1, cheaper_only=False);"
+        "assert 'networkx' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(parkride.__file__).parents[1])
