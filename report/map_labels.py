@@ -1,4 +1,4 @@
-"""The names on the map. They are HTML on top of the picture, so that they stay text and any script shows."""
+"""The names on the map. They are HTML on top of the picture, so the browser can show any writing system."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (
 
 
 def map_labels(names: np.ndarray, xy: np.ndarray, radii: np.ndarray, size: tuple[float, float]) -> list[Html]:
-    """Each name beside its circle, where it covers least. All lengths are inches from the lower left corner."""
+    """Place each name beside its circle, where it overlaps least. Positions are in inches from the lower left."""
     boxes, labels = np.c_[xy - radii[:, None], xy + radii[:, None]], []
     for name, centre, radius in zip(names, xy, radii):
         name = name if len(name) <= LONGEST else name[: LONGEST - 1] + "…"
@@ -25,9 +25,9 @@ def map_labels(names: np.ndarray, xy: np.ndarray, radii: np.ndarray, size: tuple
         covered = overlap.clip(0).prod(axis=2).sum(axis=1) + ((low < 0) | (high > size)).any(axis=1)
         side = int(np.argmin(covered))
         if covered[side] > 0.3 * 4 * half.prod():
-            continue  # its number will do
+            continue  # there is no room, and the site's number identifies it
         boxes = np.vstack([boxes, np.r_[low[side], high[side]]])
-        # Held by the edge that faces the circle, since the browser's letters are not quite as wide as we take them.
+        # Anchor the label at the edge that faces the circle, because its width in the browser is only estimated.
         left, bottom = 100 * (middles[side] - [_SIDES[side, 0] * half[0], 0]) / size
         shift = 50 * (_SIDES[side, 0] - 1)
         labels.append(

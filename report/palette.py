@@ -14,7 +14,20 @@ SITES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, "#332288", "#999933", "#88
 
 
 def site_colours(forecast: Forecast, earlier: Mapping[str, str] | None = None) -> dict[str, str]:
-    """By site id, in order of rank. Sites keep their earlier colours, and those that must share one lie far apart."""
+    """Choose a colour for each open site. Sites that must share a colour are as far apart as possible.
+
+    Parameters
+    ----------
+    forecast : Forecast
+        The plan whose sites are coloured.
+    earlier : mapping, optional
+        The result of an earlier call. The sites in it keep their colours.
+
+    Returns
+    -------
+    dict of str to str
+        A colour such as "#0072b2" for each site's id, in the order of the plan.
+    """
     xy = forecast.model.study.sites.xy[forecast.plan.sites]
     chosen = np.array(
         [SITES.index(earlier[label]) if earlier and label in earlier else -1 for label in forecast.labels], dtype=int

@@ -78,13 +78,13 @@ def test_an_unreachable_target_says_what_comes_closest():
     result = plan(MIN_RATE=90, REPORT=True)
     assert (result.min_p, len(result.output)) == (0, 0)
     assert said(result.warnings, "No plan reaches", "8 sites of up to 1,200", "54.1 %")
-    assert "those of the plan with the most users" in result.report
+    assert "the map show the plan that attracts the most cars" in result.report
 
 
 def test_a_sweep_with_no_plan_at_all_still_reports():
     result = plan(P_VALUES="6", CAPACITIES="400,500", REPORT=True)
     assert said(result.warnings, "No feasible plan")
-    assert "infeasible" in result.report
+    assert "no plan is possible" in result.report
 
 
 def test_fill_and_blank_capacities():

@@ -1,12 +1,20 @@
 import datetime
+import gettext
 import re
+import shutil
+import subprocess
+import sys
 from html.parser import HTMLParser
 
 import pytest
 from cities import case, case_frames, town
 
 from parkride import api
-from parkride.report.tables import tables
+from parkride.report.tables import number_column, tables, text_column
+from parkride.solver import messages
+from parkride.solver.calibration.behaviour import PRIORS
+from parkride.solver.costs.terms import FITTED
+from parkride.solver.messages import tr
 from parkride.solver.parameters import ALGORITHMS
 
 NASTY = "<script>alert(1)</script>$x^$\"'&"
@@ -32,13 +40,13 @@ def report(name, study=None, **settings):
 
 def test_it_starts_with_the_answer_and_a_map_and_needs_no_other_file():
     page = report("locate", case("lattice"), P=2, CAPACITY=1500)
-    assert "Open S1 and S6: they draw 2,292 cars" in page.text
+    assert "Open S1 and S6: they would attract 2,292 cars a day." in page.text
     assert page.tags.index("h1") < page.tags.index("img") < page.tags.index("table")
     assert all(link.startswith("data:image/") for link in page.links)
     for words in (
         "Occupancy",
         "proven best",
-        "car-km",
+        "km of driving",
         "Value of time",
         "0.35 per minute",
         "'S10'",
@@ -73,14 +81,14 @@ def test_users_text_stays_text(name, settings):
 def test_the_articles_method_adds_its_stages_and_owns_up_to_its_gap():
     page = report("locate", METHOD="concentration", P=6, CAPACITY=800)
     assert "Concentration set (CS)" in page.text
-    assert "It is not proven best" in page.text
+    assert "but that is not proven" in page.text
 
 
 def test_a_sweep_adds_the_articles_tables_and_the_charts():
     page = report("plan", MIN_RATE=50)
     assert "The smallest plan that reaches the target of 50 % has 7 sites of up to 1,200 cars" in page.text
     assert page.tags.count("img") == 2
-    for words in ("The shortlist", "6 sites", "8 sites", "8 at 900 to 1,150", "In every plan: ", "3,785", "5,411"):
+    for words in ("The shortlist", "6 sites", "8 sites", "900 to 1,150 8 sites", "In every plan: ", "3,785", "5,411"):
         assert words in page.text
 
 
@@ -105,7 +113,7 @@ def test_the_first_page_has_what_a_council_asks():
     for words in (
         "Lots for <Town>",
         str(datetime.date.today().year),
-        f"Open {first} and {second}: they draw {result.users:,.0f} cars",
+        f"Open {first} and {second}: they would attract {result.users:,.0f} cars a day.",
         f"{result.users_added_low:,.0f} to {result.users_added_high:,.0f}",
         "USD\u00a010\u00a0million",
         "Main caveat",
@@ -153,16 +161,17 @@ def test_of_todays_lots_the_report_lists_those_that_change_most():
     ).output.set_index("name")
     result = api.run("locate", {**study, "P": 2, "MIN_SPACING": 0, "REPORT": True})
     change = (result.output.set_index("name")["attraction"].round() - before["attraction"].round()).dropna()
-    table = result.report.partition("with the new ones open")[2].partition("Annex")[0]
+    table = result.report.partition("The effect on today")[2].partition("Annex")[0]
     listed = re.findall(r"<tr><td>(Place .)</td>.*?>([-+]?[\d,]+)</td></tr>", table)
     assert [abs(change[name]) for name, _ in listed] == sorted(change.abs(), reverse=True)[:15]
     assert all(float(cars.replace(",", "")) == change[name] for name, cars in listed)
-    assert "The layer of sites has all 20." in table
+    assert f"additional cars a day (modelled today: {before['attraction'].sum():,.0f})" in result.report
+    assert "The map layer of the sites has all 20 lots." in table
 
 
 @pytest.mark.parametrize(("words", "lines"), [(1, 1), (30, 3)])
 def test_a_table_comes_in_parts_that_fit_a_page_and_fill_half_of_it(words, lines):
-    found = tables(["Site", "#Cars"], [("Station " * words, row) for row in range(100)])
+    found = tables([text_column(tr("Site"), ["Station " * words] * 100), number_column(tr("Cars"), range(100))])
     rows = [re.findall(r'number">(\d+)<', part) for part in found]
     assert [row for part in rows for row in part] == [str(row) for row in range(100)]
     # Printed, a line takes 4.5 mm and a row 1.6 mm more. A Letter page has 249 mm, less 30 for the headings.
@@ -176,3 +185,83 @@ def test_a_comparison_of_sites_with_their_own_sizes_names_no_other_size():
     text = report("plan", study, **settings, MIN_RATE=50).text
     assert "2 sites with their own capacities" in text and "of up to" not in text
     assert "USD\u00a018\u00a0million" in text and "every site has its own" in text
+
+
+def test_the_annex_has_the_users_names_for_layers_and_marks_assumptions(tmp_path):
+    study = case_frames("monocentric")
+    study["CANDIDATES"].to_file(tmp_path / "city.gpkg", layer="my_sites")
+    shutil.copy(study["OD"], tmp_path / "trips.csv")
+    files = {"CANDIDATES": f"{tmp_path}/city.gpkg|layername=my_sites", "OD": tmp_path / "trips.csv"}
+    text = report("locate", study, **files, P=1, FARES="0:2.5; 6:4.5", GUESSES="FARES").text
+    for words in (
+        "Candidate sites my_sites",
+        "(OD) trips.csv",
+        "Zones provided",
+        "from 0 km: 2.5; from 6 km: 4.5",
+        "1 input is an assumption",
+    ):
+        assert words in text
+    assert text.count("(assumption)") == 1 and "guess" not in text.lower()
+
+
+def test_a_site_named_like_a_parameter_keeps_its_name_in_the_headline():
+    study = named_town()
+    study["CANDIDATES"]["name"] = [f"Lot P {at}" for at in range(12)]
+    assert re.search(r"Open Lot P \d+: it would attract", report("locate", study, P=1).text)
+
+
+def test_a_calibration_lists_every_fitted_value():
+    study = town(2)
+    study["CANDIDATES"]["cars"] = [150, 250]
+    html = api.run("calibrate", {**study, "SITE_COUNT_FIELD": "cars", "BEHAVIOUR": 1, "REPORT": True}).report
+    table = html.partition("<h2>How drivers choose")[2].partition("</table>")[0]
+    labels = re.findall(r"<tr><td>(.*?)</td>", table)
+    assert len(set(labels)) == len(PRIORS)
+    assert {one.caption for one in ALGORITHMS["calibrate"].parameters if one.name in FITTED} < set(labels)
+
+
+class Marking(gettext.NullTranslations):
+    """A language that puts every text in brackets."""
+
+    def gettext(self, message):
+        return f"⟦{message}⟧"
+
+    def ngettext(self, singular, plural, count):
+        return self.gettext(singular if count == 1 else plural)
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("locate", {"P": 2, "SCENARIOS": 2, "CAPACITY": 300, "CAPACITY_RULE": "fill"}),
+        ("plan", {"P_VALUES": "1,2,99", "CAPACITIES": "300,0", "MIN_RATE": 0.1}),
+        ("invest", {"BUDGET": 2e6, "MAX_STALLS": 100}),
+    ],
+)
+def test_every_word_of_a_report_is_translated(monkeypatch, name, settings):
+    monkeypatch.setattr(messages, "_translations", Marking())
+    html = api.run(name, {**named_town(), **settings, "REPORT": True}).report
+    assert '<html lang="⟦en⟧">' in html and "million⟧" in html
+    text, found = Page(html.partition("</head>")[2]).text, 1
+    while found:
+        text, found = re.subn("⟦[^⟦⟧]*⟧", " ", text)
+    own = {"Place", "SciPy", *(value for value in {**named_town(), **settings}.values() if isinstance(value, str))}
+    assert set(re.findall(r"[A-Za-z_]{2,}", text)) <= own
+
+
+def test_a_headline_needs_no_matplotlib_and_the_import_no_findings():
+    script = """
+import sys
+from parkride.report import answers, words
+assert "parkride.solver.jobs.findings" not in sys.modules
+from parkride.solver.feedback import Feedback
+from parkride.solver.jobs import runner
+from parkride.solver.parameters import ALGORITHMS
+result = runner.run(ALGORITHMS["crowding"], {"DENSITY": 4}, [], None, Feedback())
+print(ascii([answers.title(result), *answers.headline(result), answers.in_short(result)]))
+assert "matplotlib" not in sys.modules
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    assert "feels like 1.31 minutes" in done.stdout and "Crowding penalty" in done.stdout
