@@ -72,7 +72,7 @@ def test_layers_are_proposed_read_and_run_with_guesses(ready, city, project):
     assert finish(ready, "locate") == "" and ready.tabs.currentIndex() == ANSWER
     assert users(project) == pytest.approx(parkride.locate(**city, **BY_HAND, p=3, capacity=500).users, rel=1e-4)
     assert ready.answer.report.parent.name == "O'Hare results"
-    assert ready.answer.report.read_text(encoding="utf-8").count("(guess)") == 6
+    assert ready.answer.report.read_text(encoding="utf-8").count("(assumption)") == 6
 
 
 def test_every_parameter_has_a_row_and_few_are_in_sight(ready):

@@ -33,7 +33,11 @@ def test_from_porto_alegres_raw_files_to_a_report(data, tmp_path):
     cars = round(parkride.locate(**study, behaviour="commuters", p=2, min_spacing=0).users)
 
     assert seen["read"]["OD"].startswith(f"{0.15 * 812_935:,.0f} car trips")
-    assert seen["answer"] == seen["again"] == f"Open ESTACAO SAO PEDRO and ESTACAO MERCADO: they draw {cars} cars."
+    assert (
+        seen["answer"]
+        == seen["again"]
+        == f"Open ESTACAO SAO PEDRO and ESTACAO MERCADO: they would attract {cars} cars a day."
+    )
     report = Path(seen["report"]).read_text(encoding="utf-8")
     assert "Lots for Porto Alegre" in report and "R$10\u00a0million" in report
     assert seen["note"] == "Run it again to try changes on the map."
@@ -55,7 +59,9 @@ def test_from_puget_sounds_counts_to_a_budgets_projects(data, tmp_path):
     assert "Today's lots: 189, with 41,771 stalls" in seen["read"]["CANDIDATES"]
     assert "buses count too" in seen["read"]["RAIL"] and seen["calibrated"]
     assert sum(cost for _, cost in seen["projects"]) == 30e6
-    gain = re.fullmatch(r"Add 3,000 stalls at .+, for \$30.million: ([\d,]+) more cars park and ride.", seen["answer"])
+    gain = re.fullmatch(
+        r"Add 3,000 stalls at .+, for \$30.million: ([\d,]+) more cars a day would park and ride.", seen["answer"]
+    )
     assert 1500 < int(gain[1].replace(",", "")) < 3000
     assert all(
         name in Path(seen["report"]).read_text(encoding="utf-8").replace("&amp;", "&") for name, _ in seen["projects"]
@@ -95,4 +101,4 @@ def test_a_small_chinese_city_through_an_upgrade_and_a_restart_of_the_plugin(tmp
     assert seen["earlier"].startswith("Add ") and seen["answer"] == seen["again"] != seen["earlier"]
     assert seen["read"]["OD"].startswith(f"{0.15 * 796_912:,.0f} car trips")
     assert all(added <= capacity for added, kind, capacity in seen["projects"].values() if kind == "new")
-    assert "2.5; 6 km: 4.5" in Path(seen["report"]).read_text(encoding="utf-8")
+    assert "from 0 km: 2.5; from 6 km: 4.5" in Path(seen["report"]).read_text(encoding="utf-8")
