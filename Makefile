@@ -1,11 +1,21 @@
 # Paths may hold spaces and &, so they stay out of make's own functions and are quoted for the shell.
 VENV ?= .venv
 PYTHON = "$(VENV)/bin/python"
+TOOLS = "$(VENV)/tools/bin"
+# Two processes, each with one thread for matrix products, or they would fight over the cores.
+PYTEST = -m pytest --numprocesses 2 --dist worksteal
+ONE_THREAD = OPENBLAS_NUM_THREADS=1
+SLIPCOVER = -W "ignore:Unable to activate pytest branch coverage" -m slipcover --json --out build/coverage.json
 export QT_QPA_PLATFORM ?= offscreen
 
 DEMO ?= demo
+# The percentage of lines and branches that the tests must reach.
+COVERAGE_FLOOR = 80
+# These tests need QGIS, or GDAL's bindings, which come with it.
+NEED_QGIS = in_qgis interface/test_fast_reading.py project/test_make.py project/test_structure.py study/test_frame.py
 
-.PHONY: demo test lint types test-versions bench zip install commuters reference setup setup-test
+.PHONY: demo test test-oldest lint docs types test-versions bench zip install commuters reference translations
+.PHONY: setup setup-test setup-tools setup-mypy setup-oldest
 
 demo: setup
 	@has_qgis=$$($(PYTHON) -c 'from importlib.util import find_spec; print(bool(find_spec("qgis")))') && \
@@ -13,17 +23,27 @@ demo: setup
 	echo "QGIS is not available here, so the demo uses the command line: no project and no map picture."; \
 	$(PYTHON) -m parkride demo --quiet --folder "$(DEMO)"; fi
 
-# Two processes, each with one thread for matrix products, or they would fight over the cores.
-test: lint types
-	OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest --numprocesses 2 --dist worksteal
+test: lint types docs setup-test
+	@mkdir -p build && rm -f build/coverage.json
+	$(ONE_THREAD) $(PYTHON) $(SLIPCOVER) $(PYTEST) $(TESTS)
+	@$(PYTHON) scripts/coverage_summary.py build/coverage.json $(COVERAGE_FLOOR)
 
-lint: setup-test
-	$(PYTHON) -m ruff check .
-	$(PYTHON) -m ruff format --check .
-	$(PYTHON) -m bandit --quiet --recursive *.py algorithms cli files report solver ui
+# The test of the wheel is left out, since it installs the newest libraries.
+# Some of the tests: make test-oldest TESTS="tests/gtfs tests/tables"
+test-oldest: PYTHON = "$(VENV)/oldest/bin/python"
+test-oldest: setup-oldest
+	$(ONE_THREAD) $(PYTHON) $(PYTEST) $(addprefix --ignore=tests/,$(NEED_QGIS) project/test_wheel.py) $(TESTS)
+
+lint: setup-tools
+	$(TOOLS)/ruff check .
+	$(TOOLS)/ruff format --check .
+	$(TOOLS)/bandit --quiet --recursive *.py algorithms cli files report solver ui
+
+docs: setup-tools
+	$(TOOLS)/mkdocs build --strict
 
 # The checkout may have any name, so mypy sees it through a link called parkride.
-types: setup-test
+types: setup-mypy
 	@checkout=$$PWD venv=$$(cd "$(VENV)" && pwd) link=$$(mktemp -d) && ln -s "$$checkout" "$$link/parkride" && \
 	cd "$$link" && "$$venv/mypy/bin/python" -m mypy --config-file parkride/pyproject.toml \
 	--cache-dir "$$checkout/.mypy_cache" -p parkride; status=$$?; rm -r "$$link"; exit $$status
@@ -50,8 +70,11 @@ commuters: setup
 reference: setup
 	$(PYTHON) scripts/reference.py >docs/reference.md
 
+translations: setup-test
+	$(PYTHON) scripts/translations.py
+
 setup:
 	@scripts/setup.sh "$(VENV)"
 
-setup-test:
-	@scripts/setup.sh "$(VENV)" test
+setup-test setup-tools setup-mypy setup-oldest:
+	@scripts/setup.sh "$(VENV)" $(@:setup-%=%)

@@ -48,11 +48,7 @@ def found(pattern, page):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_names_and_make_targets_exist(page):
-    for file, anchor in found(r"\]\(([^)#:]*)#?([^)]*)\)", page):
-        target = page.parent / file if file else page
-        assert target.exists(), file
-        assert not anchor or anchor in [title.lower().replace(" ", "-") for title in found(r"^#+ (.*)", target)]
+def test_names_and_make_targets_exist(page):
     declared = {item.name for algorithm in ALGORITHMS.values() for item in (*algorithm.parameters, *algorithm.outputs)}
     assert found(r"`([A-Z]+_[A-Z_]+)`", page) - {"DIR_TRAVEL", "FR_SPD_LIM", "TO_SPD_LIM", "AR_AUTO"} <= declared
     assert found(r"(?:`|^)make ([a-z-]+)\b(?:`| +[#O])", page) <= found(r"^([a-z-]+):", ROOT / "Makefile")
