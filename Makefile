@@ -14,7 +14,7 @@ COVERAGE_FLOOR = 80
 # These tests need QGIS, or GDAL's bindings, which come with it.
 NEED_QGIS = in_qgis interface/test_fast_reading.py project/test_make.py project/test_structure.py study/test_frame.py
 
-.PHONY: demo test test-oldest lint docs types test-versions bench zip install commuters reference translations
+.PHONY: demo test test-oldest lint docs hooks types test-versions bench zip install commuters reference translations
 .PHONY: setup setup-test setup-tools setup-mypy setup-oldest
 
 demo: setup
@@ -38,9 +38,14 @@ lint: setup-tools
 	$(TOOLS)/ruff check .
 	$(TOOLS)/ruff format --check .
 	$(TOOLS)/bandit --quiet --recursive *.py algorithms cli files report solver ui
+	$(TOOLS)/pre-commit validate-config .pre-commit-config.yaml
+	$(TOOLS)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
 docs: setup-tools
 	$(TOOLS)/mkdocs build --strict
+
+hooks: setup-tools
+	$(TOOLS)/pre-commit install
 
 # The checkout may have any name, so mypy sees it through a link called parkride.
 types: setup-mypy

@@ -15,11 +15,15 @@ from .solver.messages import Message, tr
 from .solver.wording import listed
 
 # GeoPandas and pyproj are needed only by the command line and the Python functions. The plugin uses QGIS instead.
-NEEDED = {"numpy": "1.21", "scipy": "1.7", "pandas": "1.3", "shapely": "2.0", "networkx": "2.6", "matplotlib": "3.5"}
+NEEDED = {"numpy": "1.21", "scipy": "1.7", "pandas": "1.3", "shapely": "2.0.1", "networkx": "2.6", "matplotlib": "3.5"}
 
 
 def _major_minor(version: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", version)[:2]]
+
+
+def _release(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]
 
 
 def installed_version(name: str) -> str | None:
@@ -36,7 +40,7 @@ def installed_version(name: str) -> str | None:
 def lacking() -> dict[str, str | None]:
     """Return the libraries that are too old, with their versions, and those that are missing, with None."""
     versions = {name: installed_version(name) for name in NEEDED}
-    return {n: v for n, v in versions.items() if v is None or (v and _major_minor(v) < _major_minor(NEEDED[n]))}
+    return {n: v for n, v in versions.items() if v is None or (v and _release(v) < _release(NEEDED[n]))}
 
 
 def advice() -> tuple[Message, str] | None:
@@ -104,11 +108,12 @@ def command(faults: dict[str, str | None]) -> str:
 def _requirement(name: str, installed: str | None) -> str:
     """Return a pip requirement. It keeps the installed major version if possible, since other code is built for it."""
     major = _major_minor(NEEDED[name])[0]
+    # On Linux, a Shapely wheel calls QGIS's GEOS instead of its own, and those from 2.1 on are built for GEOS 3.13.
+    if name == "shapely" and sys.platform == "linux" and _major_minor(Qgis.geosVersion()) < [3, 13]:
+        return f"{name}>={NEEDED[name]},<2.1"
     if installed and _major_minor(installed)[0] == major:
         return f"{name}>={NEEDED[name]},<{major + 1}"
-    # On Linux, a Shapely wheel calls QGIS's GEOS instead of its own, and those from 2.1 on are built for GEOS 3.13.
-    has_old_geos = sys.platform == "linux" and _major_minor(Qgis.geosVersion()) < [3, 13]
-    return f"{name}>={NEEDED[name]}" + (",<2.1" if name == "shapely" and has_old_geos else "")
+    return f"{name}>={NEEDED[name]}"
 
 
 def _shell_line(words: list[str]) -> str:

@@ -22,7 +22,8 @@ class Profile:
             check=True,
         )
         (self.path / "QGIS").mkdir()
-        (self.path / "QGIS" / "QGIS3.ini").write_text("[PythonPlugins]\nparkride=true\nprocessing=true\n")
+        for settings in ("QGIS3.ini", "QGIS4.ini"):
+            (self.path / "QGIS" / settings).write_text("[PythonPlugins]\nparkride=true\nprocessing=true\n")
         keep = {name: value for name, value in os.environ.items() if name.startswith(("PIP_", "OPENBLAS", "LANG"))}
         self.environment = {
             **keep,

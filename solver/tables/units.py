@@ -70,7 +70,9 @@ def are_codes(values: np.ndarray) -> np.ndarray:
     """
     with np.errstate(invalid="ignore"):
         found = (
-            (values < 0) | (values >= 1e6) | (np.abs(values - 99.99) < 1e-4) * (values == np.nanmax(values, initial=0))
+            (values < 0)
+            | (values >= 1e6)
+            | (np.abs(values - 99.99) < 1e-4) * (values == np.fmax.reduce(values, axis=None, initial=0))
         )
         large = np.flatnonzero((values >= 999) & ~found)
     some = values[large]

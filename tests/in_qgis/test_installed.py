@@ -122,7 +122,7 @@ def test_the_command_for_shapely_mends_qgis(tmp_path):
     study = {**case("monocentric"), "OUTPUT": tmp_path / "sites.gpkg"}
     done = profile.process("locate", study)
     if done.returncode:
-        (command,) = set(re.findall(r"/usr/bin/python3\S* -m pip .*'shapely>=2.0,<2.1'", done.stdout + done.stderr))
+        (command,) = set(re.findall(r"/usr/bin/python3\S* -m pip .*'shapely>=2.0.1,<2.1'", done.stdout + done.stderr))
         # The venv's interpreter is the same one, and is sure to have pip.
         profile.call(sys.executable, *shlex.split(command)[1:]).check_returncode()
         profile.process("locate", study).check_returncode()

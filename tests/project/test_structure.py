@@ -1,4 +1,4 @@
-"""What may import what, and what QGIS 4 (Qt6), which cannot be run here, would refuse."""
+"""What may import what, and what QGIS 4 (Qt6) would refuse."""
 
 import ast
 import doctest
@@ -115,6 +115,8 @@ def qt6_faults(source, names):
 def test_the_qt6_check_finds_an_unscoped_enum():
     from qgis.PyQt.QtCore import Qt
 
+    if not hasattr(Qt, "LeftButton"):
+        pytest.skip("Qt6 has no unscoped enums")
     assert qt6_faults("Qt.LeftButton; Qt.MouseButton.LeftButton; d.exec_()", {"Qt": Qt}) == [".exec_(", "Qt.LeftButton"]
 
 

@@ -80,9 +80,11 @@ def write_omx(path, matrices, **lookups):
 
 @pytest.fixture(params=["GDAL", "h5py"])
 def library(request, monkeypatch):
-    assert hdf5._gdal_reads_hdf5()
     if request.param == "h5py":
         monkeypatch.setattr(hdf5, "_gdal_reads_hdf5", lambda: False)
+    else:
+        pytest.importorskip("osgeo")
+        assert hdf5._gdal_reads_hdf5()
 
 
 def test_omx_with_a_choice_of_matrix_and_mapping(tmp_path, library):

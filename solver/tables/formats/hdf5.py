@@ -119,9 +119,12 @@ def _by_h5py(path: Path) -> Iterator[Group]:
         return Array(array.shape or (), array.chunks or (), text_bytes, rows, attributes)
 
     def is_readable(array: Any) -> bool:
-        return isinstance(array, h5py.Dataset) and (
-            array.dtype.kind in "iuf" or bool(h5py.check_string_dtype(array.dtype))
-        )
+        try:
+            return isinstance(array, h5py.Dataset) and (
+                array.dtype.kind in "iuf" or bool(h5py.check_string_dtype(array.dtype))
+            )
+        except TypeError:  # a type that h5py cannot give to NumPy, such as a bit field in h5py 3.0
+            return False
 
     with h5py.File(path, "r") as file:
         yield lambda key: {name: described(array) for name, array in file.get(key, {}).items() if is_readable(array)}
