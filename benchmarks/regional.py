@@ -11,7 +11,7 @@ import pandas as pd
 from .. import api
 from ..algorithms import headless
 from ..solver.feedback import Feedback
-from ..solver.jobs.stages import read_study
+from ..solver.jobs.reading import read_study
 from .common import verdict
 from .isolated import in_qgis
 from .studies import chicago

@@ -10,7 +10,7 @@ import numpy as np
 from .. import api
 from ..solver.feedback import Feedback
 from ..solver.jobs import assumptions
-from ..solver.jobs.stages import read_study
+from ..solver.jobs.reading import read_study
 from ..solver.routing.skimming import skim
 from ..solver.routing.skims import Skims
 from .common import verdict

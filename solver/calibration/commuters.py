@@ -45,7 +45,7 @@ class Region(NamedTuple):
         known, survey = ~np.isnan(self.counts), self.survey
         lots = np.sqrt(self.counts[known]) - np.sqrt(self.lots.demand(behaviour)[known])
         if survey is None:
-            return lots
+            return np.asarray(lots)
         flows = self.lots.flows(behaviour)
         near = flows[self.lots.costs.skims.accesses.km[:, self.lots.sites] <= survey.km].sum() / flows.sum()
         return np.append(lots, (survey.share - near) / survey.deviation * USUAL_SCATTER)

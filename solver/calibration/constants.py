@@ -31,7 +31,7 @@ def area_constants(km: np.ndarray, counts: np.ndarray, modelled: np.ndarray) -> 
     """The logarithm of counted over modelled cars around each site. `km` is [sites, lots]; a count may be NaN."""
     known = ~np.isnan(counts)
     weights = np.exp(-km[:, known] / AREA_KM)
-    return np.log((weights @ counts[known] + AREA_CARS) / (weights @ modelled[known] + AREA_CARS))
+    return np.asarray(np.log((weights @ counts[known] + AREA_CARS) / (weights @ modelled[known] + AREA_CARS)))
 
 
 def matching_constants(

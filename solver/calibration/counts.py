@@ -29,7 +29,7 @@ class Counts:
 
     @property
     def known(self) -> np.ndarray:
-        return ~np.isnan(self.cars)
+        return np.asarray(~np.isnan(self.cars))
 
     def only(self, known: np.ndarray) -> Counts:
         """The same lots, as if only these had been counted."""

@@ -115,7 +115,7 @@ def fit_custom(model: LotDemand, counts: Counts, feedback: Feedback) -> CustomFi
         return model(np.exp(log_theta), constant / np.exp(log_theta), feedback)
 
     def shortfall(point: np.ndarray) -> np.ndarray:
-        return np.sqrt(counts.cars[known] + 3 / 8) - np.sqrt(demand(*point)[known] + 3 / 8)
+        return np.asarray(np.sqrt(counts.cars[known] + 3 / 8) - np.sqrt(demand(*point)[known] + 3 / 8))
 
     def residuals(point: np.ndarray, scatter: float) -> np.ndarray:
         return _deviance(shortfall(point), full, scatter)

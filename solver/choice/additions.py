@@ -39,11 +39,11 @@ class Additions:
     def gains(self, curve: CaptureCurve, candidates: np.ndarray) -> np.ndarray:
         """The users that each candidate would add to the curve's sites."""
         if self._known is not None:
-            return self._known.gains(curve)[self._matrix.rows(candidates)]
+            return np.asarray(self._known.gains(curve)[self._matrix.rows(candidates)])
         if self._sparse is None:
             return curve.gains(self._matrix.weights(candidates))
         shares = curve.take(self._pair).share(self._sparse.data) - curve.share(0.0)[self._pair]
-        return (self._holding(shares) @ curve.trips)[self._matrix.rows(candidates)]
+        return np.asarray((self._holding(shares) @ curve.trips)[self._matrix.rows(candidates)])
 
     def loads(self, curve: CaptureCurve, members: np.ndarray, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the users with each candidate open: of the sites that have the weights `members`, and its own."""

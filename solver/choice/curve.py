@@ -38,22 +38,26 @@ class CaptureCurve:
         if self.nesting == 1:
             denominator = own + (1 + self.outside)
             return np.divide(own, denominator, out=denominator)
-        return own / self._denominator(own + self.outside)
+        return np.asarray(own / self._denominator(own + self.outside))
 
     def slope(self, added: np.ndarray) -> np.ndarray:
         """The derivative of `share`."""
         own = self.base + added
         total = own + self.outside
         if self.nesting == 1:
-            return (1 + self.outside) / (1 + total) / (1 + total)
+            return np.asarray((1 + self.outside) / (1 + total) / (1 + total))
         driving = total ** (1 - self.nesting)
         denominator = total + driving
-        return (self.outside + driving * (1 - (1 - self.nesting) * (own / total))) / denominator / denominator
+        return np.asarray(
+            (self.outside + driving * (1 - (1 - self.nesting) * (own / total))) / denominator / denominator
+        )
 
     def gains(self, weights: np.ndarray) -> np.ndarray:
         """The users that each row of weights would add on its own."""
         if self.nesting != 1:
-            return np.concatenate([self.share(rows) @ self.trips for rows in in_blocks(weights)]) - self.users
+            return np.asarray(
+                np.concatenate([self.share(rows) @ self.trips for rows in in_blocks(weights)]) - self.users
+            )
         denominator = 1 + self.outside + self.base
         within_reach = self.trips * ((1 + self.outside) / denominator)
         return np.concatenate([(rows / (rows + denominator)) @ within_reach for rows in in_blocks(weights)])
@@ -64,7 +68,7 @@ class CaptureCurve:
 
     def attraction(self, members: np.ndarray) -> np.ndarray:
         """The users of open sites with these weights."""
-        return members @ (self.trips * self.share_per_weight(0.0))
+        return np.asarray(members @ (self.trips * self.share_per_weight(0.0)))
 
     def _denominator(self, total: np.ndarray) -> np.ndarray:
         """The denominator of a site's share: the weight of all open sites, and that of driving."""

@@ -46,7 +46,7 @@ class Pairs:
 
     @property
     def site_count(self) -> int:
-        return self.access.shape[1]
+        return int(self.access.shape[1])
 
     def take(self, rows: np.ndarray | slice) -> Pairs:
         """Select some of the pairs."""

@@ -47,8 +47,8 @@ class WeightMatrix:
             self.is_exact = False
             np.minimum(exponent, MAX_EXPONENT, out=exponent)
         counts = exponent > -MAX_EXPONENT
-        return np.multiply(
-            np.exp(np.maximum(exponent, -MAX_EXPONENT, out=exponent), out=exponent), counts, out=exponent
+        return np.asarray(
+            np.multiply(np.exp(np.maximum(exponent, -MAX_EXPONENT, out=exponent), out=exponent), counts, out=exponent)
         )
 
     @classmethod
@@ -58,7 +58,7 @@ class WeightMatrix:
 
     def rows(self, sites: np.ndarray) -> np.ndarray:
         """The rows of the matrix that hold these sites."""
-        return self._row[sites]
+        return np.asarray(self._row[sites])
 
     def weights(self, sites: np.ndarray) -> np.ndarray:
         """The weights of these sites, [sites, pairs]."""

@@ -60,7 +60,7 @@ class Fit:
     @property
     def intervals(self) -> np.ndarray:
         """The lower and upper bound of each multiplier, with shape (levels, 2). Both are 1 at the base level."""
-        return self.multipliers[:, None] + _Z95 * np.sqrt(np.diag(self.covariance))[:, None] * [-1, 1]
+        return np.asarray(self.multipliers[:, None] + _Z95 * np.sqrt(np.diag(self.covariance))[:, None] * [-1, 1])
 
     @property
     def intercept(self) -> float:
@@ -151,7 +151,7 @@ def _design(survey: Survey, levels: np.ndarray) -> np.ndarray:
     """Return the minutes that a yes removes from each level, with shape (riders, rounds, levels)."""
     now = (survey.density[:, None] == levels) * survey.minutes[:, None]
     longer = survey.minutes[:, None] + survey.bids
-    return now[:, None, :] - (survey.offered[:, None] == levels)[:, None, :] * longer[:, :, None]
+    return np.asarray(now[:, None, :] - (survey.offered[:, None] == levels)[:, None, :] * longer[:, :, None])
 
 
 def _check_base(layer: Layer, beta: float, error: float) -> None:

@@ -31,7 +31,7 @@ def normal_cdf2(h: np.ndarray, k: np.ndarray, rho: np.ndarray) -> np.ndarray:
     h, k = np.where(h == 0, 1e-12, h), np.where(k == 0, 1e-12, k)
     spread = np.sqrt(1 - rho**2)
     wedges = owens_t(h, (k - rho * h) / (h * spread)) + owens_t(k, (h - rho * k) / (k * spread))
-    return np.maximum((ndtr(h) + ndtr(k)) / 2 - wedges - (h * k < 0) / 2, 0)
+    return np.asarray(np.maximum((ndtr(h) + ndtr(k)) / 2 - wedges - (h * k < 0) / 2, 0))
 
 
 def fit_probit(design: np.ndarray, yes: np.ndarray, feedback: Feedback) -> Estimate:
@@ -85,4 +85,4 @@ def _log_likelihood(
 
 
 def _density(z: np.ndarray) -> np.ndarray:
-    return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+    return np.asarray(np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))

@@ -44,7 +44,7 @@ def simulate_survey(answers: int, seed: int) -> pd.DataFrame:
 
     def accepts(bid: np.ndarray, error: np.ndarray) -> np.ndarray:
         gain = true_penalty(density) * minutes - true_penalty(offered) * (minutes + bid)
-        return _BASE_DISUTILITY * gain + error > 0
+        return np.asarray(_BASE_DISUTILITY * gain + error > 0)
 
     # The first bid is never the smallest or the largest, so that a second bid can follow either answer.
     first = random.integers(1, len(BIDS) - 1, answers)

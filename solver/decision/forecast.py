@@ -136,7 +136,7 @@ class Forecast:
     @cached_property
     def is_unserved(self) -> np.ndarray:
         """For each open site, whether no ride leads from it or no drive to it. The model has no forecast for those."""
-        return self.model.costs.skims.unserved[self.plan.sites]
+        return np.asarray(self.model.costs.skims.unserved[self.plan.sites])
 
     @cached_property
     def use_range(self) -> tuple[np.ndarray, np.ndarray]:
@@ -150,11 +150,11 @@ class Forecast:
 
     @property
     def labels(self) -> np.ndarray:
-        return self.model.study.sites.labels[self.plan.sites]
+        return np.asarray(self.model.study.sites.labels[self.plan.sites])
 
     @property
     def names(self) -> np.ndarray:
-        return self.model.study.sites.names[self.plan.sites]
+        return np.asarray(self.model.study.sites.names[self.plan.sites])
 
     @property
     def rate(self) -> float:
@@ -162,7 +162,7 @@ class Forecast:
 
     @cached_property
     def capacity(self) -> np.ndarray:
-        return self.model.stalls[self.plan.sites]
+        return np.asarray(self.model.stalls[self.plan.sites])
 
     @property
     def over_capacity(self) -> np.ndarray:
@@ -172,7 +172,7 @@ class Forecast:
     @property
     def main_site(self) -> np.ndarray:
         """For each zone, the position in the plan of the site that it uses most; -1 if it uses none."""
-        return np.c_[np.full(len(self.zone_users), NOBODY), self.zone_users].argmax(axis=1) - 1
+        return np.asarray(np.c_[np.full(len(self.zone_users), NOBODY), self.zone_users].argmax(axis=1) - 1)
 
     def broken_rules(self) -> list[Message]:
         """A sentence for each rule that the plan breaks."""

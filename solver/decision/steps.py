@@ -44,7 +44,7 @@ class Decision:
         """The cell's sites that draw more cars than their roads can bear."""
         if cell.plan is None:
             return np.zeros(0, dtype=int)
-        return cell.plan.sites[cell.plan.attraction > self.road_limit[cell.plan.sites] * (1 + 1e-6)]
+        return np.asarray(cell.plan.sites[cell.plan.attraction > self.road_limit[cell.plan.sites] * (1 + 1e-6)])
 
     def roads_ok(self, cell: Cell) -> bool:
         return cell.plan is not None and not len(self.overloaded(cell))

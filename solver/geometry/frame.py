@@ -125,7 +125,7 @@ class Frame:
         if self.grid_metres:
             return xy / 111_195
         points = Layer(verbatim("points"), pd.DataFrame(), shapely.points(xy))
-        return shapely.get_coordinates(self.leave(points, DEGREES, transform, Feedback()).shapes)
+        return np.asarray(shapely.get_coordinates(self.leave(points, DEGREES, transform, Feedback()).shapes))
 
 
 def km_between(degrees: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -133,12 +133,12 @@ def km_between(degrees: np.ndarray, others: np.ndarray) -> np.ndarray:
 
     They are chords through the globe, which within a region hardly differ from great-circle distances.
     """
-    return cdist(_on_globe(degrees), _on_globe(others))
+    return np.asarray(cdist(_on_globe(degrees), _on_globe(others)))
 
 
 def _transform_vertices(shapes: np.ndarray, move: Callable[[np.ndarray], np.ndarray], feedback: Feedback) -> np.ndarray:
     def moved(some: np.ndarray) -> np.ndarray:
-        return shapely.transform(some, lambda xy: in_batches(move, xy, feedback) if len(xy) else xy)
+        return np.asarray(shapely.transform(some, lambda xy: in_batches(move, xy, feedback) if len(xy) else xy))
 
     return in_batches(moved, shapes, feedback)
 

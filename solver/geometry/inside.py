@@ -57,7 +57,7 @@ def straight_length_inside(
 
 
 def _cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return a.real * b.imag - a.imag * b.real
+    return np.asarray(a.real * b.imag - a.imag * b.real)
 
 
 def _lengths_from_origin(a: np.ndarray, b: np.ndarray, targets: np.ndarray) -> np.ndarray:
@@ -75,4 +75,4 @@ def _lengths_from_origin(a: np.ndarray, b: np.ndarray, targets: np.ndarray) -> n
     with np.errstate(divide="ignore"):
         share = np.minimum(np.abs(doubled_area[edge] / _cross(targets[target], (b - a)[edge])), 1.0)
     inside = np.bincount(target, np.sign(doubled_area[edge]) * share, len(targets))
-    return np.clip(inside, 0, 1) * np.abs(targets)
+    return np.asarray(np.clip(inside, 0, 1) * np.abs(targets))

@@ -40,7 +40,7 @@ class Links:
     @property
     def length(self) -> np.ndarray:
         """The length of each link in metres."""
-        return shapely.length(self.shapes)
+        return np.asarray(shapely.length(self.shapes))
 
     @property
     def node_count(self) -> int:
@@ -74,7 +74,9 @@ class Links:
     def distances_to_ends(self, link: np.ndarray, points: np.ndarray) -> np.ndarray:
         """Return the straight distance in metres from each point to its link's tail and head, shape (2, points)."""
         used, at = np.unique(link, return_inverse=True)
-        return np.linalg.norm(end_points(self.shapes[used])[:, at] - shapely.get_coordinates(points), axis=2)
+        return np.asarray(
+            np.linalg.norm(end_points(self.shapes[used])[:, at] - shapely.get_coordinates(points), axis=2)
+        )
 
     def node_at(self, link: np.ndarray, measure: np.ndarray) -> np.ndarray:
         """Return the node at each `measure` (metres from the tail) along each `link`, or -1 between its ends."""

@@ -131,7 +131,7 @@ def standing_points(shapes: np.ndarray) -> np.ndarray:
     points = shapely.centroid(shapes)
     outside = ~shapely.intersects(shapes, points)
     points[outside] = shapely.point_on_surface(shapes[outside])
-    return shapely.get_coordinates(points)
+    return np.asarray(shapely.get_coordinates(points))
 
 
 def of_one_kind(shapes: np.ndarray) -> np.ndarray:

@@ -127,8 +127,8 @@ def _under_way(trip: Trip, shift: int, window: Window, ahead: np.ndarray) -> np.
     starts, departures = trip.starts + shift * DAY, np.sort((trip.departures + ahead[trip.stations])[:-1])
     starts = starts[(starts + departures[0] < window.end) & (starts + departures[-1] >= window.start)]
     if not len(starts):
-        return starts
-    return starts[starts + departures[np.searchsorted(departures, window.start - starts)] < window.end]
+        return np.asarray(starts)
+    return np.asarray(starts[starts + departures[np.searchsorted(departures, window.start - starts)] < window.end])
 
 
 def _describe_trips(feed: Feed, trips: list[Trip], window: Window, day: int, is_automatic: bool) -> Message:

@@ -277,7 +277,7 @@ def floats(texts: pd.Series) -> np.ndarray:
 def converted(texts: pd.Series, convert: Callable[[str], float]) -> np.ndarray:
     """Apply `convert` to a field, calling it once for each distinct text."""
     codes, labels = distinct_texts(texts)
-    return np.array([convert(label) for label in labels], dtype=float)[codes]
+    return np.asarray(np.array([convert(label) for label in labels], dtype=float)[codes])
 
 
 def _float(text: str) -> float:
@@ -292,7 +292,7 @@ def _stripped(chunk: pd.DataFrame, field: str) -> np.ndarray:
     if field not in chunk:
         return np.full(len(chunk), "", dtype=object)
     codes, labels = distinct_texts(chunk[field])
-    return labels[codes]
+    return np.asarray(labels[codes])
 
 
 def _split(member: str) -> tuple[str, str]:

@@ -88,8 +88,8 @@ def _not_better(rides: Rides, start: int, ends: np.ndarray, minutes: np.ndarray,
     """Return which ends have real trains that are at least about as fast and frequent as the line."""
     actual = rides.minutes[start, ends]
     total = actual + rides.headway[start, ends] / 2
-    return (minutes >= actual - _allowance(_FASTER, actual)) & (
-        minutes + headway / 2 >= total - _allowance(_TOTAL, total)
+    return np.asarray(
+        (minutes >= actual - _allowance(_FASTER, actual)) & (minutes + headway / 2 >= total - _allowance(_TOTAL, total))
     )
 
 
@@ -97,8 +97,8 @@ def _not_worse(rides: Rides, start: int, ends: np.ndarray, minutes: np.ndarray, 
     """Return the ends for which the line is at least about as fast and frequent as the real trains, as a mask."""
     actual = rides.minutes[start, ends]
     total = actual + rides.headway[start, ends] / 2
-    return (minutes <= actual + _allowance(_SLOWER, actual)) & (
-        minutes + headway / 2 <= total + _allowance(_TOTAL, total)
+    return np.asarray(
+        (minutes <= actual + _allowance(_SLOWER, actual)) & (minutes + headway / 2 <= total + _allowance(_TOTAL, total))
     )
 
 

@@ -42,7 +42,7 @@ def metres_from(origin: np.ndarray, points: np.ndarray) -> np.ndarray:
 
 def on_earth(points: np.ndarray) -> np.ndarray:
     """Return which points are valid longitudes and latitudes. Feeds write (0, 0) for "unknown"."""
-    return (np.abs(points) <= (180, 90)).all(axis=1) & points.any(axis=1)
+    return np.asarray((np.abs(points) <= (180, 90)).all(axis=1) & points.any(axis=1))
 
 
 def read_stations(feed: Feed, feedback: Feedback) -> Stations:
@@ -136,4 +136,4 @@ class _Register:
 
 
 def _metres_apart(origin: np.ndarray, points: np.ndarray) -> np.ndarray:
-    return np.linalg.norm(metres_from(origin, points), axis=-1)
+    return np.asarray(np.linalg.norm(metres_from(origin, points), axis=-1))

@@ -9,3 +9,5 @@ ALGORITHMS = {
     algorithm.id: algorithm
     for algorithm in (LOCATE, EVALUATE, PLAN, INVEST, EXAMPLE_CITY, GTFS, CANDIDATES, CROWDING, CALIBRATE)
 }
+
+__all__ = ["ALGORITHMS", "EVALUATE", "EXAMPLE_CITY", "INVEST", "LOCATE", "PLAN"]

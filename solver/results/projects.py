@@ -32,7 +32,7 @@ class Investment:
     @property
     def costs(self) -> np.ndarray:
         """The cost of each project, in building order."""
-        return self.options.costs(self.schedule.steps)[self.schedule.sites]
+        return np.asarray(self.options.costs(self.schedule.steps)[self.schedule.sites])
 
     @property
     def kinds(self) -> np.ndarray:

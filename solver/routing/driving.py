@@ -141,7 +141,7 @@ def build_road_network(
 
 def _prices(path_cost: PathCost) -> np.ndarray:
     """Return the cost of a minute, a km and a unit of toll."""
-    return np.array([path_cost.value_of_time / 60, path_cost.car_cost, 1.0]) + TIE_BREAKS
+    return np.asarray(np.array([path_cost.value_of_time / 60, path_cost.car_cost, 1.0]) + TIE_BREAKS)
 
 
 def _route(network: Network, prices: np.ndarray, router: str, feedback: Feedback) -> Drives:

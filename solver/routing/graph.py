@@ -67,7 +67,7 @@ class Graph:
     @cached_property
     def _first_edges(self) -> np.ndarray:
         """The position of each node's first outgoing edge, followed by the number of edges."""
-        return np.r_[0, np.cumsum(np.bincount(self.tail, minlength=self.size))]
+        return np.asarray(np.r_[0, np.cumsum(np.bincount(self.tail, minlength=self.size))])
 
     def matrix(self, entries: np.ndarray) -> csr_matrix:
         """Make the adjacency matrix with this entry for each edge. Entries of 0 are kept."""
@@ -119,7 +119,7 @@ class Graph:
             for total in totals:
                 total += total.take(above)
             above = above.take(above)
-        return totals.take(number[wanted], axis=1)
+        return np.asarray(totals.take(number[wanted], axis=1))
 
 
 def _with_ancestors(above: np.ndarray, cells: np.ndarray) -> np.ndarray:
@@ -142,4 +142,4 @@ def cheapest_edges(tail: np.ndarray, head: np.ndarray, cost: np.ndarray, size: i
     is_least = cost == np.repeat(np.minimum.reduceat(cost, starts), np.diff(starts, append=len(order)))
     del starts, cost  # a large network's memory peaks here
     order, pair = order[is_least], pair[is_least]
-    return order[(np.diff(pair, prepend=-1) != 0) & (tail != head)[order]]
+    return np.asarray(order[(np.diff(pair, prepend=-1) != 0) & (tail != head)[order]])

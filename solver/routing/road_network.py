@@ -181,4 +181,4 @@ def _main_part(tail: np.ndarray, head: np.ndarray, length: np.ndarray, size: int
     if not len(tail):
         return np.zeros(size, dtype=bool)
     part = connected_components(csr_matrix((np.ones(len(tail)), (tail, head)), (size, size)), connection="strong")[1]
-    return part == np.bincount(part[tail], length * (part[tail] == part[head])).argmax()
+    return np.asarray(part == np.bincount(part[tail], length * (part[tail] == part[head])).argmax())

@@ -14,7 +14,7 @@ from .skims import Drives, Rides, minutes_at
 
 def straight_km(starts: np.ndarray, ends: np.ndarray, detour: float) -> np.ndarray:
     """Return the km from each start to each end. Both are arrays of positions in metres, of shape (n, 2)."""
-    return cdist(starts, ends) * (detour / 1000)
+    return np.asarray(cdist(starts, ends) * (detour / 1000))
 
 
 def straight_drives(

@@ -85,7 +85,7 @@ class Sweep:
             totals[:, row[own], source[own] - sources.start] = values[:, own]
         for rows, tails, values in self._steps:
             _relax(totals, rows, tails, values)
-        return totals.take(self._target_rows, axis=1)
+        return np.asarray(totals.take(self._target_rows, axis=1))
 
 
 def _relax(totals: np.ndarray, rows: np.ndarray, tails: np.ndarray, values: np.ndarray) -> None:

@@ -30,7 +30,7 @@ class Track:
     @property
     def line(self) -> np.ndarray:
         """Each link's line: a connected piece of track on which one rides without changing."""
-        return self.line_of_node[self.links.tail]
+        return np.asarray(self.line_of_node[self.links.tail])
 
 
 def lay_track(rail: Rail, stations: np.ndarray | None, tolerance: float, feedback: Feedback) -> Track:
@@ -126,7 +126,7 @@ def _nearest_beside(
     pair = pd.factorize((stop.astype(np.int64) * (links.node_count + 1) + nodes).ravel())[0].reshape(3, -1)
     nearest = np.full(pair.max() + 1, np.inf)
     np.minimum.at(nearest, pair[:2].ravel(), np.tile(np.where(links.closes_gap[link], np.inf, distance), 2))
-    return nearest[pair[2]]
+    return np.asarray(nearest[pair[2]])
 
 
 def nearest_on_lines(track: Track, xy: np.ndarray, reach: float) -> tuple[np.ndarray, ...]:

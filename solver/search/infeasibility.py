@@ -170,7 +170,7 @@ class Diagnosis:
         judge = self._judge()
 
         def shortfall(steps: np.ndarray) -> int:
-            return math.ceil((judge.state(steps).attraction - stalls).max())
+            return math.ceil(float((judge.state(steps).attraction - stalls).max()))
 
         quiet = quietest_packing(judge.options, self._problem.alone)
         steps = steps if quiet is None else min(steps, quiet, key=shortfall)

@@ -124,7 +124,7 @@ class Rules:
         if self.positions is None:
             raise InputError(tr("Distances between sites need the sites' positions."))
         x, y = np.asarray(self.positions, dtype=float).T
-        return np.hypot(x[:, None] - x, y[:, None] - y)
+        return np.asarray(np.hypot(x[:, None] - x, y[:, None] - y))
 
     @cached_property
     def too_close(self) -> np.ndarray:

@@ -43,7 +43,7 @@ def lost_users(problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -
             rest = np.arange(len(sites)) != at
             if free[at] <= 0 or (free[rest] <= plan.attraction[at]).any():
                 lost[at] = _lost_without(at, problem, plan, rules, feedback)
-    return np.maximum(lost, 0.0)
+    return np.asarray(np.maximum(lost, 0.0))
 
 
 def _lost_without(at: int, problem: Problem, plan: Plan, rules: Rules, feedback: Feedback) -> float:
@@ -59,7 +59,7 @@ def _sampled_losses(problem: Problem, plan: Plan, stalls: np.ndarray, feedback: 
     )
     drawn = loads_of(pairs, prices, feedback).attraction
     losses = estimated_losses(pairs, prices, stalls - plan.attraction + drawn, feedback)
-    return np.clip(losses / (drawn + 1e-300), 0, 1) * plan.attraction
+    return np.asarray(np.clip(losses / (drawn + 1e-300), 0, 1) * plan.attraction)
 
 
 @dataclass(frozen=True)

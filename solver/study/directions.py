@@ -89,7 +89,7 @@ def directions(
             values=some(labels[~known], 10),
         )
         feedback.warn(sentences(unknown, _other_readings(labels[known], found[known]), _remedy(setting)))
-    return found[codes]
+    return np.asarray(found[codes])
 
 
 def _other_readings(labels: np.ndarray, ways: np.ndarray) -> Message:

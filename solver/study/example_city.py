@@ -86,14 +86,16 @@ def _disc(km: float) -> shapely.Polygon:
 def _scatter(rng: np.random.Generator, count: int, inner: float, outer: float) -> np.ndarray:
     """Draw points uniformly between two circles, whose radii are in km."""
     # A margin of 10 m keeps the points inside the polygons that approximate the circles.
-    return _at(np.sqrt(rng.uniform((inner + 0.01) ** 2, (outer - 0.01) ** 2, count)), rng.uniform(0, 360, count))
+    return np.asarray(
+        _at(np.sqrt(rng.uniform((inner + 0.01) ** 2, (outer - 0.01) ** 2, count)), rng.uniform(0, 360, count))
+    )
 
 
 def _cells(places: np.ndarray, area: shapely.Polygon) -> np.ndarray:
     """Return the Voronoi cell of each place, clipped to the area."""
     points = shapely.points(_xy(places))
     cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(points), extend_to=area))
-    return shapely.intersection(cells[shapely.contains(cells, points[:, None]).argmax(axis=1)], area)
+    return np.asarray(shapely.intersection(cells[shapely.contains(cells, points[:, None]).argmax(axis=1)], area))
 
 
 def _lots(rng: np.random.Generator, sites: np.ndarray, homes: np.ndarray) -> Layer:

@@ -125,7 +125,7 @@ def _best_fit(
         return None
     # A field with an unusual name, such as a row counter, must match clearly more ids to be chosen.
     weight = {field: 1.0 if field in (*named, *zone_like) else 0.8 for field in fit}
-    best = max(fit, key=lambda field: fit[field] * weight[field])
+    best: Hashable = max(fit, key=lambda field: fit[field] * weight[field])
     if best not in (*named, *zone_like) and named and not _are_ids(layer, named[0]):
         return None  # a blank or a duplicate among the real ids must not let a row counter win
     rivals = [

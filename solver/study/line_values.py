@@ -90,7 +90,7 @@ def speeds(layer: Layer, field: Hashable, values: np.ndarray, units: Units, feed
                 values=some(labels[impossible]),
             )
         )
-    return np.where((kmh > 0) & ~impossible, kmh, np.nan)[codes]
+    return np.asarray(np.where((kmh > 0) & ~impossible, kmh, np.nan)[codes])
 
 
 def _speed_unit(layer: Layer, field: Hashable, unitless: np.ndarray, units: Units, feedback: Feedback) -> str:

@@ -74,13 +74,13 @@ def least_class(values: np.ndarray) -> np.ndarray:
     least = [
         min(parts(label), key=lambda word: (word not in NOT_FOR_CARS, CLASS_SPEEDS.get(word, 30))) for label in labels
     ]
-    return np.array(least, dtype=object)[codes]
+    return np.asarray(np.array(least, dtype=object)[codes])
 
 
 def is_among(values: np.ndarray, words: set[str]) -> np.ndarray:
     """Return a mask of the values that are among these words, or that list one of them."""
     codes, labels = distinct_texts(values)
-    return np.array([not words.isdisjoint(parts(label)) for label in labels], dtype=bool)[codes]
+    return np.asarray(np.array([not words.isdisjoint(parts(label)) for label in labels], dtype=bool)[codes])
 
 
 def are_classes(values: np.ndarray) -> bool:
@@ -97,7 +97,7 @@ def holds_other_lines(layer: Layer) -> bool:
 def are_drawn_in(layer: Layer) -> np.ndarray:
     """Return a mask of the features that the user added to an extract, which have no OpenStreetMap id."""
     field, ids = tag(layer, "osm_id")
-    return (ids == "") & (tag(layer, "osm_way_id")[1] == "") & (field is not None)
+    return np.asarray((ids == "") & (tag(layer, "osm_way_id")[1] == "") & (field is not None))
 
 
 def car_access(layer: Layer) -> np.ndarray:
@@ -111,11 +111,13 @@ def car_access(layer: Layer) -> np.ndarray:
 
 def off_the_ground(layer: Layer) -> np.ndarray:
     """Return a mask of the bridges and tunnels."""
-    return np.any(
-        [~is_among(tag(layer, key)[1], {"", "no", "n", "f", "false", "0"}) for key in ("bridge", "tunnel")], axis=0
+    return np.asarray(
+        np.any(
+            [~is_among(tag(layer, key)[1], {"", "no", "n", "f", "false", "0"}) for key in ("bridge", "tunnel")], axis=0
+        )
     )
 
 
 def implies_one_way(layer: Layer, classes: np.ndarray) -> np.ndarray:
     """Return a mask of the roundabouts and motorways, which are one-way unless tagged otherwise."""
-    return is_among(tag(layer, "junction")[1], {"roundabout", "circular"}) | (classes == "motorway")
+    return np.asarray(is_among(tag(layer, "junction")[1], {"roundabout", "circular"}) | (classes == "motorway"))

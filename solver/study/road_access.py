@@ -156,7 +156,7 @@ def are_motorways(layer: Layer, classes: np.ndarray) -> np.ndarray:
     found = osm.is_among(classes, osm.MOTORWAYS) | _of_type(layer, osm.MOTORWAYS)
     for key in ("motorroad", "contracc", "ramp"):  # the last two are HERE's
         found |= osm.is_among(osm.tag(layer, key)[1], _YES)
-    return found
+    return np.asarray(found)
 
 
 def _of_type(layer: Layer, words: set[str]) -> np.ndarray:

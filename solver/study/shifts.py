@@ -76,7 +76,7 @@ def gcj02_shift(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     x, y = lon - 105, lat - 35
 
     def waves(at: np.ndarray, *terms: tuple[float, float]) -> np.ndarray:
-        return np.sum([size * np.sin(np.pi * at * frequency) for size, frequency in terms], axis=0) * 2 / 3
+        return np.asarray(np.sum([size * np.sin(np.pi * at * frequency) for size, frequency in terms], axis=0) * 2 / 3)
 
     ripple = waves(x, (20, 6), (20, 2))
     east = 300 + x + 2 * y + 0.1 * (x * x + x * y + np.sqrt(np.abs(x)))
@@ -111,7 +111,7 @@ def _chinese_shift(xy: np.ndarray, tree: shapely.STRtree, centre: tuple[float, f
     gcj02, baidu = gcj02_shift(lon, lat), bd09_shift(lon, lat)
 
     def metres_after(shift: np.ndarray | float) -> np.ndarray:
-        return tree.query_nearest(shapely.points(xy - shift), return_distance=True, all_matches=False)[1]
+        return np.asarray(tree.query_nearest(shapely.points(xy - shift), return_distance=True, all_matches=False)[1])
 
     # Try each pair of WGS 84, GCJ-02 and BD-09. Some converters apply only the constant part of BD-09. The more shifts
     # are tried, the likelier one fits by chance, so with BD-09 three quarters of the points must fit rather than half.

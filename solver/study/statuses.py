@@ -86,4 +86,4 @@ def read_statuses(layer: Layer, field: Hashable, codes: str, feedback: Feedback)
                 example=f"{ambiguous[0]}={EXISTING}",
             )
         )
-    return np.array([meaning[key] for key in keys], dtype=object)[rows]
+    return np.asarray(np.array([meaning[key] for key in keys], dtype=object)[rows])

@@ -129,7 +129,7 @@ def texts(layer: Layer, field: Hashable) -> np.ndarray:
         If the layer has no such field, or more than one.
     """
     codes, labels = distinct_texts(column(layer, field))
-    return labels[codes]
+    return np.asarray(labels[codes])
 
 
 def row_name(layer: Layer, position: int) -> Message:

@@ -133,7 +133,7 @@ def _how_to_choose(layer: Layer, setting: Message) -> Message:
 def _chosen_field(layer: Layer, given: Hashable, setting: Message) -> Hashable:
     """Match the user's choice to a field, first exactly and then ever more loosely."""
     for spelling in (str, text_of, lambda name: text_of(name).casefold(), plain):
-        found = [label for label in layer.table.columns if spelling(label) == spelling(given) != ""]
+        found: list[Hashable] = [label for label in layer.table.columns if spelling(label) == spelling(given) != ""]
         if len(found) == 1:
             return found[0]
         if found:

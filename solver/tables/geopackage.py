@@ -66,7 +66,7 @@ def _choose_layer(database: sqlite3.Connection, name: Message, wanted: str | Non
     else:
         found = [layer for layer, kind in kinds.items() if kind != "features"] or list(kinds)
     if len(found) == 1:
-        return found[0]
+        return str(found[0])
     if wanted:
         cause = tr("{file} has no layer '{layer}'.", file=name, layer=wanted)
     else:
@@ -117,7 +117,7 @@ def _compact(cells: np.ndarray) -> np.ndarray:
     if kind in ("integer", "floating"):
         return cells.astype(np.int64 if kind == "integer" else float)
     codes, distinct = pd.factorize(cells)
-    return np.append(distinct, np.full(1, None))[codes]  # NULL has the code -1
+    return np.asarray(np.append(distinct, np.full(1, None))[codes])  # NULL has the code -1
 
 
 def quoted(name: str) -> str:

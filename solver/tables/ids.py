@@ -115,7 +115,7 @@ class Ids:
             The position of each value in `labels`, or -1 if it matches no id.
         """
         codes, labels = distinct_texts(values)
-        return np.array([self._position(label) for label in labels], dtype=np.intp)[codes]
+        return np.asarray(np.array([self._position(label) for label in labels], dtype=np.intp)[codes])
 
     def _position(self, label: str) -> int:
         for spelling in (label, label.removesuffix(".0")):

@@ -45,7 +45,9 @@ def are_cars(labels: np.ndarray, stated: str) -> np.ndarray:
     """
     if stated:
         items = typed_items(stated, labels)
-        return np.any([np.zeros(len(labels), dtype=bool), *(spelt_as(item, labels) for item in items)], axis=0)
+        return np.asarray(
+            np.any([np.zeros(len(labels), dtype=bool), *(spelt_as(item, labels) for item in items)], axis=0)
+        )
     texts = [_words(label) for label in labels]
     are_others = [
         _NOT_ITS_DRIVER.search(text.replace("passenger car", "car")) or _NEGATION.search(text) for text in texts

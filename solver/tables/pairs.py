@@ -68,17 +68,17 @@ class End:
     @cached_property
     def positions(self) -> np.ndarray:
         """For each pair, the position of its id among the known ids, or -1."""
-        return self.found[self.codes]
+        return np.asarray(self.found[self.codes])
 
     def totals(self) -> np.ndarray:
         """Return a mask of the pairs in a row or column called "Total", "Zone 7 total" or the like."""
         named = [at < 0 and _is_total(label) for label, at in zip(self.labels, self.found)]
-        return np.array(named, dtype=bool)[self.codes]
+        return np.asarray(np.array(named, dtype=bool)[self.codes])
 
     def unnamed(self) -> np.ndarray:
         """Return a mask of the pairs that have no id at this end."""
         blank = [at < 0 and is_automatic(label) for label, at in zip(self.labels, self.found)]
-        return np.array(blank, dtype=bool)[self.codes]
+        return np.asarray(np.array(blank, dtype=bool)[self.codes])
 
     def unknown(self, among: np.ndarray) -> list[str]:
         """Return the unknown ids of the pairs that the mask `among` selects."""

@@ -110,7 +110,8 @@ def _holds_trip_ids(layer: Layer, field: Hashable) -> bool:
 
 def _field_of_modes(layer: Layer) -> Hashable | None:
     """Find a field of modes by its values: a few distinct words, with both a car and another mode among them."""
-    for at, field in enumerate(layer.table.columns[:30]):
+    fields: list[Hashable] = list(layer.table.columns[:30])
+    for at, field in enumerate(fields):
         labels = distinct_texts(layer.table.iloc[:: len(layer) // 2000 + 1, at])[1]
         has_others = any(plain(label) in ("bus", "walk", "transit", "rail", "bike", "pt") for label in labels[:30])
         if len(labels) <= 30 and has_others and are_cars(labels, "").any():

@@ -239,7 +239,7 @@ def _usable(
                 layer=layer.name,
             )
         )
-    return known & ~blank
+    return np.asarray(known & ~blank)
 
 
 def _report_unknown_ids(
@@ -303,4 +303,4 @@ def _totals(origins: End, destinations: End, trips: np.ndarray) -> np.ndarray:
     for margin in (no_origin & ~no_destination, no_destination & ~no_origin, no_origin & no_destination):
         if body > 0 and np.isclose(trips[margin].sum(), body, rtol=1e-3):
             totals |= margin
-    return totals
+    return np.asarray(totals)

@@ -83,7 +83,7 @@ def are_codes(values: np.ndarray) -> np.ndarray:
         longest = some[~is_code].max(initial=0)
         is_code &= (some > longest) | (np.count_nonzero(is_code) > max(0.02 * len(values), 3))
     found[large[is_code]] = True
-    return found
+    return np.asarray(found)
 
 
 def are_too_slow(minutes: np.ndarray, km: np.ndarray) -> np.ndarray:

@@ -34,4 +34,4 @@ def lagrangian_values(
 def next_multipliers(multipliers: np.ndarray, users: np.ndarray, stalls: np.ndarray) -> np.ndarray:
     """Take a step toward the multiplier at which each site would just fill its stalls."""
     fullness = np.minimum(np.maximum(users / stalls, 0.5), 3.0)
-    return np.minimum(np.maximum(1 - (1 - multipliers) * fullness**-0.6, 0.0), LARGEST_MULTIPLIER)
+    return np.asarray(np.minimum(np.maximum(1 - (1 - multipliers) * fullness**-0.6, 0.0), LARGEST_MULTIPLIER))

@@ -36,7 +36,7 @@ class Tangents:
 
     def gains(self) -> np.ndarray:
         """What each site would add on its own. These are the values at 0, where the constant is curve.users."""
-        return self._shares @ self.curve.trips - self.curve.users
+        return np.asarray(self._shares @ self.curve.trips - self.curve.users)
 
     def at(self, points: np.ndarray) -> tuple[float, np.ndarray]:
         """Return the constant and the sites' values, with each pair's curve replaced by its tangent at its point.
@@ -125,9 +125,9 @@ def first_points(matrix: WeightMatrix, plan: np.ndarray) -> np.ndarray:
     weights = matrix.weights(plan)
     total = weights.sum(axis=0)
     if matrix.nesting == 1:
-        return 0.7 * total
+        return np.asarray(0.7 * total)
     rest = np.maximum(1 - weights.max(axis=0, initial=0.0) / (total + 1e-300), 1e-12)
-    return 0.7 * total * rest ** (0.35 * (1 - matrix.nesting))
+    return np.asarray(0.7 * total * rest ** (0.35 * (1 - matrix.nesting)))
 
 
 def tighten(

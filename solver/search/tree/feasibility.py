@@ -32,9 +32,9 @@ def feasibility_cut(matrix: WeightMatrix, options: Options, chosen: np.ndarray, 
     by_the_rest = np.sort(attraction - loads, axis=1)[:, len(candidates) - count + 1 :].sum(axis=1, keepdims=True)
     able = (loads - by_the_rest <= limit + SUM_NOISE * attraction).all(axis=0)
     if count == 1:
-        return candidates[able & ((weights * per_weight) @ curve.trips <= stalls[candidates])]
+        return np.asarray(candidates[able & ((weights * per_weight) @ curve.trips <= stalls[candidates])])
     # Nor can a lot draw fewer than it does with every candidate open.
     crowded = CaptureCurve(curve.trips, matrix.nesting, curve.base + weights[able].sum(axis=0))
     if (crowded.attraction(members) > limit[:, 0]).any():
         return candidates[:0]
-    return candidates[able & (crowded.attraction(weights) <= stalls[candidates])]
+    return np.asarray(candidates[able & (crowded.attraction(weights) <= stalls[candidates])])
