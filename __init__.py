@@ -16,6 +16,13 @@ from typing import Any
 for _name in [name for name in sys.modules if name.startswith(f"{__name__}.")]:
     del sys.modules[_name]
 
+# The declarations translate their labels as they are imported, so the language must be set first.
+if "qgis.core" in sys.modules and sys.modules["qgis.core"].QgsApplication.instance() is not None:
+    from .compat import language as _language
+    from .solver.messages import set_language as _set_language
+
+    _set_language(_language())
+
 from .solver.errors import Cancelled, InfeasibleError, InputError, ParkRideError  # noqa: E402
 from .solver.feedback import Feedback  # noqa: E402
 from .solver.parameters import ALGORITHMS  # noqa: E402

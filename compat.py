@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import (
     Qgis,
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsField,
     QgsLegendStyle,
@@ -14,6 +15,7 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
+    QgsSettings,
     QgsSymbol,
     QgsSymbolLayer,
     QgsTask,
@@ -29,7 +31,7 @@ QAction = getattr(QtGui, "QAction", None) or QtWidgets.QAction
 
 
 def _member(new_enum: str, new_name: str, old_home: Any, old_name: str) -> Any:
-    """An enum member by its present name in the class Qgis, or by the name that it had before it moved there."""
+    """Return an enum member from the class Qgis or, in older versions, from the class where it used to be."""
     enum = getattr(Qgis, new_enum, None)
     return getattr(old_home, old_name) if enum is None else getattr(enum, new_name)
 
@@ -48,7 +50,10 @@ WKB_TYPES = {
     name: _member("WkbType", name, QgsWkbTypes, name)
     for name in ("Point", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "NoGeometry")
 }
-POLYGON = _member("GeometryType", "Polygon", QgsWkbTypes, "PolygonGeometry")
+GEOMETRY_TYPES = {
+    name.lower(): _member("GeometryType", name, QgsWkbTypes, f"{name}Geometry") for name in ("Point", "Line", "Polygon")
+}
+POLYGON = GEOMETRY_TYPES["polygon"]
 KILOMETRES = _member("DistanceUnit", "Kilometers", QgsUnitTypes, "DistanceKilometers")
 ADVANCED = _member("ProcessingParameterFlag", "Advanced", QgsProcessingParameterDefinition, "FlagAdvanced")
 INTEGER = _member("ProcessingNumberParameterType", "Integer", QgsProcessingParameterNumber, "Integer")
@@ -88,20 +93,32 @@ _META_TYPES = {
 }
 
 
+def language() -> str:
+    """Return the language of the running QGIS, such as "de", "pt_BR" or "zh-Hans".
+
+    The desktop records the one that it chose from --lang, the user's options or the system. qgis_process records none,
+    so the options and the system are asked in that order. `QgsApplication.locale` would cut "pt_BR" to "pt".
+    """
+    application, settings = QgsApplication.instance(), QgsSettings()
+    recorded = application.translation() if isinstance(application, QgsApplication) else ""
+    chosen = settings.value("locale/userLocale", "") if settings.value("locale/overrideFlag", False, type=bool) else ""
+    return str(recorded or chosen or QtCore.QLocale().name())
+
+
 def field(name: str, kind: str) -> QgsField:
-    """A field of one of the kinds Bool, LongLong, Double, String, Date and DateTime."""
+    """Create a field of one of the kinds Bool, LongLong, Double, String, Date and DateTime."""
     if VERSION >= 33800:
         return QgsField(name, getattr(QtCore.QMetaType.Type, _META_TYPES[kind]))
     return QgsField(name, getattr(QtCore.QVariant, kind))
 
 
 def is_null(value: Any) -> bool:
-    """NULL is a null QVariant on Qt5, and None on Qt6."""
+    """Return whether a value is NULL, which is a null QVariant on Qt5 and None on Qt6."""
     return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())
 
 
 def set_label_text(label: Any, style: QgsTextFormat) -> None:
-    """Of a layout's label, which had only a font before 3.24."""
+    """Set the text format of a layout's label. Before QGIS 3.24, a label had only a font and a colour."""
     if hasattr(label, "setTextFormat"):
         label.setTextFormat(style)
     else:
@@ -110,6 +127,7 @@ def set_label_text(label: Any, style: QgsTextFormat) -> None:
 
 
 def set_legend_text(legend: Any, points: float) -> None:
+    """Set the size of the text in a layout's legend."""
     for name in ("Subgroup", "SymbolLabel"):
         style, text = legend.rstyle(_member("LegendComponent", name, QgsLegendStyle, name)), QgsTextFormat()
         text.setSize(points + (name == "Subgroup"))
@@ -120,7 +138,7 @@ def set_legend_text(legend: Any, points: float) -> None:
 
 
 def save_style_in_database(layer: Any, name: str) -> str:
-    """As the layer's default style, in place of an earlier one of this name. Returns what went wrong, or ""."""
+    """Save the layer's style as its default, replacing any of this name. Return QGIS's error text, or ""."""
     # QGIS 3.22 would ask before replacing a style, with a dialog that no background run can answer.
     count, ids, names, *_ = layer.listStylesInDatabase()
     for earlier in (ids[at] for at in range(count) if names[at] == name):

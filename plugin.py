@@ -1,4 +1,4 @@
-"""The plugin: the Processing provider, the menu and the explorer panel."""
+"""The plugin: the Processing provider, the menu and the panels."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from .algorithms.provider import ParkRideProvider
 
 
 class ParkRidePlugin:
+    """The object that QGIS loads and unloads. QGIS dictates the names of its methods."""
+
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: ParkRideProvider | None = None

@@ -17,7 +17,7 @@ from __future__ import annotations
 
 import gettext
 import string
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -27,13 +27,27 @@ LOCALES = Path(__file__).resolve().parents[1] / "resources" / "locale"
 Naming = Callable[[str, str], str]
 """Given a parameter's name and one of its options (or ""), returns the words that stand for it in a message."""
 
+# QGIS names the two kinds of written Chinese by their scripts, and gettext by their countries.
+_GETTEXT_NAMES = {"zh_Hans": "zh_CN", "zh_Hant": "zh_TW"}
+
 _translations = gettext.translation(DOMAIN, LOCALES, fallback=True)
 
 
 def set_language(language: str) -> None:
-    """Translate messages from now on into this language, such as "zh_CN". Without a catalogue they stay in English."""
+    """Translate messages from now on into this language, such as "zh_CN". Without a catalogue they stay in English.
+
+    A message that exists already keeps its text until it is rendered again. The parameters' labels are made when their
+    declarations are imported, so call this before that.
+    """
     global _translations
-    _translations = gettext.translation(DOMAIN, LOCALES, [language], fallback=True)
+    name = language.replace("-", "_")
+    path = gettext.find(DOMAIN, str(LOCALES), [_GETTEXT_NAMES.get(name, name)])
+    if path is None:
+        _translations = gettext.NullTranslations()
+        return
+    # gettext.translation caches each file, so it would return the old catalogue after an upgrade of the plugin.
+    with Path(path).open("rb") as file:
+        _translations = gettext.GNUTranslations(file)
 
 
 def by_name(name: str, option: str) -> str:
@@ -64,6 +78,25 @@ class Message(str):
     def render(self, naming: Naming = by_name) -> str:
         """The text in the present language, with parameters called as `naming` says."""
         return self._write(naming)
+
+    def walk(self) -> Iterator[Message]:
+        """Yield this message, and then the messages among its values at any depth, in the order of the values."""
+        yield self
+        for value in self.values.values():
+            for item in value if isinstance(value, list) else [value]:
+                if isinstance(item, Message):
+                    yield from item.walk()
+
+    @property
+    def parameters(self) -> list[str]:
+        """The names of the parameters and outputs to which it refers, at any depth and without repeats.
+
+        >>> tr("{problem} Lower {P}.", problem=tr("{name} is too low.", name=parameter("CAPACITY"))).parameters
+        ['CAPACITY', 'P']
+        """
+        names: dict[str, str] = {}
+        self.render(lambda name, _: names.setdefault(name, name))
+        return list(names)
 
     def __reduce__(self) -> tuple[type[str], tuple[str]]:
         return str, (str(self),)

@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 
-from ..messages import Naming, rendered, tr
-from .kinds import Choice, Output, Parameter
+from ..messages import rendered, tr
+from . import ALGORITHMS
+from .kinds import Algorithm, Choice, Output, Parameter
+
+# Where algorithms label a name differently, the label of the first one here is used.
+_PREFERRED = ("locate", "invest", "plan", "calibrate", "candidates", "gtfs")
+_FROM_LAST = [ALGORITHMS[name] for name in reversed(dict.fromkeys([*_PREFERRED, *ALGORITHMS]))]
+_DECLARED: list[Parameter | Output] = [
+    *(output for algorithm in _FROM_LAST for output in algorithm.outputs),
+    *(parameter for algorithm in _FROM_LAST for parameter in algorithm.parameters),
+]
 
 
 def with_labels(message: str, parameters: Iterable[Parameter | Output]) -> str:
@@ -15,7 +23,7 @@ def with_labels(message: str, parameters: Iterable[Parameter | Output]) -> str:
     Parameters
     ----------
     message : str
-        The message. It is rendered in the present language.
+        The message. It is rendered in the present language. A plain string is returned as it is.
     parameters : iterable of Parameter or Output
         The declarations whose labels are used. Of two with the same name, the later one counts.
 
@@ -35,15 +43,10 @@ def with_labels(message: str, parameters: Iterable[Parameter | Output]) -> str:
         options = dict(one.options) if isinstance(one, Choice) else {}
         return tr("“{label}”", label=options[option]) if option in options else option
 
-    return _in_plain_text(rendered(message, naming), naming)
+    return str(rendered(message, naming))
 
 
-def _in_plain_text(text: str, naming: Naming) -> str:
-    """Replace the names in text that is not a `Message`. Labels and the user's own text are in quotes, and stay."""
-
-    def replacement(found: re.Match[str]) -> str:
-        name, link, word = found.groups("")
-        return naming(name, "") + link + (word and naming(name, word)) if name else found[0]
-
-    quoted, name = r"“[^”]*”|(?<!\w)'[^']*'(?!\w)", r"(?<![\w&+-])([A-Z][A-Z0-9_]*)(?![\w&+-])"
-    return re.sub(rf"{quoted}|{name}(?:( to |,? )([a-z]+)\b)?", replacement, text)
+def labelled(message: str, algorithm: Algorithm | None = None) -> str:
+    """As `with_labels`, with the labels of all the algorithms. Those of `algorithm` take precedence."""
+    own: list[Parameter | Output] = [] if algorithm is None else [*algorithm.outputs, *algorithm.parameters]
+    return with_labels(message, _DECLARED + own)
