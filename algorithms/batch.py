@@ -1,4 +1,4 @@
-"""A way around a fault in QGIS's batch dialog, which ends in a Python error when it lists an HTML output."""
+"""A workaround for a bug in QGIS's batch dialog, which raises a Python error when it lists an HTML output."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingFeedback
 
+from ..solver.messages import tr
+
 
 def is_batch(feedback: QgsProcessingFeedback | None) -> bool:
-    """Whether the batch dialog itself runs the algorithm. Nothing but the class of its feedback tells."""
+    """Return whether the batch dialog is running the algorithm. The class of the feedback is the only sign."""
     return feedback is not None and feedback.metaObject().className().endswith("BatchFeedback")
 
 
@@ -17,4 +19,4 @@ def list_report(algorithm: QgsProcessingAlgorithm, path: str) -> None:
     """Put the report in the Results Viewer, as the dialog would have done. Call it in the main thread."""
     from processing.core.ProcessingResults import resultsList
 
-    resultsList.addResult(algorithm.icon(), f"Report [{Path(path).name}]", time.localtime(), path)
+    resultsList.addResult(algorithm.icon(), str(tr("Report [{file}]", file=Path(path).name)), time.localtime(), path)

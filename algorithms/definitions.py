@@ -23,13 +23,18 @@ from qgis.core import (
 )
 
 from .. import compat
+from ..solver.messages import tr
 from ..solver.parameters import kinds
 from ..solver.parameters.fares import Fares
+from ..solver.parameters.labels import labelled
+
+ALL_FILES = tr("All files") + " (*)"  # Qt parses the brackets, so they are not translated
 
 
-def parameter_definition(parameter: kinds.Parameter) -> QgsProcessingParameterDefinition:
+def parameter_definition(parameter: kinds.Parameter, algorithm: kinds.Algorithm) -> QgsProcessingParameterDefinition:
+    """Return Processing's definition of one of an algorithm's inputs."""
     definition = _definition(parameter)
-    definition.setHelp(escape(parameter.help, quote=False))
+    definition.setHelp(escape(labelled(parameter.help, algorithm), quote=False))
     if isinstance(parameter, kinds.Number) and parameter.unit is not None and parameter.unit.decimals is not None:
         definition.setMetadata({"widget_wrapper": {"decimals": parameter.unit.decimals}})
     if not parameter.everyday:
@@ -61,26 +66,29 @@ def _definition(parameter: kinds.Parameter) -> QgsProcessingParameterDefinition:
         # Optional, or qgis_process 3.22 would ask for it despite its default.
         return QgsProcessingParameterMatrix(name, caption, len(default), False, list(parameter.columns), cells, True)
     if isinstance(parameter, kinds.File):
-        return QgsProcessingParameterFile(
-            name, caption, optional=optional, fileFilter=f"{parameter.filter};;All files (*)"
-        )
+        filters = f"{parameter.filter};;{ALL_FILES}"
+        return QgsProcessingParameterFile(name, caption, optional=optional, fileFilter=filters)
     may_be_blank = not isinstance(parameter, kinds.Text) or parameter.may_be_blank
     return QgsProcessingParameterString(name, caption, default or None, optional=may_be_blank)
 
 
-def destination_definition(output: kinds.LayerOutput | kinds.TextOutput) -> QgsProcessingParameterDefinition:
+def destination_definition(
+    output: kinds.LayerOutput | kinds.TextOutput, algorithm: kinds.Algorithm
+) -> QgsProcessingParameterDefinition:
+    """Return Processing's definition of an output for which the user chooses a destination."""
     if isinstance(output, kinds.LayerOutput):
         definition = QgsProcessingParameterFeatureSink(
             output.name, output.label, compat.SOURCE_TYPES[output.geometry], None, output.optional, output.by_default
         )
     else:
-        files = f"{output.kind} files (*{output.suffixes[0]})"
+        files = tr("{format} files", format=output.kind) + f" (*{output.suffixes[0]})"
         definition = QgsProcessingParameterFileDestination(output.name, output.label, files, None, True, True)
-    definition.setHelp(escape(output.help, quote=False))
+    definition.setHelp(escape(labelled(output.help, algorithm), quote=False))
     return definition
 
 
 def value_definition(output: kinds.ValueOutput) -> QgsProcessingOutputDefinition:
+    """Return Processing's definition of an output that is a single value."""
     kind = {str: QgsProcessingOutputString, bool: QgsProcessingOutputBoolean}.get(
         output.type, QgsProcessingOutputNumber
     )

@@ -16,8 +16,9 @@ from ..solver.errors import InputError
 from ..solver.feedback import Feedback
 from ..solver.jobs import runner
 from ..solver.jobs.job import Result
+from ..solver.messages import parameter, tr
 from ..solver.parameters.kinds import Algorithm, LayerOutput
-from .groups import RunGroup
+from .groups import RunGroup, layer_name
 from .locations import Location, check_locations, check_other_layers_stay, destination_location
 from .output_crs import claim_for_main_thread
 from .projection import Projector
@@ -25,11 +26,40 @@ from .reading import open_source
 from .styles.legend import Legend
 from .styling import store_style, style_when_loaded
 from .values import plain_values
-from .writing import destination_of, is_appended, write_layer
+from .writing import destination_of, has_own_name, is_appended, write_layer
 
 
 class Execution:
-    """Made and styled in the main thread. `run` may be called in another, so it makes no CRS and opens no layer."""
+    """One run of an algorithm on QGIS's layers.
+
+    Create it, and call `style_layers`, in the main thread. `read` and `run` may be called in another thread, so they
+    create no CRS and open no layer.
+
+    Parameters
+    ----------
+    algorithm : QgsProcessingAlgorithm
+        Resolves the parameters to layers and destinations.
+    declaration : Algorithm
+        The declaration of the same algorithm.
+    parameters : dict
+        The inputs and destinations by name, as Processing takes them.
+    context : QgsProcessingContext
+        The context in which the layers are looked up.
+    cache : StageCache
+        The stages of earlier runs.
+
+    Attributes
+    ----------
+    inputs : dict
+        The values of the inputs, with each layer as its id or its source, so that a dialog can take them again.
+    result : Result
+        The solver's result, once `run` has returned.
+
+    Raises
+    ------
+    InputError
+        If a layer cannot be opened, or an output would overwrite data.
+    """
 
     result: Result
 
@@ -50,6 +80,7 @@ class Execution:
             output.name: destination_of(parameters.get(output.name), context) for output in declaration.file_outputs
         }
         self._wanted = [name for name, target in targets.items() if target]
+        self._named = {name for name in targets if has_own_name(parameters.get(name))}
         self._read_from = [one for source in self._sources.values() for one in source.locations]
         self._read_from += named_files(declaration, self._values)
         self._locations = self._checked_locations(targets, parameters)
@@ -61,7 +92,7 @@ class Execution:
             claim_for_main_thread(self._crs, any(address.layer for address in self._files.values()))
 
     def _checked_locations(self, targets: dict[str, str], parameters: dict[str, Any]) -> dict[str, Location]:
-        """Where the outputs go, except the temporary ones. An output that would destroy any data is refused."""
+        """Return where the outputs go, except the temporary ones. Refuse an output that would destroy any data."""
         locations: dict[str, Location] = {}
         for output in self._declaration.file_outputs:
             target = targets[output.name]
@@ -79,7 +110,7 @@ class Execution:
         return locations
 
     def read(self, feedback: Feedback) -> dict[str, Any]:
-        """The parameters' values, with the layers read."""
+        """Read the layers, and return the values of all the inputs by name."""
         values = dict(self._values)
         weights = [source.size for source in self._sources.values()]
         for at, (name, source) in enumerate(self._sources.items()):
@@ -93,6 +124,27 @@ class Execution:
         return values
 
     def run(self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Feedback) -> dict[str, Any]:
+        """Read the inputs, call the solver and write the outputs.
+
+        Parameters
+        ----------
+        parameters : dict
+            The same as were given to the constructor.
+        context : QgsProcessingContext
+            A context that belongs to the calling thread.
+        feedback : Feedback
+            Receives the progress and the messages.
+
+        Returns
+        -------
+        dict
+            The outputs by name: the path or id of each layer and file, and the single values.
+
+        Raises
+        ------
+        ParkRideError
+            If the run fails or is cancelled. Files that it had begun to overwrite are restored.
+        """
         values = self.read(feedback.part(0, 0.12))
         self.result = runner.run(
             self._declaration, values, self._wanted, Projector(), feedback.part(0.12, 0.9), self._cache
@@ -102,7 +154,7 @@ class Execution:
             texts["REPORT"] = render(self.result, feedback.part(0.9, 0.94))
         loaded_before = context.layersToLoadOnCompletion()
         try:
-            # A table in a database that others have open cannot be put back, so those are written last and whole.
+            # A table in a database that others have open cannot be restored, so those are written last, without Cancel.
             with kept_safe(address.path for address in self._files.values() if not address.layer):
                 self._write(texts, parameters, context, feedback.part(0.94, 1))
         except BaseException:
@@ -120,7 +172,12 @@ class Execution:
                 Path(path).write_text(text, encoding="utf-8")
             except OSError as error:
                 raise InputError(
-                    f"{name} cannot be written to '{path}': {error.strerror}. Choose another file."
+                    tr(
+                        "{output} cannot be written to '{path}': {cause}. Choose another file.",
+                        output=parameter(name),
+                        path=path,
+                        cause=error.strerror,
+                    )
                 ) from error
         outputs = [output for output in self._declaration.layer_outputs if output.name in self.result.layers]
         shared = {name for name, one in self._locations.items() if not isinstance(one, Address) or one.layer}
@@ -133,10 +190,12 @@ class Execution:
             )
 
     def style_layers(self, context: QgsProcessingContext, feedback: Feedback) -> None:
+        """Store the styles with the files, and have the layers styled, named and grouped when QGIS loads them."""
         legend, group = Legend.of(self.result.forecast), RunGroup(self.result, self._written.get("REPORT", ""))
         inputs = [one.path for one in self._read_from if isinstance(one, Address)]
         for output in self._declaration.layer_outputs:
             if output.name in self._written:
                 legend = replace(legend, warnings=self.result.layers[output.name].warnings)
                 store_style(self._written[output.name], output, legend, inputs, feedback)
-                style_when_loaded(self._written[output.name], output, legend, group, context)
+                name = None if output.name in self._named else layer_name(self.result, output)
+                style_when_loaded(self._written[output.name], output, name, legend, group, context)

@@ -1,4 +1,4 @@
-"""The engine's layers as QGIS's fields and features."""
+"""Converting the solver's layers to QGIS's fields and features."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ _KINDS = {"b": "Bool", "i": "LongLong", "u": "LongLong", "f": "Double", "M": "Da
 
 
 def fields_of(table: pd.DataFrame, text_length: int = 0) -> QgsFields:
+    """Return a field for each column. A `text_length` of 0 means no limit."""
     fields = QgsFields()
     for name, column in table.items():
         field = compat.field(str(name), _kind(column))
@@ -44,7 +45,7 @@ def _kind(column: pd.Series) -> str:
 
 
 def geometry_type(layer: Layer, declared: str) -> Any:
-    """The type that holds all of the layer's shapes; the declared one if it has none."""
+    """Return the WKB type that holds all of the layer's shapes, or the declared type if the layer is empty."""
     if layer.geometry is None:
         return compat.WKB_TYPES["NoGeometry"]
     dimension = shapely.get_dimensions(layer.geometry).max(initial=-1)
@@ -56,7 +57,7 @@ def geometry_type(layer: Layer, declared: str) -> Any:
 
 
 def feature_batches(layer: Layer, fields: QgsFields, kind: Any) -> Iterator[tuple[float, list[QgsFeature]]]:
-    """The share that is done, and the next features."""
+    """Yield the features in batches, each with the share of the layer that came before it."""
     is_multi = QgsWkbTypes.isMultiType(kind)
     for start in range(0, len(layer), BATCH):
         batch = layer.take(np.arange(start, min(start + BATCH, len(layer))))
@@ -77,6 +78,7 @@ def feature_batches(layer: Layer, fields: QgsFields, kind: Any) -> Iterator[tupl
 
 
 def attribute_values(column: pd.Series) -> list[Any]:
+    """Convert a column to values that QGIS accepts as attributes, with None for those that are missing."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":  # the usual case, far quicker without pandas
         numbers = column.to_numpy()
         return list(np.where(np.isnan(numbers), np.array(None), numbers.astype(object)))
@@ -88,6 +90,7 @@ def attribute_values(column: pd.Series) -> list[Any]:
 
 
 def memory_layer(name: str, layer: Layer, declared: str, crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
+    """Copy a layer into a new memory layer. Call it in the main thread."""
     fields, kind = fields_of(layer.table), geometry_type(layer, declared)
     made = QgsMemoryProviderUtils.createMemoryLayer(name, fields, kind, crs)
     for _, features in feature_batches(layer, fields, kind):

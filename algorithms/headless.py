@@ -13,7 +13,7 @@ _running: list[Any] = []  # QGIS crashes if these are collected
 
 
 def start(profile: str) -> Any:
-    """Start QGIS once, with this folder as its profile, and return the plugin."""
+    """Start QGIS with this folder as its profile, unless it is running already, and return the plugin."""
     if not _running:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
         os.environ.setdefault("XDG_RUNTIME_DIR", profile)

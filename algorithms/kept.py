@@ -1,4 +1,4 @@
-"""What the runs of one project keep for each other."""
+"""The cache of stages that the runs in one project share."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ if TYPE_CHECKING:
 
 
 class KeptStages:
+    """Holds a `StageCache`, which is created on first use because it needs the numerical libraries."""
+
     def __init__(self) -> None:
         self._cache: StageCache | None = None
 
@@ -20,5 +22,5 @@ class KeptStages:
         return self._cache
 
     def forget(self) -> None:
-        """A run that is still going holds the old cache, which then ends with it."""
+        """Drop the cache. A run in progress keeps the old one until it ends."""
         self._cache = None

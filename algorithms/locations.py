@@ -23,7 +23,8 @@ from ..files.address import Address
 from ..files.destinations import check_destinations, overwrites
 from ..files.overwriting import DATABASES, names_table, table_key, tables_in
 from ..solver.errors import InputError
-from ..solver.wording import some
+from ..solver.messages import parameter, tr
+from ..solver.wording import sentences, some
 
 _SERVERS = ("postgres", "postgis", "mssql", "oracle", "hana", "db2")
 _GDAL_SERVER = re.compile(r"(PG|postgresql|MSSQL|OCI|MySQL|HANA):", re.IGNORECASE)
@@ -43,6 +44,8 @@ class ServerTable:
     filter: str = ""
 
     def replaces(self, other: ServerTable) -> bool:
+        """Return whether writing this table might destroy data that `other` reads."""
+
         def may_be_same(one: str, theirs: str) -> bool:
             return not (one and theirs) or one[:_LONGEST_NAME].casefold() == theirs[:_LONGEST_NAME].casefold()
 
@@ -69,19 +72,29 @@ def check_locations(destinations: Mapping[str, Location], sources: Iterable[Loca
 
 
 def check_other_layers_stay(name: str, address: Address) -> None:
-    """Unless it is told a table, Processing replaces the whole file. It does so too if it cannot open the file."""
+    """Refuse an output that would delete the other layers in its file.
+
+    Processing replaces the whole file unless it is given a table's name, and also if it cannot open the file.
+    """
     if address.suffix in DATABASES:
         others = [table for table in tables_in(address.path) if table_key(table) != table_key(address.path.stem)]
-        is_lost, mend = not address.layer, "Save to a table in it (the … button offers that), or choose a new file."
+        is_lost = not address.layer
+        remedy = tr("Save to a table in that file (the … button offers this), or choose a new file.")
     else:
         others = _filled_layers(address.path)
-        is_lost, mend = len(others) > 1, "Choose a new file."
+        is_lost, remedy = len(others) > 1, tr("Choose a new file.")
     if others and is_lost:
-        raise InputError(f"{name} would overwrite all of '{address.path}', and so delete {some(others)}. {mend}")
+        problem = tr(
+            "{output} would overwrite all of '{path}', and so delete {layers}.",
+            output=parameter(name),
+            path=address.path,
+            layers=some(others),
+        )
+        raise InputError(sentences(problem, remedy))
 
 
 def destination_location(target: str) -> Location | None:
-    """Where Processing writes a layer that is given this destination. None for a temporary layer."""
+    """Return where Processing writes a layer that has this destination, or None for a temporary layer."""
     if target in ("", "TEMPORARY_OUTPUT") or target.startswith("memory:"):
         return None
     prefix = re.match(r"(\w{3,}):(?://)?", target)
@@ -96,7 +109,7 @@ def destination_location(target: str) -> Location | None:
 
 
 def layer_locations(layer: QgsVectorLayer) -> list[Location]:
-    """Everything that the layer reads: its own source, the tables joined to it, and what a virtual layer refers to."""
+    """Return everything that a layer reads: its source, its joined tables, and the sources of a virtual layer."""
     project, layers = layer.project() or QgsProject.instance(), [layer]
     found: list[Location] = []
     for one in layers:
@@ -137,7 +150,7 @@ def _located(provider: str, source: str) -> Location | None:
 
 
 def _filled_layers(path: Path) -> list[str]:
-    """The layers with features in a file such as a workbook or KML."""
+    """Return the names of the layers that have features, in a file such as a workbook or KML."""
 
     def names(file: gdal.Dataset) -> list[str]:
         layers = [file.GetLayer(at) for at in range(file.GetLayerCount())]
@@ -153,7 +166,7 @@ def _filled_layers(path: Path) -> list[str]:
 
 
 def _opened(path: Path, read: Callable[[gdal.Dataset], list[str]]) -> list[str]:
-    """What `read` finds in the file; nothing if GDAL cannot open it."""
+    """Open a file with GDAL and return what `read` finds in it, or an empty list if it cannot be opened."""
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         file = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_READONLY)

@@ -1,7 +1,7 @@
 """Reprojection inside QGIS, by GDAL.
 
-Neither of the nearer tools will do in a background thread. pyproj crashes QGIS there. A CRS of QGIS's own goes into
-its caches, and is left there hollow when Qt ends the thread that made it, so that all later uses of it fail.
+Neither pyproj nor QGIS's own classes are safe in a background thread. pyproj crashes QGIS there. A QGIS CRS goes into
+shared caches and loses its definition when Qt ends the thread that made it, so that all later uses of it fail.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ class Projector:
             gdal.PopErrorHandler()
 
 
-# GDAL raises errors or returns them, as whichever plugin spoke last has asked. Both ways are handled.
+# GDAL either raises or returns its errors, by a global setting that any plugin may change. Both ways are handled.
 
 
 def _transformation(source: str, target: str) -> osr.CoordinateTransformation:

@@ -12,12 +12,14 @@ from .algorithm import ParkRideAlgorithm
 from .icons import icon, icon_path
 from .kept import KeptStages
 
-TITLE = "Park & Ride Planner"
+TITLE = "Park & Ride Planner"  # the product's name, which is not translated
 
 
 class ParkRideProvider(QgsProcessingProvider):
-    ran = pyqtSignal(object)  # the Result of each run that ends well
-    used = pyqtSignal(object, object)  # and its declaration and parameters, as a dialog takes them
+    """Lists the algorithms, holds their shared cache, and announces their runs."""
+
+    ran = pyqtSignal(object)  # the Result of each successful run
+    used = pyqtSignal(object, object)  # that run's declaration, and its inputs as a dialog takes them
 
     def __init__(self) -> None:
         super().__init__()
@@ -25,7 +27,7 @@ class ParkRideProvider(QgsProcessingProvider):
         QgsProject.instance().cleared.connect(self.kept.forget)
 
     def release(self) -> None:
-        """Leave nothing behind, before the plugin unloads."""
+        """Disconnect from the project and free the cache, before the plugin unloads."""
         QgsProject.instance().cleared.disconnect(self.kept.forget)
         self.kept.forget()
 

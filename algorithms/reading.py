@@ -1,4 +1,4 @@
-"""QGIS's layers as the engine's, with selections, filters and unsaved edits honoured."""
+"""Reading QGIS's layers for the solver, with their selections, filters and unsaved edits."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ from ..solver.errors import InputError
 from ..solver.feedback import Feedback
 from ..solver.geometry.batches import in_batches
 from ..solver.layer import Layer
+from ..solver.messages import Message, parameter, tr
 from ..solver.parameters.kinds import Source
 from ..solver.tables import is_table_file, read_table_layer
 from ..solver.tables.cells import text_of
@@ -45,12 +46,19 @@ BATCH = 5000
 _DTYPES = {compat.field("", kind).type(): dtype for kind, dtype in (("Double", "float64"), ("Bool", "boolean"))}
 
 
+def _not_read_again(title: str) -> Message:
+    return tr("The {layer} has not changed, so it is not read again.", layer=title)
+
+
+NOT_READ_AGAIN = _not_read_again("").code  # identifies the log line for a layer that comes from the cache
+
+
 @dataclass(frozen=True)
 class OpenSource:
     """What a background thread needs to read a layer."""
 
     declaration: Source
-    title: str
+    title: Message
     reference: str  # by which a dialog finds the layer again
     features: QgsProcessingFeatureSource | None
     address: Address | None
@@ -64,10 +72,14 @@ class OpenSource:
 
     @property
     def size(self) -> int:
-        """For the progress bar."""
+        """The layer's weight in the progress bar."""
         return 1000 if self.features is None or self.whole_file else max(self.features.featureCount(), 1)
 
     def read(self, chosen_fields: list[str], part: str | None, cache: StageCache, feedback: Feedback) -> Layer:
+        """Read the layer, or take it from the cache if it has not changed.
+
+        `chosen_fields` are those that the user picked in it, and `part` names a matrix or a sheet in its file.
+        """
         if self.version is None:
             return self._read(chosen_fields, part, feedback)
 
@@ -83,8 +95,7 @@ class OpenSource:
             part,
             chosen_fields if self.whole_file or self.shapefile else None,
         )
-        unchanged = f"The {self.title} has not changed, so it is not read again."
-        return cache.stage(f"read {self.declaration.name}", read, unchanged)(key, feedback)
+        return cache.stage(f"read {self.declaration.name}", read, _not_read_again(self.title))(key, feedback)
 
     def _read(self, chosen_fields: list[str], part: str | None, feedback: Feedback) -> Layer:
         if self.address is not None and self.whole_file:
@@ -96,7 +107,7 @@ class OpenSource:
         return layer if self.shapefile is None else self.shapefile.recoded(layer, ids, chosen_fields, feedback)
 
     def _with_names_shown(self, table: pd.DataFrame, chosen_fields: list[str]) -> pd.DataFrame:
-        """The user picked fields by the names that QGIS shows, such as field_2 where a title hides the header."""
+        """Give the chosen fields the names that QGIS shows, such as field_2 where a title line hides the header."""
         shown = [] if self.features is None else self.features.fields().names()
         if len(shown) != table.shape[1]:
             return table
@@ -107,7 +118,7 @@ class OpenSource:
         return table.set_axis(names, axis=1)
 
     def _from_features(self, feedback: Feedback) -> tuple[Layer, list[int]]:
-        """With the features' ids."""
+        """Read the layer through QGIS. The features' ids are returned too, but only for a shapefile."""
         source: Any = self.features
         fields, spatial = source.fields(), bool(self.declaration.geometry)
         kind = source.wkbType()
@@ -135,7 +146,7 @@ class OpenSource:
 def open_source(
     algorithm: QgsProcessingAlgorithm, declaration: Source, parameters: dict[str, Any], context: QgsProcessingContext
 ) -> OpenSource | None:
-    """Call it in the main thread."""
+    """Open an input layer for reading, or return None if it was not given. Call it in the main thread."""
     name, given = declaration.name, parameters.get(declaration.name)
     if compat.is_null(given) or (isinstance(given, str) and not given):
         return None
@@ -151,7 +162,13 @@ def open_source(
             title, stamp = declaration.title(path.name), stamp_of(path)
             file, known = Address(path), stamp and (path, stamp)
             return OpenSource(declaration, title, str(path), None, file, True, version=known, locations=(file,))
-        raise InputError(f"{name}: QGIS cannot open '{given}' as a layer. Check the path, or choose the layer again.")
+        raise InputError(
+            tr(
+                "{name}: QGIS cannot open '{source}' as a layer. Check the path, or choose the layer again.",
+                name=parameter(name),
+                source=str(given),
+            )
+        )
     on_disk = layer.providerType() in ("ogr", "delimitedtext") and Address.is_file(layer.source())
     address = Address.parse(layer.source()) if on_disk else None
     whole_file = bool(address and not declaration.geometry and not is_part and is_table_file(address.path))
@@ -176,7 +193,7 @@ def open_source(
 
 
 def _is_as_saved(layer: QgsVectorLayer) -> bool:
-    """No filter, edit, join or virtual field, and no way of parsing that only QGIS knows."""
+    """Return whether the layer is just its file: no filter, edit, join, virtual field or special way of parsing."""
     options = parse_qs(urlsplit(layer.source()).query) if layer.providerType() == "delimitedtext" else {}
     custom = options.get("type") in (["regexp"], ["whitespace"]) or "decimalPoint" in options or "skipLines" in options
     same_fields = layer.fields().names() == layer.dataProvider().fields().names()
@@ -184,7 +201,7 @@ def _is_as_saved(layer: QgsVectorLayer) -> bool:
 
 
 def _encoding(layer: QgsVectorLayer) -> str | None:
-    """The encoding that the user has set for the layer. UTF-8 is QGIS's default, so it tells nothing."""
+    """Return the encoding that the user has set for the layer. UTF-8 gives None, because it is QGIS's default."""
     name = parse_qs(urlsplit(layer.source()).query).get("encoding", [layer.dataProvider().encoding()])[0]
     try:
         return None if codecs.lookup(name).name == "utf-8" else name
@@ -193,7 +210,7 @@ def _encoding(layer: QgsVectorLayer) -> str | None:
 
 
 def _plain(geometry: QgsGeometry) -> QgsGeometry:
-    """Without curves and measures, which GEOS does not read."""
+    """Return the geometry without curves and measures, which GEOS does not read."""
     if geometry.isNull():
         return geometry
     straight = geometry.constGet().segmentize()

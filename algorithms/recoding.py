@@ -1,4 +1,4 @@
-"""A shapefile that does not declare its encoding, read again in the right one. QGIS takes the system's, or Latin-1."""
+"""Rereading a shapefile that does not declare its encoding. QGIS assumes the system's encoding, or Latin-1."""
 
 from __future__ import annotations
 
@@ -19,13 +19,15 @@ _NOT_CHOSEN = re.compile(r"(?i)system|utf-?8|iso-?8859-1|(windows-|cp)1252|")
 
 @dataclass(frozen=True)
 class Shapefile:
-    path: Path  # of it, or of its zip
+    """A shapefile whose text QGIS may have decoded wrongly."""
+
+    path: Path  # of the file, or of its zip
     source: str  # as GDAL takes it
     name: str | None
 
     @classmethod
     def of(cls, layer: QgsVectorLayer) -> Shapefile | None:
-        """None for any other layer, and where the user has set the encoding or is editing."""
+        """Return the layer's shapefile, or None if it has none, is being edited, or has an encoding set by the user."""
         provider = layer.dataProvider()
         if provider.storageType() != "ESRI Shapefile" or layer.isModified():
             return None
@@ -37,7 +39,7 @@ class Shapefile:
         return cls(Path(path), source, Path(inner).stem or parts.get("layerName") or None)
 
     def recoded(self, read: Layer, ids: list[int], chosen: list[str], feedback: Feedback) -> Layer:
-        """The layer with its text read anew. A field that the user chose keeps the name that QGIS shows."""
+        """Return the layer with its text decoded again. A field that the user chose keeps the name that QGIS shows."""
         table, guess = read.table, undeclared_encoding(self.path, self.name, feedback)
         if guess is None:
             return read

@@ -10,27 +10,33 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from .. import compat
 from ..solver.errors import InputError
+from ..solver.messages import parameter, tr
 from ..solver.parameters.kinds import Algorithm, Source, Text
 
 
 def plain_values(
     algorithm: QgsProcessingAlgorithm, declaration: Algorithm, parameters: dict[str, Any], context: QgsProcessingContext
 ) -> dict[str, Any]:
-    """Those given. QGIS's own conversions are not used: they put the default in place of what they cannot read."""
+    """Return the values that were given, by name, with expressions evaluated.
+
+    QGIS's own conversions are not used, because they silently put the default in place of what they cannot read.
+    """
     values = {}
-    for parameter in declaration.parameters:
-        if isinstance(parameter, Source) or parameter.name not in parameters:
+    for declared in declaration.parameters:
+        if isinstance(declared, Source) or declared.name not in parameters:
             continue
-        value = parameters[parameter.name]
+        value = parameters[declared.name]
         if isinstance(value, QgsProperty):
             value, evaluated = value.value(algorithm.createExpressionContext(parameters, context))
             if not evaluated:
-                raise InputError(f"The expression for {parameter.name} ({parameter.label}) gives no value. Correct it.")
+                raise InputError(
+                    tr("The expression for {name} gives no value. Correct it.", name=parameter(declared.name))
+                )
         if isinstance(value, (QDate, QTime, QDateTime)):
             value = value.toString(Qt.DateFormat.ISODate)
         if compat.is_null(value) or (isinstance(value, str) and not value):
-            value = "" if isinstance(parameter, Text) and parameter.may_be_blank else None
-        values[parameter.name] = value
+            value = "" if isinstance(declared, Text) and declared.may_be_blank else None
+        values[declared.name] = value
     return values
 
 

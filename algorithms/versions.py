@@ -13,7 +13,7 @@ SEEN = "parkrideStamp"  # a property of the layer that lasts as long as it does,
 
 
 def current_version(layer: QgsVectorLayer, path: Path, reload: bool) -> tuple[object, ...] | None:
-    """What changes whenever the layer's content does. Only a layer that shows nothing but its file has that.
+    """Return a value that changes whenever the layer's content does, or None if the layer shows more than its file.
 
     QGIS goes on showing a file as it was when it opened it. With `reload`, the layer is first brought up to date.
     """

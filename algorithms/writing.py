@@ -1,4 +1,4 @@
-"""The engine's layers written to Processing's destinations."""
+"""Writing the solver's layers to Processing's destinations."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ from ..files.destinations import fitted, is_ascii, unwritable
 from ..files.overwriting import DATABASES, row_count
 from ..solver.feedback import Feedback
 from ..solver.layer import Layer
+from ..solver.messages import parameter, tr
 from ..solver.parameters.kinds import LayerOutput
 from .features import feature_batches, fields_of, geometry_type
 
@@ -27,7 +28,7 @@ SHAPEFILE_TEXT = 254  # the longest that it holds
 
 
 def destination_of(given: Any, context: QgsProcessingContext) -> str:
-    """Where an output is to go, as the user gave it; "" to skip it."""
+    """Return an output's destination as the user gave it, or "" if the output is not wanted."""
     if isinstance(given, QgsProcessingOutputLayerDefinition):
         given = given.sink
     if isinstance(given, QgsProperty):
@@ -35,8 +36,13 @@ def destination_of(given: Any, context: QgsProcessingContext) -> str:
     return "" if compat.is_null(given) else str(given)
 
 
+def has_own_name(given: Any) -> bool:
+    """Return whether a script or a model has chosen the name under which an output is loaded."""
+    return isinstance(given, QgsProcessingOutputLayerDefinition) and bool(given.destinationName)
+
+
 def is_appended(given: Any) -> bool:
-    """Whether the user chose to add the features to a layer that exists."""
+    """Return whether the user chose to add the features to a layer that exists."""
     return isinstance(given, QgsProcessingOutputLayerDefinition) and bool(given.useRemapping())
 
 
@@ -50,12 +56,12 @@ def write_layer(
     address: Address | None,
     feedback: Feedback,
 ) -> str:
-    """Returns the id or the path of what was written. A file is closed by then."""
+    """Write one output layer, close its file, and return its id or its path."""
     layer = replace(layer, table=fitted(layer.table, address.suffix if address else ""))
     fields = fields_of(layer.table, SHAPEFILE_TEXT if address and address.suffix == ".shp" else 0)
     kind = geometry_type(layer, output.geometry)
     crs = QgsCoordinateReferenceSystem() if layer.geometry is None else crs
-    # Left to themselves, the context and the dialog give a code page, which may lack the letters of an id.
+    # By default the context and the dialog give the system's code page, which may lack some letters of an id.
     encoding, given = context.defaultEncoding(), parameters.get(output.name)
     if isinstance(given, QgsProcessingOutputLayerDefinition):
         given = QgsProcessingOutputLayerDefinition(given)
@@ -68,17 +74,17 @@ def write_layer(
             {**parameters, output.name: given}, output.name, context, fields, kind, crs, layerOptions=marked
         )
     except QgsProcessingException as error:
-        raise unwritable(output.name, error) from None
+        raise unwritable(parameter(output.name), error) from None
     finally:
         context.setDefaultEncoding(encoding)
     try:
         for done, features in feature_batches(layer, fields, kind):
             feedback.progress(done)
             if not sink.addFeatures(features):
-                raise unwritable(output.name, sink.lastError())
+                raise unwritable(parameter(output.name), sink.lastError())
     finally:
         del sink  # closes the file
     # QGIS writes a table's last features as the sink closes, and does not say if that fails.
     if address and address.layer and address.suffix in DATABASES and row_count(address) < len(layer):
-        raise unwritable(output.name, "the database refused its rows")
+        raise unwritable(parameter(output.name), tr("the database refused its rows"))
     return str(target)

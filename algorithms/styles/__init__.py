@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from qgis.core import QgsVectorLayer
 
-from ..properties import remember_warnings
+from ...solver.parameters.kinds import LayerOutput
+from ..properties import ROLE, remember_warnings
 from . import inputs, results
 from .legend import Legend
 
@@ -35,7 +36,14 @@ _PLAIN = {
 }
 
 
+def style_output(layer: QgsVectorLayer, output: LayerOutput, legend: Legend | None = None) -> None:
+    """Style an output's layer, and record its role, which the study panel cannot tell from a translated name."""
+    layer.setCustomProperty(ROLE, "CANDIDATES" if output.style == "proposed" else output.name)
+    apply_style(layer, output.style, legend)
+
+
 def apply_style(layer: QgsVectorLayer, style: str, legend: Legend | None = None) -> None:
+    """Apply the style of this name to a layer. Nothing is done for a table, or if the name is empty."""
     if not style or not layer.isSpatial():
         return
     if style in _BY_SITE:

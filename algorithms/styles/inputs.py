@@ -6,6 +6,8 @@ from qgis.core import QgsSingleSymbolRenderer, QgsSymbol, QgsVectorLayer
 
 from ... import compat
 from ...report.palette import BLUE, GREY, INK, ORANGE, PALE, PURPLE, VERMILION
+from ...solver.messages import tr
+from ...solver.study.problems import Cause
 from .symbols import categorise, fill, line, marker, place
 
 
@@ -31,7 +33,7 @@ def rail(layer: QgsVectorLayer) -> None:
     if at < 0 or "bus" not in layer.uniqueValues(at):
         _single(layer, line(GREY, 0.45))
         return
-    kinds = [("rail", line(INK, 0.45), "Rail and ferry"), ("bus", line("111,147,181,110", 0.15), "Bus")]
+    kinds = [("rail", line(INK, 0.45), tr("Rail and ferry")), ("bus", line("111,147,181,110", 0.15), tr("Bus"))]
     categorise(layer, "if(\"mode\" LIKE '%bus', 'bus', 'rail')", kinds)
 
 
@@ -45,8 +47,8 @@ def proposed(layer: QgsVectorLayer) -> None:
 
 def today(layer: QgsVectorLayer) -> None:
     kinds = [
-        ("existing", marker(INK, 3, "square"), "Lot of today"),
-        ("candidate", marker(BLUE, 2), "Site for a new lot"),
+        ("existing", marker(INK, 3, "square"), tr("Existing lot")),
+        ("candidate", marker(BLUE, 2), tr("Site for a new lot")),
     ]
     categorise(layer, "status", kinds)
 
@@ -57,14 +59,14 @@ def rejected(layer: QgsVectorLayer) -> None:
 
 
 def problems(layer: QgsVectorLayer) -> None:
-    kinds = {
-        "site": marker(VERMILION, 3.4, "triangle"),
-        "zone": marker(ORANGE, 2.8, "square"),
-        "station": marker(PURPLE, 2.8, "diamond"),
-        "rail": marker(BLUE, 2.2, "cross", BLUE, 0.5),
-        "road": marker(INK, 1.6, "cross2", INK),
-        "zone beyond the rail": marker("123,135,148,90", 1, "square", "transparent"),
-    }
-    kind = "if(\"reason\" LIKE 'No ride leads here%', 'zone beyond the rail', \"kind\")"
-    categorise(layer, kind, [(name, symbol, name.capitalize()) for name, symbol in kinds.items()])
+    kinds = [
+        ("site", marker(VERMILION, 3.4, "triangle"), tr("Site")),
+        ("zone", marker(ORANGE, 2.8, "square"), tr("Zone")),
+        ("station", marker(PURPLE, 2.8, "diamond"), tr("Station")),
+        ("rail", marker(BLUE, 2.2, "cross", BLUE, 0.5), tr("Rail link")),
+        ("road", marker(INK, 1.6, "cross2", INK), tr("Road")),
+        ("unreached", marker("123,135,148,90", 1, "square", "transparent"), tr("Zone that no ride reaches")),
+    ]
+    is_unreached = f"\"kind\" = 'zone' AND \"cause\" = '{Cause.NO_RIDE.value}'"
+    categorise(layer, f"if({is_unreached}, 'unreached', \"kind\")", kinds)
     layer.setDisplayExpression('concat("id", \': \', "reason")')

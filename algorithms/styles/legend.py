@@ -11,12 +11,14 @@ from ...report.palette import PALE, site_colours
 from ...solver.decision.forecast import Forecast
 from ...solver.study.places import name_field
 
-MANY_LOTS = 20  # of today: beside new sites, more than these are all grey
-FEW_FLOWS, FLOWS_SHOWN = 400, 60  # of more than a few, only the largest are drawn
+MANY_LOTS = 20  # beside new sites, existing lots are all grey if there are more than this
+FEW_FLOWS, FLOWS_SHOWN = 400, 60  # above the first number of flows, only the largest are drawn
 
 
 @dataclass(frozen=True)
 class Legend:
+    """The colours and names of a plan's sites, and what else its styles need to know."""
+
     colours: Mapping[str, str] = field(default_factory=dict)  # by the id of each open site, in order of rank
     names: Mapping[str, str] = field(default_factory=dict)
     name_field: str = ""  # among the sites' own fields
@@ -26,6 +28,7 @@ class Legend:
 
     @staticmethod
     def of(forecast: Forecast | None, earlier: Legend | None = None) -> Legend:
+        """Return the legend of a forecast. Sites keep the colours that they have in `earlier`."""
         if forecast is None:
             return Legend()
         own = name_field(forecast.model.study.sites.layer)

@@ -1,6 +1,7 @@
 """The pieces that styles are made of.
 
-Users' text goes in only as values and as plain legend labels, never into an expression.
+Users' text goes in only as values and as plain legend labels, never into an expression. Translated text
+goes into an expression only through `as_expression`, which quotes it.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsExpression,
     QgsFeatureRequest,
     QgsFillSymbol,
     QgsLineSymbol,
@@ -27,9 +29,17 @@ from qgis.PyQt.QtGui import QColor
 
 from ... import compat
 from ...report.palette import INK
+from ...solver.messages import Message
 from ..properties import as_plain_text
 
 MANY_OBSTACLES = 40
+SLOT = "{}"  # the value of a message's field that `as_expression` fills in for each feature
+
+
+def as_expression(message: Message, value: str = "") -> str:
+    """Return a QGIS expression for a message's text, with the expression `value` in place of `SLOT`."""
+    text = QgsExpression.quotedString(message)
+    return f"replace({text}, '{SLOT}', {value})" if value else str(text)
 
 
 def marker(colour: str, size: float, shape: str = "circle", outline: str = "white", width: float = 0.3) -> QgsSymbol:
@@ -49,7 +59,7 @@ def fill(colour: str, outline: str = "white", width: float = 0.15) -> QgsSymbol:
 
 
 def place(layer: QgsVectorLayer, colour: str, size: float, shape: str = "circle") -> QgsSymbol:
-    """For a layer that may hold polygons or points."""
+    """Return a fill or a marker, for a layer that may hold polygons or points."""
     return fill(colour) if layer.geometryType() == compat.POLYGON else marker(colour, size, shape)
 
 
@@ -59,12 +69,12 @@ def scaled(symbol: QgsSymbol, what: Any, expression: str) -> QgsSymbol:
 
 
 def stored_name(layer: QgsVectorLayer, field: str) -> str:
-    """A shapefile cuts it to ten letters."""
+    """Return a field's name in this layer. A shapefile cuts names to ten letters."""
     return field if field in layer.fields().names() else field[:10]
 
 
 def largest(layer: QgsVectorLayer, field: str) -> float:
-    """The field's largest value; 1 if none is above 0."""
+    """Return the field's largest value, or 1 if none is above 0."""
     value = layer.maximumValue(layer.fields().indexOf(field))
     return 1.0 if compat.is_null(value) or float(value) <= 0 else float(value)
 
@@ -83,6 +93,7 @@ def categorise(
 
 
 def label(layer: QgsVectorLayer, expression: str, size: float = 9, bold: bool = True, always: bool = False) -> None:
+    """Label the features by an expression. With `always`, labels are drawn even where they overlap."""
     halo = QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.9)
@@ -99,7 +110,7 @@ def label(layer: QgsVectorLayer, expression: str, size: float = 9, bold: bool = 
     settings.placement, settings.offsetType, settings.dist = compat.LABEL_AROUND_POINT, compat.LABEL_FROM_SYMBOL, 0.3
     settings.priority = 9 if bold else 3
     settings.displayAll, settings.autoWrapLength = always, 24
-    if always and layer.featureCount() > MANY_OBSTACLES:  # or labels would rather cover each other than a lot
+    if always and layer.featureCount() > MANY_OBSTACLES:  # or labels would cover each other to avoid the lots
         obstacles = settings.obstacleSettings()
         obstacles.setIsObstacle(False)
         settings.setObstacleSettings(obstacles)
