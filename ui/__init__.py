@@ -1,1 +1,1 @@
-"""The widgets: the menu, the example city and the explorer panel."""
+"""The widgets: the menu, the study panel, the explorer, the example city and the print layout."""

@@ -4,23 +4,29 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
+from ..solver.messages import tr
 from ..solver.parameters import EXAMPLE_CITY
 
-GROUP = "Example city"
+MARK = "parkride/example"  # a property of its group in the layer tree
 FROM_THE_TOP = ("CANDIDATES", "LOTS", "STATIONS", "RAIL", "ROADS", "CONGESTION", "ZONES", "OD")
 
 
 def in_geopackage(path: Path, table: str, has_geometry: bool = True) -> str:
-    """Processing's way to name a layer of a GeoPackage as a destination."""
+    """Return the destination by which Processing writes to one table of a GeoPackage."""
     file = path.as_posix().replace("'", "\\'")
     return f"ogr:dbname='{file}' table=\"{table.lower()}\"" + (" (geom)" if has_geometry else "")
 
 
 def load_example(project: QgsProject, path: Path) -> dict[str, QgsVectorLayer]:
-    """A study's layers by parameter name. They are kept in a file, so that a saved project opens again."""
+    """Add the example city to the project, and return its layers by parameter name.
+
+    The layers are kept in the GeoPackage at `path`, so that a saved project opens again.
+    """
     import processing
+
+    from ..algorithms.styles import style_output  # needs the libraries
 
     outputs = {output.name: output for output in EXAMPLE_CITY.layer_outputs}
     sources = {name: f"{path.as_posix()}|layername={name.lower()}" for name in FROM_THE_TOP}
@@ -29,7 +35,19 @@ def load_example(project: QgsProject, path: Path) -> dict[str, QgsVectorLayer]:
     layers = {layer.source(): layer for layer in project.mapLayers().values()}
     for name, source in sources.items():
         if source not in layers:
-            group = project.layerTreeRoot().findGroup(GROUP) or project.layerTreeRoot().insertGroup(0, GROUP)
+            group = _group(project, [layers[one] for one in sources.values() if one in layers])
             layers[source] = project.addMapLayer(QgsVectorLayer(source, outputs[name].label), False)
+            style_output(layers[source], outputs[name])  # the file's own styles may be in another language
             group.addLayer(layers[source]).setItemVisibilityChecked(name != "LOTS")
     return {name: layers[source] for name, source in sources.items() if name != "LOTS"}
+
+
+def _group(project: QgsProject, loaded: list[QgsVectorLayer]) -> QgsLayerTreeGroup:
+    """Find or create the city's group. Version 1.1 did not mark it, so it is also known by the layers in it."""
+    ids = {layer.id() for layer in loaded}
+    for group in reversed(project.layerTreeRoot().findGroups(True)):
+        if group.customProperty(MARK) or ids.intersection(group.findLayerIds()):
+            return group
+    group = project.layerTreeRoot().insertGroup(0, tr("Example city"))
+    group.setCustomProperty(MARK, True)
+    return group

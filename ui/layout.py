@@ -22,7 +22,7 @@ from qgis.core import (
     QgsTextFormat,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QDate, QLocale, QRectF, Qt
+from qgis.PyQt.QtCore import QDate, QRectF, Qt
 from qgis.PyQt.QtGui import QColor
 
 from .. import __version__, compat
@@ -33,22 +33,24 @@ from ..algorithms.styles import PLAN_STYLES, STYLE_PROPERTY
 from ..algorithms.styles.legend import FLOWS_SHOWN
 from ..report.palette import BLUE, GREY, INK
 from ..solver.errors import InputError
+from ..solver.messages import joined, tr, trn
+from ..solver.wording import sentences
 from .explorer.traces import our_groups
 from .study.storage import unused_name
 
-# In mm, on A4 across.
+# In mm, on landscape A4.
 MAP, LEGEND = QRectF(12, 38, 205, 155), QRectF(220, 36, 65, 130)
 MARGIN = 1000  # metres or feet, around a single site
 MOST_LEGEND_ROWS = 10
-CATCHMENTS = (
+CATCHMENTS = tr(
     "A circle's area shows its cars. Each zone has the colour of its main site, and the lines are the largest flows."
 )
 LEFT_OUT = ("problems", "candidates", "proposed", "rejected")
-UNEXPLAINED = ("flows", "catchments", "zones")  # they have the sites' colours, or none
+NOT_IN_LEGEND = ("flows", "catchments", "zones")  # they have the sites' colours, or none
 
 
 def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayout:
-    """With the run's layers, over the others that the project shows."""
+    """Add a layout to the project that shows a run's layers over the other visible ones, and return it."""
     layout, manager = QgsPrintLayout(project), project.layoutManager()
     layout.initializeDefaults()
     layout.setName(unused_name(group.name(), [other.name() for other in manager.layouts()]))
@@ -56,7 +58,7 @@ def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayou
         layer for layer in _drawn(group.findLayers()) if isinstance(layer, QgsVectorLayer) and layer.featureCount() > 0
     ]
     if not own:
-        raise InputError("The last run has no sites to put on a map.")
+        raise InputError(tr("The last run has no sites to put on a map."))
     of_runs = {name for run in (*groups.run_groups(project), *our_groups()) for name in run.findLayerIds()}
     shown = [node for node in project.layerTreeRoot().findLayers() if node.isVisible()]
     others = _drawn([node for node in shown if node.layerId() not in of_runs])
@@ -66,19 +68,18 @@ def print_layout(group: QgsLayerTreeGroup, project: QgsProject) -> QgsPrintLayou
     _scale_bar(layout, picture)
     if any(layer.customProperty(STYLE_PROPERTY) == "catchments" for layer in own):
         _text(layout, CATCHMENTS, QRectF(222, 168, 63, 25), 8, GREY)
-    answer = " ".join(text_property(group, name) for name in (groups.HEADLINE, groups.MORE)).strip()
-    if group.customProperty(groups.DOUBTS):
-        answer += "\nThis result is in doubt. The report's first page says why."
-    date = QLocale.c().toString(QDate.currentDate(), "d MMMM yyyy")
+    answer = sentences(text_property(group, groups.HEADLINE), text_property(group, groups.MORE))
+    if group.customProperty(groups.CAVEATS):
+        answer = joined("\n", [answer, tr("This result may not be reliable. The first page of the report says why.")])
+    credit = tr(
+        "{date}. This is a forecast by {product} {version}. Its report gives the range and the assumptions.",
+        date=QDate.currentDate().toString(Qt.DateFormat.ISODate),
+        product=TITLE,
+        version=__version__,
+    )
     _text(layout, text_property(group, groups.TITLE), QRectF(12, 9, 273, 9), 17, BLUE)
     _text(layout, answer, QRectF(12, 19, 273, 18), 12 if len(answer) < 220 else 9, INK)
-    _text(
-        layout,
-        f"{date}. A forecast by {TITLE} {__version__}; its report has the range and the assumptions.",
-        QRectF(12, 195, 273, 6),
-        8,
-        GREY,
-    )
+    _text(layout, credit, QRectF(12, 195, 273, 6), 8, GREY)
     manager.addLayout(layout)
     return layout
 
@@ -88,8 +89,8 @@ def _drawn(nodes: list[QgsLayerTreeLayer]) -> list[QgsMapLayer]:
     return [layer for layer in layers if layer.customProperty(STYLE_PROPERTY) not in LEFT_OUT]
 
 
-def _true_to_shape(project: QgsProject, layers: list[QgsMapLayer]) -> QgsCoordinateReferenceSystem:
-    """Degrees would squash the map, and make its scale bar wrong in one direction. UTM then takes their place."""
+def _map_crs(project: QgsProject, layers: list[QgsMapLayer]) -> QgsCoordinateReferenceSystem:
+    """Return the project's CRS, or UTM in place of degrees, which would distort the map and its scale bar."""
     crs = project.crs() if project.crs().isValid() else layers[0].crs()
     if not crs.isGeographic():
         return crs
@@ -109,7 +110,7 @@ def _map(
 ) -> QgsLayoutItemMap:
     picture = QgsLayoutItemMap(layout)
     _place(layout, picture, MAP)
-    picture.setCrs(_true_to_shape(project, own))
+    picture.setCrs(_map_crs(project, own))
     picture.setLayers(layers)
     picture.setKeepLayerSet(True)
     picture.setFrameEnabled(True)
@@ -140,14 +141,15 @@ def _legend(layout: QgsPrintLayout, picture: QgsLayoutItemMap, layers: list[QgsM
     root.removeAllChildren()
     for layer in layers:
         style = layer.customProperty(STYLE_PROPERTY)
-        if not isinstance(layer, QgsVectorLayer) or style in UNEXPLAINED:
+        if not isinstance(layer, QgsVectorLayer) or style in NOT_IN_LEGEND:
             continue
         node, rows = root.addLayer(layer), len(layer.renderer().legendSymbolItems()) if layer.renderer() else 0
         most = 1 if style == "lots" else MOST_LEGEND_ROWS  # the projects explain its other symbols
         _keep_text_plain(legend, node)
         if rows > most:
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(most)))
-            node.setCustomProperty("legend/title-label", "Other lots" if most == 1 else f"The first {most}")
+            title = tr("Other lots") if style == "lots" else trn("The first {count}", "The first {count}", most)
+            node.setCustomProperty("legend/title-label", str(title))
             legend.model().refreshLayerLegend(node)
     compat.set_legend_text(legend, 8)
     legend.setResizeToContents(False)
@@ -155,7 +157,7 @@ def _legend(layout: QgsPrintLayout, picture: QgsLayoutItemMap, layers: list[QgsM
 
 
 def _keep_text_plain(legend: QgsLayoutItemLegend, node: QgsLayerTreeLayer) -> None:
-    """A layer's name and its labels may come from anyone's file."""
+    """Escape any expression in a layer's name and legend labels, which may come from anyone's file."""
     if (name := as_plain_text(node.name())) != node.name():
         node.setCustomProperty("legend/title-label", name)
     for at, row in enumerate(legend.model().layerOriginalLegendNodes(node)):

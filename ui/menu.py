@@ -16,9 +16,11 @@ from .. import compat, libraries
 from ..algorithms.icons import icon
 from ..algorithms.provider import TITLE, ParkRideProvider
 from ..solver.errors import ParkRideError
+from ..solver.messages import Message, tr
 from ..solver.parameters import ALGORITHMS, EXAMPLE_CITY, LOCATE
 from ..solver.parameters.kinds import Algorithm
-from ..solver.parameters.labels import with_labels
+from ..solver.parameters.labels import labelled
+from ..solver.wording import sentences
 from .example import load_example
 from .explorer.traces import remove_traces
 from .study import exchange, storage
@@ -34,6 +36,8 @@ PLAIN_TITLE = TITLE.replace("&", "and")  # for places where Qt would take & as a
 
 
 class Menu:
+    """Owns the menu, the toolbar and the two panels, and keeps the study in step with the project."""
+
     def __init__(self, iface: Any, provider: ParkRideProvider) -> None:
         self._iface, self._provider = iface, provider
         self._result: Result | None = None
@@ -45,18 +49,18 @@ class Menu:
         self._menu = iface.pluginMenu().addMenu(icon("parkride"), TITLE.replace("&", "&&"))
         self._toolbar = iface.addToolBar(PLAIN_TITLE)
         self._toolbar.setObjectName("ParkRideToolbar")
-        self._add("study", "Park-and-ride study", self._open_study)
-        self._add(EXAMPLE_CITY.id, "Try the example city", self._try_example)
+        self._add("study", tr("Park-and-ride study"), self._open_study)
+        self._add(EXAMPLE_CITY.id, tr("Try the example city"), self._try_example)
         group = None
         for algorithm in ALGORITHMS.values():
             if algorithm.group != group:
                 group = algorithm.group
                 self._menu.addSeparator()
             if algorithm is not EXAMPLE_CITY:
-                self._add(algorithm.id, f"{algorithm.title}…", self._opener(algorithm.id))
+                self._add(algorithm.id, tr("{command}…", command=algorithm.title), self._opener(algorithm.id))
         self._menu.addSeparator()
-        self._add("explorer", "Explore the last result", self._explore)
-        self._add("layout", "Make a print layout of the last result", self._lay_out)
+        self._add("explorer", tr("Explore the last result"), self._explore)
+        self._add("layout", tr("Make a print layout of the last result"), self._lay_out)
         self._toolbar.addActions([self.actions[name] for name in ("study", EXAMPLE_CITY.id, "explorer")])
 
         self._after_saving = QTimer(self._menu)  # QGIS is still writing when it says that it has saved
@@ -76,12 +80,15 @@ class Menu:
         for signal, slot in self._links:
             signal.connect(slot)
         if libraries.lacking():
-            iface.messageBar().pushWarning(
-                PLAIN_TITLE,
-                "A Python library is missing or too old. Choose any entry of its menu to see how to install it.",
+            self._warn(
+                tr(
+                    "A Python library is missing or too old. Choose any entry of the plugin's menu to see how to "
+                    "install it."
+                )
             )
 
     def remove(self) -> None:
+        """Remove all the widgets and connections, before the plugin unloads."""
         for signal, slot in self._links:
             signal.disconnect(slot)
         for dialog in self.dialogs:
@@ -98,13 +105,14 @@ class Menu:
                 widget.setParent(None)
                 widget.deleteLater()
 
-    def _add(self, name: str, text: str, act: Callable[[], None]) -> None:
+    def _add(self, name: str, text: Message, act: Callable[[], None]) -> None:
         action = self.actions[name] = compat.QAction(icon("parkride" if name == "study" else name), text, self._menu)
         action.setObjectName(f"parkride_{name}")
         action.triggered.connect(lambda: act() if self._is_ready() else None)
         self._menu.addAction(action)
 
     def _is_ready(self) -> bool:
+        """Return whether the libraries can be used. If not, show how to install them."""
         advice = libraries.advice()
         if advice is not None:
             box = QMessageBox(
@@ -115,7 +123,7 @@ class Menu:
                 self._iface.mainWindow(),
             )
             box.setTextFormat(Qt.TextFormat.PlainText)
-            box.addButton("Copy the command", QMessageBox.ButtonRole.AcceptRole).clicked.connect(
+            box.addButton(tr("Copy the command"), QMessageBox.ButtonRole.AcceptRole).clicked.connect(
                 lambda: QApplication.clipboard().setText(advice[1])
             )
             box.open()
@@ -126,12 +134,12 @@ class Menu:
             try:
                 self._open_dialog(name, exchange.dialog_parameters(self.study, ALGORITHMS[name], self._project))
             except ParkRideError as error:
-                self._warn(f"Mend the study first. {with_labels(str(error), ALGORITHMS[name].parameters)}")
+                self._warn(sentences(tr("Correct the study first."), error.message), ALGORITHMS[name])
 
         return open_with_study
 
-    def _warn(self, text: str) -> None:
-        self._iface.messageBar().pushWarning(PLAIN_TITLE, escape(text))
+    def _warn(self, message: Message, algorithm: Algorithm | None = None) -> None:
+        self._iface.messageBar().pushWarning(PLAIN_TITLE, escape(labelled(message, algorithm)))
 
     def _open_dialog(self, name: str, parameters: dict[str, Any]) -> None:
         import processing
@@ -184,13 +192,13 @@ class Menu:
             if bring_results_along(self._project):
                 self._iface.actionSaveProject().trigger()
         except ParkRideError as error:
-            self._warn(str(error))
+            self._warn(error.message)
 
     def _load_study(self, *_: object) -> None:
         try:
             storage.load(self.study, self._project)
         except ParkRideError as error:
-            self._warn(str(error))
+            self._warn(error.message)
 
     def _forget(self) -> None:
         self._result = None
@@ -235,13 +243,13 @@ class Menu:
         from .layout import print_layout
 
         if not (runs := run_groups(self._project)):
-            self._warn("There is no result to lay out. Run a study first.")
+            self._warn(tr("There is no result to lay out. Run a study first."))
             return
         try:
             designer = self._iface.openLayoutDesigner(print_layout(runs[-1], self._project))
             if self.panel is not None and self.panel.trial is not None and self.panel.trial.is_changed:
                 designer.messageBar().pushInfo(
-                    PLAIN_TITLE, "This is the run's plan, without your changes in the explorer."
+                    PLAIN_TITLE, tr("This is the run's plan, without your changes in the explorer.")
                 )
         except ParkRideError as error:
-            self._warn(str(error))
+            self._warn(error.message)

@@ -15,6 +15,7 @@ from .. import compat
 from ..algorithms.provider import TITLE
 from ..solver.errors import Cancelled, ParkRideError
 from ..solver.feedback import Feedback
+from ..solver.messages import NOTHING, Message, tr
 
 LONGEST_WAIT = 60  # seconds
 
@@ -23,15 +24,25 @@ _running: set[Task] = set()
 
 
 class Task(QgsTask):
-    """`ended` comes in the main thread, with `outcome` or else `problem` set."""
+    """Runs `work` in a background thread, and then emits `ended` in the main thread.
+
+    Attributes
+    ----------
+    outcome : Any
+        What `work` returned, if it succeeded.
+    problem : Message
+        Why it did not succeed. It is empty after a success.
+    feedback : Feedback
+        The argument of `work`, with the messages that it gave.
+    """
 
     ended = pyqtSignal()
     advanced = pyqtSignal(int)  # percent
 
-    def __init__(self, title: str, work: Callable[[Feedback], Any]) -> None:
+    def __init__(self, title: Message, work: Callable[[Feedback], Any]) -> None:
         super().__init__(title, compat.QUIET_TASK)
         self.outcome: Any = None
-        self.problem = "Cancelled."
+        self.problem = Cancelled().message
         self.feedback = Feedback(lambda done: self.setProgress(100 * done), is_cancelled=self.isCanceled)
         self.progressChanged.connect(lambda percent: self.advanced.emit(int(percent)))
         self._work, self._working = work, threading.Lock()
@@ -44,14 +55,14 @@ class Task(QgsTask):
         with self._working:
             try:
                 self.feedback.check()
-                self.outcome, self.problem = self._work(self.feedback), ""
+                self.outcome, self.problem = self._work(self.feedback), NOTHING
             except Cancelled:
                 pass
             except ParkRideError as error:
-                self.problem = str(error)
+                self.problem = error.message
             except Exception:  # one that escaped from this thread would close QGIS
                 QgsMessageLog.logMessage(traceback.format_exc(), TITLE)
-                self.problem = "This failed, through a fault of the plugin. QGIS's log messages have the details."
+                self.problem = tr("This failed because of a bug in the plugin. QGIS's log messages have the details.")
         return not self.problem
 
     def finished(self, _: bool) -> None:
@@ -59,7 +70,7 @@ class Task(QgsTask):
         self.ended.emit()
 
     def abandon(self, wait: bool = False) -> None:
-        """Cancel it, and hear no more of it. With `wait`, it has let go of its layers on return."""
+        """Cancel the task and disconnect its signals. With `wait`, return only once it has stopped using its layers."""
         if sip.isdeleted(self):
             return
         for signal in (self.ended, self.advanced):

@@ -5,12 +5,14 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QLabel, QScrollArea, QTabBar, QWidget
 
+from ..solver.parameters.labels import labelled
+
 ALERT, QUIET = "color: #c25200", "color: #6b7785"  # both can be read on light and dark themes
 
 
 def plain_label(text: str = "", style: str = "") -> QLabel:
-    """A label that shows an id such as <b> as it is."""
-    label = QLabel(text)
+    """Create a label that shows its text as it is, even if it looks like HTML."""
+    label = QLabel(labelled(text))
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setWordWrap(True)
     label.setStyleSheet(style)
@@ -18,8 +20,8 @@ def plain_label(text: str = "", style: str = "") -> QLabel:
 
 
 def say(label: QLabel, text: str) -> None:
-    """With nothing to say, the label takes no room."""
-    label.setText(text)
+    """Show a message, with the parameters' labels in place of their names. An empty message hides the label."""
+    label.setText(labelled(text))
     label.setHidden(not text)
 
 
@@ -33,7 +35,7 @@ def side_by_side(*widgets: QWidget) -> QWidget:
 
 
 def scrolling(content: QWidget) -> QScrollArea:
-    """So that a panel never makes the window taller than a small screen."""
+    """Wrap a widget in a scroll area, so that a panel never makes the window taller than a small screen."""
     area = QScrollArea()
     area.setWidget(content)
     area.setWidgetResizable(True)
@@ -43,7 +45,7 @@ def scrolling(content: QWidget) -> QScrollArea:
 
 
 def sweep_tab_bars(window: QWidget) -> None:
-    """When one of two tabbed docks is closed, Qt 5 can leave an empty tab bar over the other, which eats its clicks."""
+    """Move empty tab bars away. When one of two tabbed docks closes, Qt 5 can leave one that blocks the other."""
     for bar in window.children():
         if isinstance(bar, QTabBar) and not bar.count():
             bar.move(-10_000, -10_000)  # if it were hidden, Qt would show it again

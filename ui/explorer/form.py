@@ -18,16 +18,21 @@ from qgis.PyQt.QtWidgets import (
 from ...algorithms.icons import icon
 from ...report.palette import VERMILION
 from ...report.words import Words
+from ...solver.decision.forecast import Forecast
 from ...solver.decision.trial import Trial
-from ...solver.wording import counted, percent
+from ...solver.messages import NOTHING, Message, joined, tr, trn
+from ...solver.parameters.labels import labelled
+from ...solver.wording import percent, sentences
 from ..widgets import plain_label, say, side_by_side
 from .tables import PlanGrid, SiteList
 
-OPTIMISE = "Keep these and optimise the rest"
+OPTIMISE = tr("Keep these and optimise the rest")
 MOST_RULES_SHOWN = 3
 
 
 class Form(QWidget):
+    """The explorer's widgets. `ExplorerPanel` connects them."""
+
     def __init__(self) -> None:
         super().__init__()
         self.words: Words | None = None  # of the result shown
@@ -36,12 +41,12 @@ class Form(QWidget):
         self.alert = plain_label(style=f"color: {VERMILION}; font-weight: bold")
         self.grid_caption = plain_label()
         self.grid, self.sites = PlanGrid(), SiteList()
-        self.pick = QPushButton(icon("explorer"), "Click the map to open or close a site")
+        self.pick = QPushButton(icon("explorer"), tr("Click the map to open or close a site"))
         self.pick.setCheckable(True)
         self.p = QSpinBox()
-        self.keep_closed = QCheckBox("Leave out the sites that I closed")
+        self.keep_closed = QCheckBox(tr("Leave out the sites that I closed"))
         self.optimise, self.progress = QPushButton(OPTIMISE), QProgressBar()
-        self.reset, self.save = QPushButton("Undo my changes"), QPushButton("Save as layer")
+        self.reset, self.save = QPushButton(tr("Undo my changes")), QPushButton(tr("Save as layer"))
         self.progress.hide()
         self.setMinimumWidth(48 * self.fontMetrics().averageCharWidth())
 
@@ -49,63 +54,103 @@ class Form(QWidget):
         for widget in (self.total, self.difference, self.grid_caption):
             layout.addWidget(widget)
         # The alert comes below the grid, which must not move under the pointer.
-        self.difference.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self.difference.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.difference.setAlignment(Qt.AlignmentFlag.AlignTop)
         layout.addWidget(self.grid)
         layout.addWidget(self.pick)
         layout.addWidget(self.alert)
         layout.addWidget(self.sites, 2)
-        self.searching = QWidget()  # of no use where every site is a lot today
+        self.searching = QWidget()  # hidden if every site is an existing lot
         rows = QVBoxLayout(self.searching)
         rows.setContentsMargins(0, 0, 0, 0)
-        rows.addWidget(side_by_side(plain_label("Number of new sites"), self.p))
+        rows.addWidget(side_by_side(plain_label(tr("Number of new sites")), self.p))
         rows.addWidget(self.keep_closed)
         rows.addWidget(side_by_side(self.optimise, self.progress))
         layout.addWidget(self.searching)
         layout.addWidget(side_by_side(self.reset, self.save))
 
     def show_trial(self, trial: Trial, colours: Mapping[str, str]) -> None:
-        forecast = trial.forecast
-        total = f"{forecast.plan.users:,.0f} cars · {percent(forecast.rate)}"
-        self.total.setText(
-            f"{round(forecast.users_added):+,} cars, to {forecast.plan.users:,.0f}" if forecast.today else total
-        )
-        cost = f" This plan costs {self.words.money(trial.cost)}." if self.words and trial.cost is not None else ""
-        self.difference.setText(_comparison(trial) + cost)
+        forecast, cost = trial.forecast, NOTHING
+        if self.words and trial.cost is not None:
+            cost = tr("It costs {amount}.", amount=self.words.money(trial.cost))
+        self.total.setText(_total(forecast))
+        self.difference.setText(sentences(_open_sites(trial), _comparison(trial), cost))
         self.sites.fill(forecast, colours)
         self.reset.setEnabled(trial.is_changed)
         self.save.setEnabled(bool(trial.sites))
         broken = trial.broken_rules()
-        more = [f"And {len(broken) - MOST_RULES_SHOWN} more."] if len(broken) > MOST_RULES_SHOWN else []
-        self.say("\n".join(broken[:MOST_RULES_SHOWN] + more))
+        if (more := len(broken) - MOST_RULES_SHOWN) > 0:
+            broken[MOST_RULES_SHOWN:] = [
+                trn("{count:,} more rule is broken.", "{count:,} more rules are broken.", more)
+            ]
+        self.say(joined("\n", broken))
 
-    def say(self, text: str) -> None:
-        say(self.alert, self.words.plain(text) if self.words else text)
+    def say(self, message: Message) -> None:
+        """Show a warning, or hide the last one if the message is empty."""
+        say(self.alert, labelled(message, self.words.result.algorithm if self.words else None))
 
     def show_search(self, running: bool) -> None:
-        self.optimise.setText("Cancel" if running else OPTIMISE)
+        self.optimise.setText(tr("Cancel") if running else OPTIMISE)
         self.progress.setValue(0)
         self.progress.setVisible(running)
 
 
-def _comparison(trial: Trial) -> str:
-    reference, sites = trial.reference.plan, counted(len(trial.sites), "site")
-    if trial.forecast.today is not None:
-        new = trial.count(trial.sites)
-        sites = f"{counted(new, 'new site')} and {len(trial.sites) - new} of today" if new else f"Today's {sites}"
-    if not len(reference.sites):
-        return f"{sites} open. No plan was found under these rules."
-    name = (
-        "the plan evaluated"
-        if math.isnan(reference.upper_bound)
-        else "the best plan in the model"
-        if reference.proven
-        else "the best plan found"
+def _total(forecast: Forecast) -> Message:
+    users = forecast.plan.users
+    if forecast.today is None:
+        return trn("{count:,} car · {rate}", "{count:,} cars · {rate}", round(users), rate=percent(forecast.rate))
+    added = round(forecast.users_added)
+    return trn(
+        "{added:+,} car ({total:,.0f} in all)",
+        "{added:+,} cars ({total:,.0f} in all)",
+        abs(added),
+        added=added,
+        total=users,
     )
+
+
+def _open_sites(trial: Trial) -> Message:
+    count, new = len(trial.sites), trial.count(trial.sites)
+    if trial.forecast.today is None:
+        return trn("{count:,} site is open.", "{count:,} sites are open.", count)
+    if not new:
+        return trn("{count:,} existing lot is open.", "{count:,} existing lots are open.", count)
+    lots = trn("{count:,} existing lot", "{count:,} existing lots", count - new)
+    return trn(
+        "{count:,} new site is open, besides {lots}.", "{count:,} new sites are open, besides {lots}.", new, lots=lots
+    )
+
+
+def _comparison(trial: Trial) -> Message:
+    """Compare the trial with the plan from which it started."""
+    reference = trial.reference.plan
+    if not len(reference.sites):
+        return tr("No plan was found under these rules.")
+    if math.isnan(reference.upper_bound):
+        name = tr("the plan that was evaluated")
+    else:
+        name = tr("the best plan in the model") if reference.proven else tr("the best plan found")
     if not trial.is_changed:
-        return f"{sites} open: {name}."
-    cars = round(trial.difference)
-    change = f"{counted(abs(cars), 'car')} {'more' if cars > 0 else 'fewer'} than" if cars else "as many cars as"
-    return (
-        f"{sites} open: {change} {name}, which has {trial.count(reference.sites)}{' new' * bool(trial.forecast.today)}."
+        return tr("This is {plan}.", plan=name)
+    count, cars = trial.count(reference.sites), round(trial.difference)
+    if trial.forecast.today is None:
+        sites = trn("{count:,} site", "{count:,} sites", count)
+    else:
+        sites = trn("{count:,} new site", "{count:,} new sites", count)
+    if not cars:
+        return tr("This plan draws as many cars as {plan}, which has {sites}.", plan=name, sites=sites)
+    if cars > 0:
+        return trn(
+            "This plan draws {count:,} car more than {plan}, which has {sites}.",
+            "This plan draws {count:,} cars more than {plan}, which has {sites}.",
+            cars,
+            plan=name,
+            sites=sites,
+        )
+    return trn(
+        "This plan draws {count:,} car fewer than {plan}, which has {sites}.",
+        "This plan draws {count:,} cars fewer than {plan}, which has {sites}.",
+        -cars,
+        plan=name,
+        sites=sites,
     )

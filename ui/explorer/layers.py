@@ -16,23 +16,24 @@ from ...solver.decision.forecast import Forecast
 from ...solver.feedback import Feedback
 from ...solver.geometry.frame import Frame
 from ...solver.layer import Layer
+from ...solver.messages import tr, trn
 from ...solver.results.catchments import flows_layer, zone_figures, zones_layer
 from ...solver.results.sites import sites_layer
-from ...solver.wording import counted
 from ..study.storage import results_folder, saved_copy
 from .traces import HIDDEN, OURS, our_groups, remove_traces
 
-GROUP = "Park-and-ride explorer"
 # From the top down: style, name and geometry.
 LAYERS = {
-    "sites": ("Open sites", "point"),
-    "closed": ("Candidates", "point"),
-    "flows": ("Largest flows", "line"),
-    "catchments": ("Catchments", "any"),
+    "sites": (tr("Open sites"), "point"),
+    "closed": (tr("Candidates"), "point"),
+    "flows": (tr("Largest flows"), "line"),
+    "catchments": (tr("Catchments"), "any"),
 }
 
 
 class PlanLayers:
+    """The layers that show a trial on the map, in the CRS `wkt`."""
+
     def __init__(self, forecast: Forecast, frame: Frame, wkt: str) -> None:
         self.crs = QgsCoordinateReferenceSystem.fromWkt(wkt)
         self.legend = Legend()
@@ -66,7 +67,10 @@ class PlanLayers:
 
     def save(self, forecast: Forecast) -> QgsVectorLayer:
         """Add the plan to the project as a layer of its own, with the fields that locate gives."""
-        name = f"Plan with {counted(len(forecast.plan.sites), 'site')}, {forecast.plan.users:,.0f} cars"
+        cars = trn("{count:,} car", "{count:,} cars", round(forecast.plan.users))
+        name = trn(
+            "Plan with {count:,} site, {cars}", "Plan with {count:,} sites, {cars}", len(forecast.plan.sites), cars=cars
+        )
         sites = memory_layer(name, self._placed(sites_layer(forecast.with_losses(Feedback()))), "point", self.crs)
         project = QgsProject.instance()
         layer = QgsVectorLayer(saved_copy(sites, results_folder(project), "plan"), name)
@@ -104,14 +108,14 @@ class PlanLayers:
         project.addMapLayer(layer, False)
         group = next(iter(our_groups()), None)
         if group is None:
-            group = project.layerTreeRoot().insertGroup(0, GROUP)
+            group = project.layerTreeRoot().insertGroup(0, tr("Park-and-ride explorer"))
             group.setCustomProperty(OURS, True)
         group.insertLayer(min(list(LAYERS).index(style), len(group.children())), layer).setExpanded(False)
         self._ids[style] = layer.id()
         return layer
 
     def _hide_results(self) -> None:
-        """Another plan's sites would show through ours."""
+        """Turn off the layers of other plans, whose sites would show through ours."""
         for node in QgsProject.instance().layerTreeRoot().findLayers():
             layer = node.layer()
             is_plan = layer is not None and layer.customProperty(STYLE_PROPERTY) in PLAN_STYLES

@@ -15,6 +15,7 @@ from ...solver.decision.trial import Trial
 from ...solver.errors import ParkRideError
 from ...solver.feedback import Feedback
 from ...solver.jobs.job import Result
+from ...solver.messages import Message, tr
 from ...solver.results.projects import Investment
 from ...solver.search.options import Options
 from ...solver.search.plan import evaluate
@@ -24,12 +25,19 @@ from .form import Form
 from .layers import PlanLayers
 from .site_tool import SiteTool
 
-NO_RUN = "Run Locate, Evaluate, Compare or Spend a budget first. You can then try changes to the plan here."
+NO_RUN = tr(
+    "There is no plan to explore yet. Locate sites, evaluate sites, compare plans or spend a budget first. You can "
+    "then try changes to the plan here."
+)
+SHORTLIST = tr("Click a plan to see it. The blue ones are on the shortlist, and ★ marks the recommended one.")
+NO_TARGET = tr("Click a plan to see it. There is no target, so none is recommended, and ★ marks the smallest.")
 
 
 class ExplorerPanel(QgsDockWidget):
+    """The panel in which the user opens, closes and resizes the sites of the last result."""
+
     def __init__(self, canvas: QgsMapCanvas, parent: QWidget) -> None:
-        super().__init__("Park-and-ride explorer", parent)
+        super().__init__(tr("Park-and-ride explorer"), parent)
         self.setObjectName("ParkRideExplorer")
         self.trial: Trial | None = None
         self.layers: PlanLayers | None = None
@@ -57,7 +65,7 @@ class ExplorerPanel(QgsDockWidget):
         self.closed.connect(self._leave_map)
 
     def explore(self, result: Result | None) -> None:
-        """Take up the result of locate, evaluate, plan or invest; with None, let go of the last one."""
+        """Start from the result of locate, evaluate, plan or invest. With None, drop the last result."""
         self._stop_search()
         self._clear_map()
         self.trial = self.layers = self._tool.candidates = None
@@ -71,9 +79,7 @@ class ExplorerPanel(QgsDockWidget):
         self.form.grid_caption.setVisible(decision is not None)
         if decision is not None:
             self.form.grid.fill(decision)
-            blue = "Blue ones are on the shortlist" if decision.min_rate else "With no target, none is recommended"
-            star = "recommended" if decision.min_rate else "the smallest plan"
-            self.form.grid_caption.setText(f"Click a plan. {blue}; ★ is {star}.")
+            self.form.grid_caption.setText(SHORTLIST if decision.min_rate else NO_TARGET)
         self.form.words = Words(result)
         self._start_from(
             result.forecast, 0, result.findings.options if isinstance(result.findings, Investment) else None
@@ -88,7 +94,7 @@ class ExplorerPanel(QgsDockWidget):
             self._use_tool(True)
 
     def release(self) -> None:
-        """Leave nothing behind, before the plugin unloads."""
+        """Stop the search and remove the layers and the map tool, before the plugin unloads."""
         self._stop_search(wait=True)
         self.explore(None)
         self._tool.deleteLater()
@@ -125,7 +131,7 @@ class ExplorerPanel(QgsDockWidget):
         if self.trial is not None:
             self._show(self.trial.resized(site, stalls))
 
-    def _refuse(self, reason: str) -> None:
+    def _refuse(self, reason: Message) -> None:
         if self.trial is not None:
             self._show(self.trial)
         self.form.say(reason)
@@ -139,7 +145,7 @@ class ExplorerPanel(QgsDockWidget):
             try:
                 self.layers.save(self.trial.forecast)
             except ParkRideError as error:
-                self.form.say(str(error))
+                self.form.say(error.message)
 
     def _use_tool(self, wanted: bool) -> None:
         if wanted:
@@ -164,7 +170,7 @@ class ExplorerPanel(QgsDockWidget):
             self._stop_search()
         elif trial is not None:
             self.task = Task(
-                "Optimising park-and-ride sites",
+                tr("Optimising park-and-ride sites"),
                 lambda feedback: trial.showing(trial.completed(p, keep_closed, feedback)),
             )
             self.task.advanced.connect(self.form.progress.setValue)

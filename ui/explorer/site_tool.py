@@ -14,16 +14,15 @@ REACH = 14  # pixels
 
 
 class SiteTool(QgsMapTool):
+    """Emits `picked` with the position, among the candidates, of the site that the user clicks."""
+
     picked = pyqtSignal(int)
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
         self.candidates: Layer | None = None
-        self.circles = (
-            np.zeros(0, dtype=int),
-            np.zeros(0),
-            np.zeros(0),
-        )  # the open sites, their mm across, and drawing order
+        # The open sites, the diameters of their circles in mm, and the order in which they are drawn.
+        self.circles = (np.zeros(0, dtype=int), np.zeros(0), np.zeros(0))
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
     def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
@@ -39,7 +38,7 @@ class SiteTool(QgsMapTool):
             self.picked.emit(int(pixels.argmin()))
 
     def _on_map(self, points: Layer) -> np.ndarray:
-        """Where QGIS draws them, with the project's own datum shifts."""
+        """Return the points' coordinates on the map, with the project's own datum shifts."""
         crs, project = QgsCoordinateReferenceSystem.fromWkt(points.crs), QgsProject.instance()
         together = QgsGeometry()
         together.fromWkb(shapely.to_wkb(shapely.multipoints(points.shapes), output_dimension=2))

@@ -15,7 +15,7 @@ from ...report.words import rate_decimals
 from ...solver.decision.forecast import Forecast
 from ...solver.decision.steps import Decision
 from ...solver.decision.sweep import Cell
-from ...solver.wording import counted
+from ...solver.messages import Message, tr, trn
 from ..study.editors import number_in
 
 STALLS, LIKELY = 2, 3  # columns
@@ -50,17 +50,17 @@ class PlanGrid(_Table):
         self.blockSignals(True)
         self.clear()
         self._cells = cells = decision.cells
-        p_values, limits = list(dict.fromkeys(c.p for c in cells)), list(dict.fromkeys(c.limit for c in cells))
+        p_values, limits = list(dict.fromkeys(cell.p for cell in cells)), {cell.column: cell.limit for cell in cells}
         self.setRowCount(len(limits))
         self.setColumnCount(len(p_values))
-        self.setHorizontalHeaderLabels([counted(p, "site") for p in p_values])
-        self.setVerticalHeaderLabels(limits)
+        self.setHorizontalHeaderLabels([trn("{count:,} site", "{count:,} sites", p) for p in p_values])
+        self.setVerticalHeaderLabels([limits[column] for column in sorted(limits)])
         shortlist = decision.shortlist
         decimals = rate_decimals(cell.model.rate(cell.plan.users) for cell in cells if cell.plan)
         for at, cell in enumerate(cells):
             star = "★ " if cell in shortlist[:1] else ""
             rate = cell.model.rate(cell.plan.users) if cell.plan else 0
-            item = QTableWidgetItem(f"{star}{rate:.{decimals}f} %" if cell.plan else "no plan")
+            item = QTableWidgetItem(f"{star}{rate:.{decimals}f} %" if cell.plan else tr("no plan"))
             item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
             item.setBackground(QColor(SHORTLISTED if cell in shortlist else OTHER))
             item.setForeground(QColor(INK))
@@ -87,24 +87,26 @@ class PlanGrid(_Table):
 
 
 class SiteList(_Table):
-    """The new sites, the resized lots, then the others. A site's stalls can be typed over."""
+    """The open sites: first the new ones, then the resized lots, then the others. Their stalls can be edited."""
 
     resized = pyqtSignal(int, float)
-    refused = pyqtSignal(str)
+    refused = pyqtSignal(object)  # a Message
 
     def __init__(self) -> None:
         super().__init__()
         self._sites: list[int] = []
         self._rows: list[tuple[object, ...]] = []  # how each looks, since restyling hundreds is slow
         self.setEditTriggers(QAbstractItemView.EditTrigger.AllEditTriggers)
-        self.setToolTip("Click a site's stalls to change them. Blank means no limit.")
+        self.setToolTip(tr("Click a site's stalls to change them. Blank means no limit."))
         self.itemChanged.connect(self._edited)
         self.setColumnCount(4)
-        self.setHorizontalHeaderLabels(["Site", "Cars", "Stalls", "Likely use"])
+        headings = [tr("Site"), tr("Cars"), tr("Stalls"), tr("Likely use")]
+        self.setHorizontalHeaderLabels(headings)
         self.verticalHeader().hide()
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
-        self.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("Stalls") + 16)
-        self.setColumnWidth(LIKELY, self.fontMetrics().horizontalAdvance("1,000 to 1,000") + 10)
+        width = self.fontMetrics().horizontalAdvance
+        self.horizontalHeader().setDefaultSectionSize(max(map(width, [*headings[1:LIKELY], "1,000"])) + 16)
+        self.setColumnWidth(LIKELY, max(width(headings[LIKELY]), width(_range(1000, 1000))) + 10)
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
     def fill(self, forecast: Forecast, colours: Mapping[str, str]) -> None:
@@ -123,15 +125,16 @@ class SiteList(_Table):
         self._rows = (self._rows + [()] * len(order))[: len(order)]
         cars, capacity = plan.attraction, forecast.capacity
         for row, at in enumerate(order):
-            mark = " (new)" if today and is_new[at] else ""
+            is_added = bool(today and is_new[at])
+            name = tr("{site} (new)", site=names[at]) if is_added else names[at]
             stalls = f"{capacity[at]:.0f}" if np.isfinite(capacity[at]) else ""
-            likely = f"{low[at]:,.0f} to {high[at]:,.0f}" if np.isfinite(low[at]) else ""
+            likely = _range(low[at], high[at]) if np.isfinite(low[at]) else ""
             for column, text in enumerate(
-                (names[at] + mark, "–" if forecast.is_unserved[at] else f"{cars[at]:,.0f}", stalls, likely)
+                (name, "–" if forecast.is_unserved[at] else f"{cars[at]:,.0f}", stalls, likely)
             ):
                 (self.item(row, column) or self._new_item(row, column)).setText(text)
-            self.item(row, 1).setToolTip(likely and f"Likely use: {likely}")
-            look = (names[at], labels[at], colours[labels[at]], bool(mark or is_resized[at]))
+            self.item(row, 1).setToolTip(likely and tr("Likely use: {range}", range=likely))
+            look = (names[at], labels[at], colours[labels[at]], bool(is_added or is_resized[at]))
             if look != self._rows[row]:
                 self._rows[row] = look
                 self._mark(self.item(row, 0), *look)
@@ -141,7 +144,8 @@ class SiteList(_Table):
         font = self.font()
         font.setBold(is_changed)
         item.setFont(font)
-        item.setToolTip(f"<p>{escape(name)}, id {escape(label)}</p>")
+        text = tr("{site}, id {id}", site=name, id=label)
+        item.setToolTip(f"<p>{escape(text)}</p>")
         item.setData(Qt.ItemDataRole.DecorationRole, QColor(colour))
 
     def _new_item(self, row: int, column: int) -> QTableWidgetItem:
@@ -157,6 +161,12 @@ class SiteList(_Table):
         text = item.text().strip()
         stalls = number_in(text) if text else float("inf")
         if isinstance(stalls, str) or stalls < 0 or (text and not stalls.is_integer()):
-            self.refused.emit(f"'{text}' is not a number of stalls. Type digits only, or nothing for no limit.")
+            self.refused.emit(
+                tr("'{text}' is not a number of stalls. Type digits only, or nothing for no limit.", text=text)
+            )
         else:
             self.resized.emit(self._sites[item.row()], stalls)
+
+
+def _range(low: float, high: float) -> Message:
+    return tr("{low:,.0f} to {high:,.0f}", low=low, high=high)

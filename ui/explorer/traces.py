@@ -1,6 +1,4 @@
-"""The marks that the explorer leaves in a project, by which it cleans up: also in a project that was saved
-meanwhile.
-"""
+"""The marks by which the explorer finds its changes to a project and undoes them, even after a save."""
 
 from __future__ import annotations
 
@@ -15,6 +13,7 @@ def our_groups() -> list[QgsLayerTreeGroup]:
 
 
 def remove_traces() -> None:
+    """Remove the explorer's layers, and turn on those that it turned off."""
     project = QgsProject.instance()
     project.removeMapLayers([layer.id() for layer in project.mapLayers().values() if layer.customProperty(OURS)])
     for group in our_groups():

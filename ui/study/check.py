@@ -1,8 +1,7 @@
-"""How the study's layers are read, found out before any run. What it reads is kept for the run."""
+"""A trial reading of the study's layers, to show how a run will understand them. The run reuses what is read."""
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,45 +11,50 @@ from scipy.spatial import cKDTree
 
 from ...algorithms.execution import Execution
 from ...algorithms.projection import Projector
+from ...algorithms.reading import NOT_READ_AGAIN
 from ...solver.cache import StageCache
 from ...solver.errors import InputError
 from ...solver.feedback import Feedback
 from ...solver.geometry.shapes import standing_points
 from ...solver.jobs import runner
 from ...solver.jobs.reading import read_study
+from ...solver.messages import NOTHING, Message, tr, trn, verbatim
 from ...solver.parameters import INVEST
+from ...solver.parameters.kinds import Settings
 from ...solver.parameters.topics import Topic, topic_of
 from ...solver.study.statuses import EXISTING
 from ...solver.study.study import Study
-from ...solver.wording import counted, listed, some
-from .guesses import trip_factor_guess
+from ...solver.wording import listed, sentences, some
+from .assumptions import assumed_trip_factor
 from .settings import TRIP_ENDS, StudySettings
 
-# This algorithm reads the most fields of the sites. The check must do without sites, too.
+# This algorithm reads the most fields of the sites. The check must also work before there are any sites.
 CHECK = replace(INVEST, parameters=tuple(replace(one, required=False) for one in INVEST.parameters))
 TOPICS = (Topic.ZONES_AND_TRIPS, Topic.SITES, Topic.RAIL, Topic.ROADS, Topic.OBSERVED_TIMES)
-PARTS = ("ZONES", "OD", "CANDIDATES", "RAIL", "STATIONS", "ROADS", "CONGESTION")
+PARTS = ("ZONES", "OD", "CANDIDATES", "RAIL", "STATIONS", "ROADS")  # the layers that have a place on the page
 OTHER = ""
-STAND_IN = "The stand-in"
+# Until there are sites, the zones are read in their place. Messages about that copy of them are not shown.
+STAND_IN = tr("placeholder for the sites")
+_TITLES = {source.title(layer).code for source in CHECK.sources for layer in ("", "named")}
 
 
 @dataclass
 class Reading:
-    """By the name of each layer's parameter, or OTHER."""
+    """What the check found. The keys are the names of the layers' parameters, or OTHER."""
 
-    summaries: dict[str, str] = field(default_factory=dict)
-    details: dict[str, list[str]] = field(default_factory=dict)
-    warnings: dict[str, list[str]] = field(default_factory=dict)
-    are_all_lots: bool = False  # every site is one of today's
+    summaries: dict[str, Message] = field(default_factory=dict)
+    details: dict[str, list[Message]] = field(default_factory=dict)
+    warnings: dict[str, list[Message]] = field(default_factory=dict)
+    are_all_lots: bool = False  # every site is an existing lot
     has_far_sites: bool = False  # some are beyond a walk from every station
 
     @staticmethod
-    def failed(why: str) -> Reading:
+    def failed(why: Message) -> Reading:
         return Reading(warnings={OTHER: [why]})
 
 
 def data_inputs(study: StudySettings) -> dict[str, Any]:
-    """The settings on which the reading depends."""
+    """Return the settings on which the reading depends."""
     return {
         name: value
         for name, value in study.inputs(CHECK).items()
@@ -63,6 +67,7 @@ def has_trips(study: StudySettings) -> bool:
 
 
 def read(execution: Execution, cache: StageCache, feedback: Feedback) -> Reading:
+    """Read the layers as a run would. An error in them is returned among the warnings."""
     reading = Reading()
     try:
         values = execution.read(feedback.part(0, 0.5))
@@ -74,7 +79,7 @@ def read(execution: Execution, cache: StageCache, feedback: Feedback) -> Reading
         job = runner.prepare(CHECK, values, (), Projector(), feedback.part(0.5, 0.7), cache)
         study = read_study(job, feedback.part(0.7, 1))
     except InputError as error:
-        feedback.warn(f"{error} A run would stop here.")
+        feedback.warn(sentences(error.message, tr("A run would stop at this error.")))
     else:
         reading.summaries = _summaries(study, job.settings, has_sites)
         reading.are_all_lots = bool((study.sites.status == EXISTING).all())
@@ -84,54 +89,101 @@ def read(execution: Execution, cache: StageCache, feedback: Feedback) -> Reading
             reading.has_far_sites = bool(len(far))
             if len(far):
                 feedback.warn(
-                    f"CANDIDATES layer: no station is within MAX_WALK of {len(far):,} of the "
-                    f"{counted(len(metres), 'site')} ({some(far, 3)}), so they get no forecast."
+                    trn(
+                        "{layer}: {count:,} site out of {total:,} has no station within {MAX_WALK}, so it gets no "
+                        "forecast ({sites}).",
+                        "{layer}: {count:,} sites out of {total:,} have no station within {MAX_WALK}, so they get no "
+                        "forecast ({sites}).",
+                        len(far),
+                        layer=values["CANDIDATES"].name,
+                        total=len(metres),
+                        sites=some(far, 3),
+                    )
                 )
     for notes, messages in ((reading.details, feedback.log), (reading.warnings, feedback.warnings)):
-        for message in messages:
-            if not message.startswith(STAND_IN) and not message.endswith("it is not read again."):
-                part, text = _part_of(message)
-                notes.setdefault(part, []).append(text)
+        for message in map(verbatim, messages):
+            if message.code != NOT_READ_AGAIN and (part := part_of(message)) is not None:
+                notes.setdefault(part, []).append(message)
     return reading
 
 
-def _part_of(message: str) -> tuple[str, str]:
-    """Under its own layer, a message need not start with that layer's title."""
-    found = re.match(rf"({'|'.join(PARTS)}) (?:layer|table)(?: '.*?')?(: )?", message)
-    if found is None:
-        return OTHER, message
-    rest = message[found.end() :]
-    return found[1], rest[:1].upper() + rest[1:] if found[2] else message
+def part_of(message: Message) -> str | None:
+    """Return the name of the first layer whose title is in a message, else OTHER, or None if it is about `STAND_IN`."""
+    for one in message.walk():
+        if one.code == STAND_IN.code:
+            return None
+        if one.code in _TITLES:
+            return next((name for name in one.parameters if name in PARTS), OTHER)
+    return OTHER
 
 
-def _summaries(study: Study, settings: Any, has_sites: bool) -> dict[str, str]:
-    source = "" if settings["OD"] is not None else ", estimated from the zones"
-    may_be_people = settings["OD"] is not None or trip_factor_guess(settings["ZONE_ORIGINS_FIELD"])
-    is_as_given = bool(may_be_people) and settings["TRIP_FACTOR"] == 1
-    persons = " If these are people by all modes, type the cars' share as the trip factor." * is_as_given
+def _summaries(study: Study, settings: Settings, has_sites: bool) -> dict[str, Message]:
     summaries = {
-        "ZONES": f"{counted(len(study.zones), 'zone')}, with ids like {some(study.zones.labels[:1])}.",
-        "OD": f"{study.total_trips:,.0f} car trips{source}.{persons}",
-        "RAIL": "Rides are straight lines.",
-        "ROADS": "Drives are straight lines.",
+        "ZONES": trn(
+            "{count:,} zone, with the id {example}.",
+            "{count:,} zones, with ids like {example}.",
+            len(study.zones),
+            example=some(study.zones.labels[:1]),
+        ),
+        "OD": _trips_summary(study, settings),
+        "RAIL": _rail_summary(study),
+        "ROADS": _roads_summary(study, settings),
     }
     if has_sites:
-        today, stalls = study.sites.status == EXISTING, study.sites.own_capacity
-        size = f", with {np.nansum(stalls[today]):,.0f} stalls" if np.isfinite(stalls[today]).any() else ""
-        lots = f" Today's lots: {int(today.sum()):,}{size}." if today.any() else ""
-        first = listed(study.sites.names[:2])
-        summaries["CANDIDATES"] = (
-            f"{counted(len(study.sites), 'site')}{', such as' if len(study.sites) > 2 else ':'} {first}.{lots}"
-        )
-    if study.rail is not None:
-        rail, timed = study.rail, "" if np.isfinite(study.rail.minutes).any() else " without ride times"
-        wait = f"Typical wait: {np.median(rail.wait):.2g} min."
-        summaries["RAIL"] = f"{counted(len(rail.layer), 'link')}{timed}. {wait}"
+        summaries["CANDIDATES"] = _sites_summary(study)
     if study.stations is not None:
-        summaries["STATIONS"] = f"{counted(len(study.stations), 'station')}."
-    if study.roads is not None:
-        speed = f"Typical speed: {np.median(study.roads.speed[0]):.0f} km/h."
-        summaries["ROADS"] = (
-            f"{counted(len(study.roads.layer), 'road')} for cars. {'' if settings['ROAD_TIME_FIELD'] else speed}"
-        )
+        summaries["STATIONS"] = trn("{count:,} station.", "{count:,} stations.", len(study.stations))
     return summaries
+
+
+def _trips_summary(study: Study, settings: Settings) -> Message:
+    trips, has_table = round(study.total_trips), settings["OD"] is not None
+    if has_table:
+        total = trn("{count:,} car trip.", "{count:,} car trips.", trips)
+    else:
+        total = trn(
+            "{count:,} car trip, estimated from the zones.", "{count:,} car trips, estimated from the zones.", trips
+        )
+    may_be_people = has_table or assumed_trip_factor(settings["ZONE_ORIGINS_FIELD"])
+    advice = tr("If these are people travelling by all modes, type the share who drive as {TRIP_FACTOR}.")
+    return sentences(total, advice if may_be_people and settings["TRIP_FACTOR"] == 1 else NOTHING)
+
+
+def _sites_summary(study: Study) -> Message:
+    count, names = len(study.sites), listed(study.sites.names[:2])
+    if count > 2:
+        sites = trn("{count:,} site, such as {names}.", "{count:,} sites, such as {names}.", count, names=names)
+    else:
+        sites = trn("{count:,} site: {names}.", "{count:,} sites: {names}.", count, names=names)
+    stalls = study.sites.own_capacity[study.sites.status == EXISTING]
+    if not len(stalls):
+        return sites
+    if not np.isfinite(stalls).any():
+        return sentences(sites, trn("{count:,} is an existing lot.", "{count:,} are existing lots.", len(stalls)))
+    size = trn("{count:,} stall", "{count:,} stalls", int(np.rint(np.clip(np.nansum(stalls), 0, 1e15))))
+    lots = trn(
+        "{count:,} is an existing lot, with {stalls}.",
+        "{count:,} are existing lots, with {stalls}.",
+        len(stalls),
+        stalls=size,
+    )
+    return sentences(sites, lots)
+
+
+def _rail_summary(study: Study) -> Message:
+    rail = study.rail
+    if rail is None:
+        return tr("Rides are straight lines.")
+    if np.isfinite(rail.minutes).any():
+        links = trn("{count:,} link.", "{count:,} links.", len(rail.layer))
+    else:
+        links = trn("{count:,} link, without a ride time.", "{count:,} links, without ride times.", len(rail.layer))
+    return sentences(links, tr("The typical wait is {minutes:.2g} min.", minutes=np.median(rail.wait)))
+
+
+def _roads_summary(study: Study, settings: Settings) -> Message:
+    if study.roads is None:
+        return tr("Drives are straight lines.")
+    roads = trn("{count:,} road for cars.", "{count:,} roads for cars.", len(study.roads.layer))
+    speed = tr("The typical speed is {speed:.0f} km/h.", speed=np.median(study.roads.speed[0]))
+    return sentences(roads, NOTHING if settings["ROAD_TIME_FIELD"] else speed)

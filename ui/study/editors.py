@@ -14,9 +14,10 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGridLayout, 
 
 from ... import compat
 from ...solver.errors import InputError
+from ...solver.messages import NOTHING, Message, tr
 from ...solver.parameters import kinds
 from ...solver.parameters.fares import Fares
-from ...solver.parameters.labels import with_labels
+from ...solver.parameters.labels import labelled
 from ...solver.parameters.units import Unit
 from ...solver.study.statuses import CANDIDATE, EXCLUDED, EXISTING, PLAIN_WORDS, REQUIRED, status_codes
 from ...solver.tables.cells import text_of
@@ -24,26 +25,24 @@ from ...solver.typed import as_list, item_key
 from ..widgets import ALERT, QUIET, plain_label, say, side_by_side
 from .exchange import is_available
 from .proposals import layers_for
-from .settings import PARAMETERS, StudySettings
+from .settings import StudySettings
 from .storage import vector_layer
 
-GUESS = '<span style="color: #b36b00"><i>guess</i></span>'
+# Translators: this marks a value that the panel has assumed. Keep it short.
+ASSUMPTION = tr("assumption")
 MOST_STATUSES = 12  # values of a status field that get a row
 STATUS_CHOICES = {
-    "": "(choose)",
-    EXISTING: "A lot today",
-    CANDIDATE: "May be built",
-    REQUIRED: "Must be built",
-    EXCLUDED: "Never open",
+    "": tr("(choose)"),
+    EXISTING: tr("Existing lot"),
+    CANDIDATE: tr("May be built"),
+    REQUIRED: tr("Must be built"),
+    EXCLUDED: tr("Must stay closed"),
 }
 
 
-def plain(message: str) -> str:
-    """With the panel's labels in place of the parameters' names."""
-    return with_labels(message, PARAMETERS.values())
-
-
 class Editor(QWidget):
+    """A parameter's label, its control, and a line for any fault in its value. `key` is its key in the study."""
+
     control: Any
 
     def __init__(
@@ -54,7 +53,7 @@ class Editor(QWidget):
         self.label, self.fault = QLabel(), plain_label(style=ALERT)
         self.label.setWordWrap(True)
         self.label.setTextFormat(Qt.TextFormat.RichText)
-        self.setToolTip(f"<p>{escape(plain(parameter.help))}</p>")
+        self.setToolTip(f"<p>{escape(labelled(parameter.help))}</p>")
         self.control.setAccessibleName(parameter.label)
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -74,17 +73,18 @@ class Editor(QWidget):
         return self.study.get(self.key)
 
     def refresh(self) -> None:
-        self.label.setText(escape(self.parameter.label) + (f" &nbsp;{GUESS}" if self.key in self.study.guessed else ""))
+        mark = f' &nbsp;<span style="color: #b36b00"><i>{escape(ASSUMPTION)}</i></span>'
+        self.label.setText(escape(self.parameter.label) + (mark if self.key in self.study.assumed else ""))
 
 
 class TextEditor(Editor):
-    """For numbers too: a spin box cannot be blank, and changes under a wheel that was meant to scroll."""
+    """A box for text or a number. A spin box could not be blank, and would change when the user scrolls over it."""
 
     def __init__(self, parameter: kinds.Parameter, key: str, study: StudySettings) -> None:
         self.control, self.unit = QLineEdit(), QLabel()
         self.unit.setTextFormat(Qt.TextFormat.PlainText)
         self.unit.setStyleSheet(QUIET)
-        self.unit.setMinimumWidth(self.unit.fontMetrics().horizontalAdvance("money/km"))
+        self.unit.setMinimumWidth(self.unit.fontMetrics().horizontalAdvance(Unit.MONEY_PER_KM.label))
         has_unit = isinstance(parameter, (kinds.Number, Fares)) or parameter.unit not in (None, Unit.CARS)
         super().__init__(parameter, key, study, self.unit if has_unit else None)  # a list of sizes needs the room
         self.control.textEdited.connect(self._typed)
@@ -99,11 +99,11 @@ class TextEditor(Editor):
         try:
             self.parameter.check(self.value if self.value != "" else None)
         except kinds.InvalidValueError as error:
-            say(self.fault, f"This must be {error.allowed}.")
+            say(self.fault, tr("This must be {allowed}.", allowed=error.allowed))
         except InputError:  # a required value that is still blank
             say(self.fault, "")
         else:
-            say(self.fault, plain(self.parameter.doubt(self.value)))
+            say(self.fault, self.parameter.doubt(self.value))
 
     @property
     def _zero_is_no_limit(self) -> bool:
@@ -112,7 +112,7 @@ class TextEditor(Editor):
     def _show_value(self) -> None:
         value = self.value
         means_none = value == 0 and self._zero_is_no_limit
-        self.control.setPlaceholderText("no limit" if means_none and self.key != "invest.BUDGET" else "")
+        self.control.setPlaceholderText(tr("no limit") if means_none and self.key != "invest.BUDGET" else "")
         if isinstance(value, (int, float)):
             value = "" if means_none or (value == 0 and self.key == "invest.BUDGET") else number_text(value)
         elif isinstance(value, tuple):
@@ -139,7 +139,10 @@ def number_text(value: float) -> str:
 
 
 def number_in(text: str) -> float | str:
-    """With a decimal point or comma, or with thousands as the locale writes them. What is in doubt stays text."""
+    """Read a typed number, with a decimal point or comma, and with thousands as the locale writes them.
+
+    Text that is ambiguous, or is not a number, is returned as it is.
+    """
     if found := re.fullmatch(r"[^\d.,-]*([\d.,]+)\s*(million|billion)", text, re.IGNORECASE):  # as the reports write it
         amount = number_in(found[1])
         return text if isinstance(amount, str) else round(amount * (1e6 if found[2].lower() == "million" else 1e9), 2)
@@ -165,8 +168,8 @@ class _ListEditor(Editor):
         super().__init__(parameter, key, study)
         self.control.activated.connect(lambda at: study.set({key: self._items[at][0]}))
 
-    def show_items(self, items: list[tuple[Any, ...]], fault: str = "") -> None:
-        """Each is a value and its text, and perhaps a layer for its icon."""
+    def show_items(self, items: list[tuple[Any, ...]], fault: Message = NOTHING) -> None:
+        """Fill the list. Each item is a value, its text and, optionally, a layer for its icon."""
         if [item[:2] for item in items] != self._items:
             self._items = [item[:2] for item in items]
             self.control.clear()
@@ -184,7 +187,7 @@ class ChoiceEditor(_ListEditor):
 
 
 class LayerEditor(_ListEditor):
-    blank = ""
+    blank = NOTHING  # the text of the item for no layer
 
     def refresh(self) -> None:
         super().refresh()
@@ -193,8 +196,8 @@ class LayerEditor(_ListEditor):
         items: list[tuple[Any, ...]] = [(None, self.blank), *((layer.id(), layer.name(), layer) for layer in layers)]
         is_there = value is None or is_available(value, project)
         if value not in [item[0] for item in items]:
-            items.append((value, Path(value).name if is_there else "(missing)"))
-        self.show_items(items, "" if is_there else "This layer is no longer there. Choose another, or none.")
+            items.append((value, Path(value).name if is_there else tr("(missing)")))
+        self.show_items(items, NOTHING if is_there else tr("This layer is no longer there. Choose another, or none."))
 
 
 class FieldEditor(_ListEditor):
@@ -203,9 +206,9 @@ class FieldEditor(_ListEditor):
         layer = vector_layer(QgsProject.instance(), self.study.get(getattr(self.parameter, "of", "")))
         names = [] if layer is None else layer.fields().names()
         is_lost = layer is not None and self.value is not None and self.value not in names
-        blank = "(found by itself)" if isinstance(self.parameter, kinds.Field) and self.parameter.automatic else ""
+        blank = tr("(automatic)") if isinstance(self.parameter, kinds.Field) and self.parameter.automatic else ""
         items = [(None, blank), *((name, name) for name in dict.fromkeys([*names, self.value]) if name)]
-        self.show_items(items, "The layer has no such field. Choose another, or none." if is_lost else "")
+        self.show_items(items, tr("The layer has no such field. Choose another, or none.") if is_lost else NOTHING)
         self.setEnabled(len(items) > 1)
 
 
@@ -221,7 +224,7 @@ class FlagEditor(Editor):
 
 
 class StatusCodesEditor(Editor):
-    """A list of the four statuses for each value of the status field whose meaning is not plain."""
+    """A list of the four statuses for each value of the status field whose meaning is not obvious."""
 
     def __init__(self, parameter: kinds.Parameter, key: str, study: StudySettings) -> None:
         self.control = QWidget()

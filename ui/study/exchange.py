@@ -11,6 +11,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from ...algorithms.values import is_file
 from ...solver.errors import InputError
+from ...solver.messages import parameter, tr
 from ...solver.parameters import ALGORITHMS
 from ...solver.parameters.fares import Fares
 from ...solver.parameters.kinds import Algorithm, Choice, Parameter
@@ -26,34 +27,40 @@ def is_available(reference: str, project: QgsProject) -> bool:
 
 
 def checked_inputs(study: StudySettings, algorithm: Algorithm, project: QgsProject) -> dict[str, Any]:
-    """With the message for whatever would stop the run, or would quietly change it."""
+    """Return an algorithm's inputs. Raise InputError for anything that would stop the run or silently change it."""
     inputs = study.inputs(algorithm)
     for source in algorithm.sources:
         if source.name in inputs and not is_available(inputs[source.name], project):
-            raise InputError(f"What was chosen for {source.name} is no longer there. Choose another layer, or none.")
+            raise InputError(
+                tr(
+                    "The layer that was chosen for {name} is no longer there. Choose another layer, or none.",
+                    name=parameter(source.name),
+                )
+            )
     if "VALUE_OF_TIME" in algorithm.argument_names and "VALUE_OF_TIME" not in inputs:
-        raise InputError("VALUE_OF_TIME is needed: the other prices are guessed from it.")
+        raise InputError(tr("{VALUE_OF_TIME} is needed, because the other prices are assumed from it."))
     algorithm.check(inputs)
     return inputs
 
 
 def dialog_parameters(study: StudySettings, algorithm: Algorithm, project: QgsProject) -> dict[str, Any]:
+    """Return the study's values in the form that an algorithm's dialog takes."""
     parameters = {}
     inputs = study.inputs(algorithm)
-    inputs.pop("GUESSES", None)  # the dialog would not know when one is typed over
-    for parameter in algorithm.parameters:
-        if parameter.name in inputs:
-            parameters[parameter.name] = _for_dialog(parameter, inputs[parameter.name])
+    inputs.pop("GUESSES", None)  # the dialog would not notice when an assumed value is replaced
+    for declared in algorithm.parameters:
+        if declared.name in inputs:
+            parameters[declared.name] = _for_dialog(declared, inputs[declared.name])
     if parameters.get("CALIBRATION"):
         parameters["CALIBRATION"] = str(_calibration_file(inputs["CALIBRATION"], results_folder(project)))
     return parameters
 
 
-def _for_dialog(parameter: Parameter, value: Any) -> Any:
-    value = parameter.check(value)
-    if isinstance(parameter, Choice):
-        return parameter.words.index(value)
-    return [cell for row in value for cell in row] if isinstance(parameter, Fares) else value
+def _for_dialog(declared: Parameter, value: Any) -> Any:
+    value = declared.check(value)
+    if isinstance(declared, Choice):
+        return declared.words.index(value)
+    return [cell for row in value for cell in row] if isinstance(declared, Fares) else value
 
 
 def _calibration_file(text: str, folder: Path) -> Path:
@@ -70,11 +77,13 @@ def _write(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)
     except OSError as error:
-        raise InputError(f"'{path}' cannot be written: {error.strerror}. Choose another folder.") from error
+        raise InputError(
+            tr("'{path}' cannot be written: {cause}. Choose another folder.", path=path, cause=error.strerror)
+        ) from error
 
 
 def export_settings(study: StudySettings, project: QgsProject, path: Path) -> None:
-    """For the study's question. The calibration, and any layer that is not just a file, go beside it."""
+    """Write a settings file for the study's question, with the calibration and any unsaved layers beside it."""
     algorithm = ALGORITHMS[study.question]
     inputs = checked_inputs(study, algorithm, project)
     for source in algorithm.sources:
@@ -94,7 +103,7 @@ def _as_file(layer: QgsVectorLayer, folder: Path, name: str) -> str:
 
 
 def adopt(study: StudySettings, algorithm: Algorithm, inputs: dict[str, Any], project: QgsProject) -> None:
-    """A dialog's run becomes the study, unless the panel has made one, or its layers lived only within a model."""
+    """Make a dialog's run the study, unless the user has one already, or its layers existed only within a model."""
     layers = [inputs[source.name] for source in algorithm.sources if inputs.get(source.name)]
     if (
         study.is_the_users
@@ -103,9 +112,9 @@ def adopt(study: StudySettings, algorithm: Algorithm, inputs: dict[str, Any], pr
     ):
         return
     values = {key: value for key, value in study.values.items() if name_in(key) in OF_ONE_QUESTION}
-    for parameter in algorithm.parameters:
-        value = parameter.check(inputs.get(parameter.name))
-        values[key_of(parameter.name, algorithm.id)] = parameter.shown(value) if isinstance(parameter, Fares) else value
+    for declared in algorithm.parameters:
+        value = declared.check(inputs.get(declared.name))
+        values[key_of(declared.name, algorithm.id)] = declared.shown(value) if isinstance(declared, Fares) else value
     calibration = values.get("CALIBRATION") or ""
     if calibration and not calibration.lstrip().startswith("{"):
         from ...solver.calibration.file import read_calibration  # needs the libraries
@@ -116,7 +125,7 @@ def adopt(study: StudySettings, algorithm: Algorithm, inputs: dict[str, Any], pr
 
 
 def fingerprint(layer: QgsVectorLayer) -> tuple[str, int, str, int]:
-    """It changes with any edit of a small layer. Of a large one it sees only the filter and the number of features."""
+    """Return a value that changes with any edit of a small layer, and with the filter or the size of a large one."""
     count, content = layer.featureCount(), 0
     for feature in layer.getFeatures() if 0 <= count <= FEW_FEATURES else ():
         cells = [cell if isinstance(cell, (str, int, float)) else None for cell in feature.attributes()]
@@ -125,7 +134,7 @@ def fingerprint(layer: QgsVectorLayer) -> tuple[str, int, str, int]:
 
 
 def digest(study: StudySettings, algorithm: Algorithm, project: QgsProject) -> str:
-    """Tells whether a run was of the study as it is now. Paths are left out, since a project may move."""
+    """Return the algorithm's id and a checksum of its inputs. Paths are left out, since a project may move."""
     inputs = study.inputs(algorithm)
     for name in inputs.keys() & {source.name for source in algorithm.sources}:
         layer = vector_layer(project, inputs[name])

@@ -1,4 +1,4 @@
-"""A city's raw files, put into the project."""
+"""Adding a city's raw files to the project."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ from qgis.core import QgsLayerTreeGroup, QgsProject, QgsProviderRegistry, QgsPro
 from ...algorithms.groups import run_groups
 from ...algorithms.properties import whole_property
 from ...algorithms.styles import apply_style
+from ...solver.messages import tr
 from ...solver.tables.formats import format_of
 from .proposals import kind_of
 from .settings import StudySettings
 
-GROUP = "Study data"
 MARK, PART = "parkride/data", "parkride/part"
 FROM_THE_TOP = ("point", "line", "polygon", "")
 STYLES = {
@@ -40,12 +40,12 @@ def is_feed(path: Path) -> bool:
 
 
 def is_matrix(path: Path) -> bool:
-    """A travel model's, which QGIS cannot show."""
+    """Return whether the file is a travel model's matrix, which QGIS cannot show."""
     return format_of(path) is not None
 
 
 def layers_in(path: Path, project: QgsProject) -> list[QgsVectorLayer]:
-    """The file's vector layers and tables. Of an OpenStreetMap extract, a study needs only the lines."""
+    """Open a file's vector layers and tables. From an OpenStreetMap extract, only the lines are taken."""
     registry, options = (
         QgsProviderRegistry.instance(),
         QgsProviderSublayerDetails.LayerOptions(project.transformContext()),
@@ -57,12 +57,12 @@ def layers_in(path: Path, project: QgsProject) -> list[QgsVectorLayer]:
     layers = [part.toLayer(options) for part in parts]
     for layer, part in zip(layers, parts):
         if part.driverName() == "OSM":
-            layer.setName(f"{path.name.partition('.')[0]} OSM lines")
+            layer.setName(f"{path.name.partition('.')[0]} (OSM)")
     return [layer for layer in layers if isinstance(layer, QgsVectorLayer) and layer.isValid()]
 
 
 def add_layers(layers: Iterable[QgsVectorLayer], project: QgsProject) -> list[QgsVectorLayer]:
-    """Returns those that the project did not have yet."""
+    """Add the layers to the group of study data, and return those that the project did not have yet."""
     known = {layer.source() for layer in project.mapLayers().values()}
     added = [project.addMapLayer(layer, False) for layer in layers if layer.source() not in known]
     for layer in added:
@@ -80,13 +80,16 @@ def _group(project: QgsProject) -> QgsLayerTreeGroup:
     group = next((group for group in root.findGroups(True) if group.customProperty(MARK)), None)
     if group is None:
         below_runs = [at + 1 for at, node in enumerate(root.children()) if node in run_groups(project)]
-        group = root.insertGroup(max(below_runs, default=0), GROUP)
+        group = root.insertGroup(max(below_runs, default=0), tr("Study data"))
         group.setCustomProperty(MARK, True)
     return group
 
 
 def show_what_is_used(study: StudySettings, project: QgsProject) -> None:
-    """Of the layers that the panel added, and only when their part changes, so that the user's own styling lasts."""
+    """Style the layers that the panel added by their parts in the study, and hide the unused ones.
+
+    A layer is touched only when its part changes, so that the user's own styling lasts.
+    """
     parts = {study.get(name): style for name, style in STYLES.items()}
     for node in project.layerTreeRoot().findLayers():
         layer, style = node.layer(), parts.get(node.layerId(), UNUSED)

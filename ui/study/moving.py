@@ -1,4 +1,4 @@
-"""What the panel made before the project was first saved, brought to the project's own folder."""
+"""Bringing the results that were made before the project was first saved to the project's own folder."""
 
 from __future__ import annotations
 
@@ -10,11 +10,12 @@ from qgis.core import QgsDataProvider, QgsProject, QgsVectorLayer
 from ...algorithms.groups import REPORT, run_groups
 from ...algorithms.properties import text_property
 from ...solver.errors import InputError
+from ...solver.messages import tr
 from .storage import results_folder, unsaved_results, unused_stem
 
 
 def bring_results_along(project: QgsProject) -> bool:
-    """Copy them, and point the layers at the copies. Returns whether there were any."""
+    """Copy the results, and point their layers at the copies. Return whether there were any."""
     by_file: dict[Path, list[QgsVectorLayer]] = {}
     for layer in project.mapLayers().values():
         path = Path(layer.source().partition("|")[0])
@@ -40,7 +41,7 @@ def bring_results_along(project: QgsProject) -> bool:
 
 
 def _copied(path: Path, folder: Path) -> Path:
-    """With its report and its calibration, and whatever SQLite has not yet written into it."""
+    """Copy a GeoPackage with its write-ahead log, its report and its calibration. Return the new path's stem."""
     stem = unused_stem(folder, path.stem)
     try:
         for suffix in (path.suffix, f"{path.suffix}-wal", ".html", ".json"):
@@ -48,6 +49,11 @@ def _copied(path: Path, folder: Path) -> Path:
                 shutil.copyfile(path.with_suffix(suffix), stem.with_suffix(suffix))
     except OSError as error:
         raise InputError(
-            f"The results stay in '{path.parent}', as they cannot be copied to '{folder}': {error.strerror}."
+            tr(
+                "The results stay in '{old}', because they cannot be copied to '{new}': {cause}.",
+                old=path.parent,
+                new=folder,
+                cause=error.strerror,
+            )
         ) from error
     return stem

@@ -1,4 +1,4 @@
-"""What the panel's pages are made of: a few rows in sight, and the rest folded away by topic."""
+"""The parts of the panel's pages: a few rows that are always shown, and the rest in a fold for each topic."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from functools import partial
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel, QPushButton, QToolButton, QVBoxLayout, QWidget
 
+from ...solver.messages import NOTHING, Message
 from ...solver.parameters import ALGORITHMS
 from ...solver.parameters.topics import Topic, topic_of
 from ..widgets import QUIET, plain_label, scrolling
@@ -25,7 +26,7 @@ class Rows(QWidget):
         super().__init__()
         self.study, self.algorithm = study, algorithm
         self.editors: dict[str, Editor] = {}
-        self.folds: dict[str, Fold] = {}
+        self.folds: dict[Topic, Fold] = {}
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(4)
@@ -34,13 +35,13 @@ class Rows(QWidget):
     def add(self, widget: QWidget) -> None:
         self._column.addWidget(widget)
 
-    def add_text(self, text: str = "", style: str = QUIET) -> QLabel:
+    def add_text(self, text: Message = NOTHING, style: str = QUIET) -> QLabel:
         label = plain_label(text, style)
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.add(label)
         return label
 
-    def add_heading(self, text: str) -> None:
+    def add_heading(self, text: Message) -> None:
         self._column.addSpacing(6)
         self.add_text(text, "font-weight: bold")
 
@@ -49,18 +50,17 @@ class Rows(QWidget):
             self.editors[name] = editor_for(self._declared[name], key_of(name, self.algorithm), self.study)
             self.add(self.editors[name])
 
-    def add_fold(self, title: str, names: Iterable[str], algorithm: str | None = None) -> None:
-        self.folds[title] = Fold(
-            title, Rows(self.study, self.algorithm if algorithm is None else algorithm), list(names)
-        )
-        self.add(self.folds[title])
+    def add_fold(self, topic: Topic, names: Iterable[str], algorithm: str | None = None) -> None:
+        rows = Rows(self.study, self.algorithm if algorithm is None else algorithm)
+        self.folds[topic] = Fold(topic.label, rows, list(names))
+        self.add(self.folds[topic])
 
     def add_topics(self, *topics: Topic, without: Iterable[str] = ()) -> None:
-        """Their parameters that are not in sight already."""
+        """Add a fold for each topic, with those of its parameters that are not shown already."""
         shown = {*self.editors, *without, *NOT_IN_TOPICS}
         for topic in topics:
             if names := [name for name in self._declared if topic_of(name) == topic and name not in shown]:
-                self.add_fold(topic.label, names)
+                self.add_fold(topic, names)
 
     def refresh(self) -> None:
         for editor in self.editors.values():
@@ -70,9 +70,9 @@ class Rows(QWidget):
 
 
 class Fold(QWidget):
-    """Its rows are made when it is first opened."""
+    """A section that can be opened and closed. Its rows are created when it is first opened."""
 
-    def __init__(self, title: str, rows: Rows, names: list[str]) -> None:
+    def __init__(self, title: Message, rows: Rows, names: list[str]) -> None:
         super().__init__()
         self.rows, self.names, self.button = rows, names, QToolButton()
         self.button.setText(title)
@@ -95,7 +95,7 @@ class Fold(QWidget):
         self.rows.setVisible(is_open)
 
 
-def button(text: str, act: Callable[..., object], *arguments: object) -> QPushButton:
+def button(text: Message, act: Callable[..., object], *arguments: object) -> QPushButton:
     made, call = QPushButton(text), partial(act, *arguments)
     made.clicked.connect(lambda: call())
     return made

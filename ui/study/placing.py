@@ -1,4 +1,4 @@
-"""Where on the Earth the study is: for the map, and for telling another city's calibration."""
+"""The study's place on the Earth, which is used to move the map and to refuse another city's calibration."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from ...algorithms.groups import run_groups
 from ...algorithms.styles import STYLE_PROPERTY
 from ...solver.calibration.file import read_calibration
 from ...solver.errors import InputError
+from ...solver.messages import tr
 from ...solver.study.statuses import EXISTING
 from .settings import StudySettings
 from .storage import vector_layer
@@ -32,7 +33,7 @@ NEAR, CRS_REACH = 2, 10  # degrees
 
 
 def in_degrees(layer: QgsVectorLayer | None, project: QgsProject) -> QgsRectangle | None:
-    """Its extent, if that is known."""
+    """Return a layer's extent in longitude and latitude, or None if that is not known."""
     if layer is None or not layer.crs().isValid():
         return None
     try:
@@ -43,7 +44,7 @@ def in_degrees(layer: QgsVectorLayer | None, project: QgsProject) -> QgsRectangl
 
 
 def show_city(study: StudySettings, project: QgsProject, canvas: QgsMapCanvas) -> None:
-    """Many sites show best where the study is: zones often reach far into the country."""
+    """Zoom to the sites if there are many, and otherwise to the zones, which often reach far beyond the city."""
     zones, sites = (vector_layer(project, study.get(name)) for name in ("ZONES", "CANDIDATES"))
     city = sites if sites is not None and sites.featureCount() > MANY_SITES else zones
     if city is None:
@@ -75,8 +76,14 @@ def show_answer(project: QgsProject, canvas: QgsMapCanvas) -> None:
 
 
 def load_calibration(study: StudySettings, project: QgsProject, path: Path) -> None:
+    """Put a calibration file into the study. Raise InputError if its lots are far from the zones."""
     calibration, place = read_calibration(str(path)), in_degrees(vector_layer(project, study.get("ZONES")), project)
     lots = [QgsPointXY(lot.longitude, lot.latitude) for lot in calibration.lots.values()]
     if place is not None and lots and not any(place.buffered(NEAR).contains(lot) for lot in lots):
-        raise InputError(f"'{path.name}' is a calibration to the lots of another city. Calibrate to this one's.")
+        raise InputError(
+            tr(
+                "'{file}' is a calibration to the lots of another city. Calibrate to this city's lots instead.",
+                file=path.name,
+            )
+        )
     study.set({"CALIBRATION": calibration.text()})

@@ -9,10 +9,14 @@ from qgis.core import QgsProject
 
 from ...solver.errors import InputError, ParkRideError
 from ...solver.feedback import Feedback
+from ...solver.gtfs.modes import name_of_mode
+from ...solver.jobs.findings import Imported, Screened
 from ...solver.jobs.job import Result
+from ...solver.messages import NOTHING, Message, tr, trn
 from ...solver.parameters.preparation import paths_in
+from ...solver.parameters.topics import Topic
 from ...solver.study.centre import MOST_CENTRAL
-from ...solver.wording import listed, some
+from ...solver.wording import listed, sentences, some
 from . import check, files
 from .data_page import DataPage
 from .exchange import fingerprint
@@ -20,11 +24,12 @@ from .proposals import propose
 from .steps import Steps
 from .storage import has_study, vector_layer
 
-_MODES = {"bus": "buses", "trolleybus": "buses", "ferry": "ferries", "aerial lift": "aerial lifts"}
-
 
 class Preparation:
-    """`run` starts an algorithm by its id, followed by any layers that its result supersedes."""
+    """The logic behind the data page.
+
+    `run` is called with the id of an algorithm to start, followed by the ids of any layers that its result supersedes.
+    """
 
     def __init__(self, page: DataPage, steps: Steps, project: QgsProject, run: Callable[..., None]) -> None:
         self._page, self._study, self._steps, self._project, self._run = page, page.study, steps, project, run
@@ -33,11 +38,12 @@ class Preparation:
 
     @property
     def needs_sites(self) -> bool:
-        """Whether there are none, and some could be proposed."""
+        """Whether the study has no sites, and some could be proposed."""
         return not self._study.get("CANDIDATES") and bool(self._study.get("STATIONS") or self._study.get("RAIL"))
 
     @property
     def has_only_lots(self) -> bool:
+        """Whether the latest check found that every site is an existing lot."""
         is_current = self._read is not None and self._read[0] == check.data_inputs(self._study)
         return is_current and self._page.reading is not None and self._page.reading.are_all_lots
 
@@ -61,19 +67,26 @@ class Preparation:
         # A shapefile's side files come with it.
         stems = {path.with_suffix("") for path, layers in opened.items() if layers}
         if unread := [path.name for path, layers in opened.items() if not layers and path.with_suffix("") not in stems]:
-            raise InputError(f"No layer, table or timetable was found in {some(unread)}.")
+            raise InputError(tr("No layer, table or timetable was found in {files}.", files=some(unread)))
         if others := [path.name for path in matrices[1:]]:
-            raise InputError(f"A study takes one matrix of trips, so {some(others)} is not used.")
+            raise InputError(
+                trn(
+                    "A study takes one matrix of trips, so {files} is not used.",
+                    "A study takes one matrix of trips, so {files} are not used.",
+                    len(others),
+                    files=some(others),
+                )
+            )
 
     def _feeds(self) -> list[Path]:
         return [Path(path) for path in (self._study.get("FEED"), *paths_in(self._study.get("MORE_FEEDS"))) if path]
 
     def propose(self) -> None:
-        if self._study.values or not has_study(self._project):  # one that we could not read is not ours to replace
+        if self._study.values or not has_study(self._project):  # a study that could not be read must not be replaced
             propose(self._study, self._project)
 
     def catch_up(self) -> None:
-        """Propose what is still open, and read what has changed."""
+        """Propose layers and fields where none are chosen, and check the data again if it has changed."""
         study, project = self._study, self._project
         self.propose()
         files.show_what_is_used(study, project)
@@ -89,10 +102,10 @@ class Preparation:
             try:
                 self._steps.check(inputs)
             except ParkRideError as error:
-                self._page.reading = check.Reading.failed(str(error))
+                self._page.reading = check.Reading.failed(error.message)
 
     def checked(self, reading: check.Reading) -> None:
-        """Sites that were chosen after the import may be served by modes that it left out."""
+        """Take the result of a check. Import again if sites chosen since may be served by modes that were left out."""
         study, self._page.reading = self._study, reading
         layers = [study.get("RAIL"), study.get("STATIONS")]
         is_stale = self._imported[:2] == layers and self._imported[2] != study.get("CANDIDATES")
@@ -101,7 +114,7 @@ class Preparation:
             self._run("gtfs", *layers)
 
     def screen(self) -> None:
-        """Sites that were screened are screened again from those that they came from."""
+        """Propose or screen sites. If the sites came from a screening, it starts again from its original sites."""
         study = self._study
         sites = vector_layer(self._project, study.get("CANDIDATES"))
         if sites is not None and self.has_only_lots:
@@ -116,27 +129,29 @@ class Preparation:
         self._run("candidates")
 
     def _fill_in(self, values: dict[str, object], overriding: bool = False) -> None:
-        """Unless `overriding`, what the user has chosen under Screening stays."""
+        """Propose values for the screening. The user's own choices stay, unless `overriding` is set."""
         if overriding:
             self._study.proposed |= values.keys()
         self._study.propose(values)
 
-    def ended(self, result: Result, feedback: Feedback) -> str:
-        """Note what a step has made. Returns why the study cannot go on with that, or ""."""
-        study, page, algorithm, problem = self._study, self._page, result.algorithm.id, ""
-        if algorithm == "gtfs":
+    def ended(self, result: Result, feedback: Feedback) -> Message:
+        """Note what a step has made. Return why the study cannot go on with it, or an empty message."""
+        study, page, findings, problem = self._study, self._page, result.findings, NOTHING
+        if isinstance(findings, Imported):
             self._imported = [study.get("RAIL"), study.get("STATIONS"), study.get("CANDIDATES")]
-            note = f"From {listed(path.name for path in self._feeds())}."
-            if modes := [_MODES.get(mode, f"routes of {mode}") for mode in result.findings.added_modes]:
-                note += f" Some sites are far from rail, so {listed(sorted(set(modes), reverse=True))} count too."
-            page.step_notes["RAIL"], page.step_details = note, feedback.log
-        elif algorithm == "candidates":
-            problem = " ".join(text for text in feedback.warnings if text.startswith("No site passes"))
-            has_rejected = result.values["KEPT"] and result.values["REJECTED"]
-            page.step_notes["CANDIDATES"] = (
-                "The layer of rejected sites says why others failed." if has_rejected else ""
-            )
+            page.step_notes["RAIL"], page.step_details = self._import_note(findings), feedback.log
+        elif isinstance(findings, Screened):
+            problem, has_rejected = findings.problem, result.values["KEPT"] and result.values["REJECTED"]
+            note = tr("The layer of rejected sites says why the others failed.")
+            page.step_notes["CANDIDATES"] = note if has_rejected else NOTHING
             if problem:
-                page.folds["Screening"].button.setChecked(True)
+                page.folds[Topic.SCREENING].button.setChecked(True)
         files.show_what_is_used(study, self._project)
         return problem
+
+    def _import_note(self, imported: Imported) -> Message:
+        source = tr("The timetable is from {files}.", files=listed(path.name for path in self._feeds()))
+        if not imported.added_modes:
+            return source
+        modes = listed(dict.fromkeys(map(name_of_mode, imported.added_modes)))
+        return sentences(source, tr("Some sites are far from rail, so the import includes {modes}.", modes=modes))

@@ -1,4 +1,4 @@
-"""Which of the project's layers and fields look meant for which part of a study."""
+"""Proposing the project's layers and fields for the parts of a study, by their names and contents."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 import pandas as pd
-from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 
 from ... import compat
+from ...algorithms.properties import ROLE, text_property
 from ...algorithms.styles import PLAN_STYLES, STYLE_PROPERTY
 from ...solver.layer import Layer
 from ...solver.parameters.kinds import Field, Source
@@ -26,7 +27,7 @@ SAMPLE = 2000  # features
 
 
 class Signs(NamedTuple):
-    """Patterns in a layer's name, and for its fields' whole names."""
+    """Patterns that suggest a part: in a layer's name, for a field's whole name, and against it in the layer's name."""
 
     name: str
     fields: str
@@ -63,12 +64,13 @@ PROPOSED_FIELDS = (
 
 
 def kind_of(layer: QgsVectorLayer) -> str:
-    """point, line or polygon; "" for a table."""
-    return str(QgsWkbTypes.geometryDisplayString(layer.geometryType()).lower()) if layer.isSpatial() else ""
+    """Return "point", "line" or "polygon", "unknown" for any other geometry, or "" for a table."""
+    kinds = (name for name, kind in compat.GEOMETRY_TYPES.items() if layer.geometryType() == kind)
+    return next(kinds, "unknown") if layer.isSpatial() else ""
 
 
 def layers_for(source: Source, project: QgsProject) -> list[QgsVectorLayer]:
-    """Those that this parameter could take, from the top of the tree down. A table may have geometry."""
+    """Return the layers that a parameter could take, in the order of the layer tree. Any layer can be a table."""
     layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
     return [
         layer
@@ -80,7 +82,10 @@ def layers_for(source: Source, project: QgsProject) -> list[QgsVectorLayer]:
 
 
 def propose(study: StudySettings, project: QgsProject, added: Collection[QgsVectorLayer] = ()) -> None:
-    """For whatever the user has left open. A proposal stays, unless files with other zones have just been added."""
+    """Propose the layers and fields that the user has not chosen.
+
+    Earlier proposals stay, unless the layers that have just been `added` include other zones.
+    """
     if any(_score("ZONES", layer) >= 0.9 * NAMED for layer in _layers("ZONES", project) if layer in added):
         if study.from_dialog:
             study.restore({})
@@ -89,7 +94,7 @@ def propose(study: StudySettings, project: QgsProject, added: Collection[QgsVect
     if study.from_dialog:
         return
     for name in SIGNS:
-        # One that was removed is not replaced behind the user's back.
+        # A layer that was removed is replaced only when the user adds files.
         is_free = not study.get(name) or (added and not is_available(study.get(name), project))
         if study.is_open(name) and is_free:
             taken, foreign = {study.get(other) for other in SIGNS}, _other_cities(study, project)
@@ -118,22 +123,29 @@ def _is_near(layer: QgsVectorLayer, zones: QgsVectorLayer | None, project: QgsPr
 
 
 def _other_cities(study: StudySettings, project: QgsProject) -> set[str]:
-    """The files that have zones of their own, which the study does not use."""
+    """Return the files that have zones of their own, which the study does not use."""
     zones = vector_layer(project, study.get("ZONES"))
     files = {_file(layer) for layer in _layers("ZONES", project) if _score("ZONES", layer) >= 0.9 * NAMED}
     return set() if zones is None else files - {_file(zones)}
 
 
 def _best(name: str, layers: Iterable[QgsVectorLayer]) -> str:
-    """Its id, or "" if none fits."""
+    """Return the id of the layer that best fits a part, or "" if none fits."""
     results = (*PLAN_STYLES, "calibration", "problems", "rejected")
     scores = {layer: _score(name, layer) for layer in layers if layer.customProperty(STYLE_PROPERTY) not in results}
     best = max(scores, key=scores.__getitem__, default=None)
     return best.id() if best is not None and scores[best] > 0 else ""
 
 
+def _words_of(layer: QgsVectorLayer) -> str:
+    """Return the words of a layer's name. Our own outputs have translated names, so their role is used instead."""
+    if role := text_property(layer, ROLE):
+        return role.casefold() if role in SIGNS else ""
+    return re.sub(r"[\W_]+", " ", layer.name()).casefold()
+
+
 def _score(name: str, layer: QgsVectorLayer) -> float:
-    signs, words = SIGNS[name], re.sub(r"[\W_]+", " ", layer.name()).casefold()
+    signs, words = SIGNS[name], _words_of(layer)
     fields = [field.casefold() for field in layer.fields().names()]
     score = NAMED * bool(re.search(signs.name, words)) + any(re.fullmatch(signs.fields, field) for field in fields)
     if name == "OD":
@@ -152,7 +164,7 @@ def _score(name: str, layer: QgsVectorLayer) -> float:
 
 
 def _fields(study: StudySettings, project: QgsProject) -> dict[str, Any]:
-    """Only where one field alone fits: the check names those that it passes over."""
+    """Return the fields to propose, where one clearly fits. The check tells the user about the others."""
     samples: dict[str, Layer] = {}
     found = {}
     for name in PROPOSED_FIELDS:
@@ -174,7 +186,7 @@ def _fields(study: StudySettings, project: QgsProject) -> dict[str, Any]:
 
 
 def _are_all_counted(study: StudySettings, project: QgsProject) -> bool:
-    """Only a lot that exists can have been counted. A count of 0 may stand for none."""
+    """Return whether every site has a count, and so must exist. A count of 0 may mean that there is none."""
     layer, field = vector_layer(project, study.get("CANDIDATES")), study.get("SITE_COUNT_FIELD")
     if layer is None or field not in layer.fields().names() or study.get("SITE_STATUS_FIELD"):
         return False

@@ -7,9 +7,10 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...solver.messages import tr
 from ...solver.parameters import ALGORITHMS
 from ...solver.parameters.kinds import Algorithm, Field, Parameter
-from .guesses import PRICES, STARTS, price_guesses, trip_factor_guess
+from .assumptions import PRICES, STARTS, assumed_prices, assumed_trip_factor
 
 # Where algorithms word a parameter differently, the first one's words are the panel's.
 PARAMETERS: dict[str, Parameter] = {
@@ -19,11 +20,11 @@ PARAMETERS: dict[str, Parameter] = {
 }
 
 QUESTIONS = {
-    "locate": "Where to build",
-    "invest": "Spend a budget",
-    "plan": "Compare plans",
-    "evaluate": "Evaluate the sites as they are",
-    "calibrate": "Calibrate to counted lots",
+    "locate": tr("Where to build"),
+    "invest": tr("Spend a budget"),
+    "plan": tr("Compare plans"),
+    "evaluate": tr("Evaluate the sites as they are"),
+    "calibrate": tr("Calibrate to counted lots"),
 }
 # These mean something else in each algorithm, so each has its own.
 OF_ONE_QUESTION = ("MIN_SPACING", "BUDGET", "CAPACITY")
@@ -33,6 +34,7 @@ TRIP_ENDS = ("ZONE_ORIGINS_FIELD", "ZONE_DESTINATIONS_FIELD")
 
 
 def key_of(name: str, algorithm: str) -> str:
+    """Return the key under which the study holds a parameter for this algorithm."""
     is_own = name in OF_ONE_QUESTION or (algorithm == "candidates" and name in OF_SCREENING)
     return f"{algorithm}.{name}" if is_own else name
 
@@ -42,9 +44,10 @@ def name_in(key: str) -> str:
 
 
 class StudySettings(QObject):
-    """A layer is held as its id in the project, or as a path. The calibration is held as its file's text.
+    """The values of a study's parameters, by the keys of `key_of`.
 
-    Starting values and guesses are stored like any other, so that a later release's cannot change a saved study.
+    A layer is held as its id in the project, or as a path. The calibration is held as its file's text. Starting values
+    and assumptions are stored like any other value, so that a later release cannot change a saved study.
     """
 
     changed = pyqtSignal()
@@ -52,35 +55,36 @@ class StudySettings(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.values: dict[str, Any] = {}
-        self.guessed: set[str] = set()
+        self.assumed: set[str] = set()  # values that follow from others, until the user types over them
         self.proposed: set[str] = set()  # layers and fields, which a better proposal may replace
         self.question = "locate"
-        self.from_dialog = False  # the last dialog's run gave it, and the next may replace it
+        self.from_dialog = False  # it came from a dialog's run, and the next such run may replace it
         self.calibration_set_aside = False  # kept, while another behaviour is tried
 
     def restore(
         self,
         values: Mapping[str, Any],
-        guessed: Collection[str] = (),
+        assumed: Collection[str] = (),
         proposed: Collection[str] = (),
         question: str = "locate",
         from_dialog: bool = False,
         calibration_set_aside: bool = False,
     ) -> None:
-        self.values, self.guessed, self.proposed = dict(values), set(guessed), set(proposed)
+        """Replace the whole study."""
+        self.values, self.assumed, self.proposed = dict(values), set(assumed), set(proposed)
         self.question, self.from_dialog = question, from_dialog
         self.calibration_set_aside = calibration_set_aside
         self.changed.emit()
 
     def get(self, key: str) -> Any:
-        """A study has no value of time until the user gives one."""
+        """Return a value, or its starting value or default. There is no value of time until the user gives one."""
         if key in self.values:
             return self.values[key]
         start = STARTS.get(key) if not self.values else None
         return start if start is not None or key == "VALUE_OF_TIME" else PARAMETERS[name_in(key)].default
 
     @property
-    def has_hour(self) -> bool:
+    def has_value_of_time(self) -> bool:
         hour = self.get("VALUE_OF_TIME")
         return isinstance(hour, (int, float)) and hour > 0
 
@@ -90,46 +94,47 @@ class StudySettings(QObject):
 
     @property
     def is_the_users(self) -> bool:
-        """Whether they have chosen anything in the panel."""
+        """Whether the user has chosen anything in the panel."""
         chosen = [key for key, value in self.values.items() if not self.is_open(key) and value != STARTS.get(key)]
         return bool(chosen) and not self.from_dialog
 
     def is_open(self, key: str) -> bool:
-        """Whether the user has left it to us."""
-        return key not in self.values or key in self.proposed or key in self.guessed
+        """Return whether the user has not chosen this value, so that the panel may."""
+        return key not in self.values or key in self.proposed or key in self.assumed
 
     def set(self, values: Mapping[str, Any]) -> None:
-        """The user's own choices. Another layer leaves the last one's fields behind."""
+        """Set values that the user has chosen. Choosing another layer clears the fields of the previous one."""
         if "VALUE_OF_TIME" in values:
-            self._leave_yuan()
+            self._drop_default_prices()
         self._put(values)
-        self.guessed -= values.keys()
+        self.assumed -= values.keys()
         self.proposed -= values.keys()
         self.from_dialog = False
         self.calibration_set_aside &= "CALIBRATION" not in values
-        self._guess(anew="VALUE_OF_TIME" in values)
+        self._assume(anew="VALUE_OF_TIME" in values)
 
     def propose(self, values: Mapping[str, Any]) -> None:
+        """Set those of the values that the user has not chosen."""
         values = {key: value for key, value in values.items() if self.is_open(key) and value != self.get(key)}
         if values:
             self._put(values)
             self.proposed |= values.keys()
-            self._guess()
+            self._assume()
 
     def reset(self, key: str) -> None:
-        """Back to the guess, the starting value or the default."""
+        """Go back to the assumption, the starting value or the default."""
         self._put({key: STARTS.get(key)})
         if key not in STARTS:
             del self.values[key]
         self.from_dialog = False
-        self._guess()
+        self._assume()
 
     def ask(self, question: str) -> None:
         self.question = question
         self.set({})
 
     def inputs(self, algorithm: Algorithm) -> dict[str, Any]:
-        """What the study gives this algorithm, by parameter name."""
+        """Return the study's values for an algorithm, by parameter name."""
         inputs = {}
         for parameter in algorithm.parameters:
             value = self.values.get(key_of(parameter.name, algorithm.id))
@@ -140,8 +145,8 @@ class StudySettings(QObject):
             inputs.pop("CALIBRATION", None)
         if "CAPACITIES" in algorithm.argument_names:
             inputs["CAPACITIES"] = self.get("CAPACITIES")  # blank has a meaning
-        if "GUESSES" in algorithm.argument_names and self.guessed & inputs.keys():
-            inputs["GUESSES"] = ",".join(name for name in inputs if name in self.guessed)
+        if "GUESSES" in algorithm.argument_names and self.assumed & inputs.keys():
+            inputs["GUESSES"] = ",".join(name for name in inputs if name in self.assumed)
         return inputs
 
     def forget_proposals(self) -> None:
@@ -150,11 +155,11 @@ class StudySettings(QObject):
         self.values = {key: value for key, value in self.values.items() if key not in proposed}
         self.proposed.clear()
 
-    def _leave_yuan(self) -> None:
-        """A dialog's run may have left the default prices, which must not stay beside another value of time."""
+    def _drop_default_prices(self) -> None:
+        """Turn the default prices of a dialog's run into assumptions. They are in yuan, so they must not stay."""
         is_default = {name: self._is_default(name) for name in ("VALUE_OF_TIME", *PRICES, *EXTRAS)}
         if is_default.pop("VALUE_OF_TIME") and is_default["CAR_COST"]:
-            self.guessed |= {name for name in PRICES if is_default[name]}
+            self.assumed |= {name for name in PRICES if is_default[name]}
             self.values |= {name: STARTS[name] for name in EXTRAS if is_default[name]}
 
     def _is_default(self, name: str) -> bool:
@@ -172,18 +177,19 @@ class StudySettings(QObject):
             self.values.pop("SITE_STATUS_CODES", None)
         self.values.update(values)
 
-    def _guess(self, anew: bool = False) -> None:
+    def _assume(self, anew: bool = False) -> None:
+        """Update the assumptions, and emit `changed`. Assumed prices are worked out again only with `anew`."""
         hour, origins = self.get("VALUE_OF_TIME"), None if self.get("OD") else self.get(TRIP_ENDS[0])
-        guesses = trip_factor_guess(origins or "")
-        if self.has_hour and not self.from_dialog:
-            guesses |= price_guesses(hour) | {
+        assumptions = assumed_trip_factor(origins or "")
+        if self.has_value_of_time and not self.from_dialog:
+            assumptions |= assumed_prices(hour) | {
                 key: self.values[key] for key in PRICES if key in self.values and not anew
             }
         for key in filter(self.is_open, (*PRICES, "TRIP_FACTOR")):
-            if key in guesses:
-                self.values[key] = guesses[key]
-                self.guessed.add(key)
-            elif key in self.guessed:
+            if key in assumptions:
+                self.values[key] = assumptions[key]
+                self.assumed.add(key)
+            elif key in self.assumed:
                 del self.values[key]
-                self.guessed.remove(key)
+                self.assumed.remove(key)
         self.changed.emit()

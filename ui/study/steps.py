@@ -1,4 +1,4 @@
-"""The study's work in the background: the check of its data, and the steps that each hand something on."""
+"""The study's work in the background: the check of its data, and the runs of the algorithms."""
 
 from __future__ import annotations
 
@@ -10,14 +10,16 @@ from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...algorithms.execution import Execution
-from ...algorithms.groups import INPUTS, RunGroup, next_number, run_groups
+from ...algorithms.groups import INPUTS, RunGroup, layer_name, next_number, run_groups
 from ...algorithms.properties import remember_warnings
 from ...algorithms.provider import ParkRideProvider
-from ...algorithms.styles import apply_style
+from ...algorithms.styles import style_output
 from ...algorithms.styles.legend import Legend
 from ...solver.errors import InputError
 from ...solver.feedback import Feedback
+from ...solver.jobs.findings import Imported, Screened
 from ...solver.jobs.job import Result
+from ...solver.messages import NOTHING, Message, tr, verbatim
 from ...solver.parameters import ALGORITHMS
 from ...solver.parameters.kinds import Algorithm, Field, LayerOutput, TextOutput
 from ..example import in_geopackage
@@ -28,15 +30,17 @@ from .files import add_layers
 from .settings import PARAMETERS, StudySettings
 from .storage import results_folder, unused_name, unused_stem
 
+# File names are not translated, so that a folder of results is the same in every language.
 FILE_NAMES = {"gtfs": "timetable", "candidates": "sites"}
 
 
 class Steps(QObject):
-    """One step at a time. A step takes the place of a check."""
+    """Runs one check or one algorithm at a time. Starting an algorithm stops a check."""
 
     checked = pyqtSignal(object)  # a Reading
-    advanced = pyqtSignal(int, str)  # percent, and the log's last line
-    ended = pyqtSignal(object, str, object)  # the Result or None; what stopped it, or ""; its Feedback
+    advanced = pyqtSignal(int, object)  # the percentage done, and the log's last Message
+    # The Algorithm, its Result or None, the Message that stopped it or an empty one, and its Feedback.
+    ended = pyqtSignal(object, object, object, object)
 
     def __init__(self, study: StudySettings, provider: ParkRideProvider, project: QgsProject) -> None:
         super().__init__()
@@ -51,18 +55,19 @@ class Steps(QObject):
         return self._task is not None
 
     def check(self, inputs: dict[str, Any]) -> None:
+        """Start a trial reading of these inputs, which ends with `checked`."""
         self.stop()
         if not all(is_available(inputs[one.name], self._project) for one in check.CHECK.sources if one.name in inputs):
-            raise InputError("A layer of the study is no longer there. Choose another, or none.")
+            raise InputError(tr("A layer of the study is no longer there. Choose another, or none."))
         execution, cache = self._execution(check.CHECK, inputs)[0], self._provider.kept.cache
 
         def ended(task: Task) -> None:
             self.checked.emit(task.outcome or check.Reading.failed(task.problem))
 
-        self._start("Reading the study's layers", lambda feedback: check.read(execution, cache, feedback), ended)
+        self._start(tr("Reading the study's layers"), lambda feedback: check.read(execution, cache, feedback), ended)
 
     def run(self, name: str, superseded: Sequence[str] = ()) -> None:
-        """`superseded` are layers that leave the project if the step ends well."""
+        """Start an algorithm by its id. The layers with the ids `superseded` are removed if it succeeds."""
         algorithm = ALGORITHMS[name]
         inputs = checked_inputs(self._study, algorithm, self._project)
         self.stop()
@@ -79,12 +84,13 @@ class Steps(QObject):
         def ended(task: Task) -> None:
             if not task.problem:
                 execution.style_layers(context, task.feedback)
-                self._hand_on(execution.result, task.outcome, of_inputs)
-            self.ended.emit(None if task.problem else execution.result, task.problem, task.feedback)
+                self._take_outputs(execution.result, task.outcome, of_inputs)
+            self.ended.emit(algorithm, None if task.problem else execution.result, task.problem, task.feedback)
 
         self.running, self._superseded = algorithm, list(superseded)
         task = self._start(algorithm.title, work, ended)
-        task.advanced.connect(lambda percent: self.advanced.emit(percent, "".join(task.feedback.log[-1:])))
+        log = task.feedback.log
+        task.advanced.connect(lambda percent: self.advanced.emit(percent, verbatim(log[-1]) if log else NOTHING))
 
     def cancel(self) -> None:
         if self._task is not None:
@@ -96,12 +102,14 @@ class Steps(QObject):
             task.abandon(wait=True)
 
     def let_go_of(self, layers: list[str]) -> None:
-        """Before they are removed: a task that went on reading one would crash QGIS."""
+        """Stop any task that reads one of these layers, which are about to be removed. It would crash QGIS."""
         if self._task is not None and set(layers) & set(self._layers):
             running = self.running
             self.stop()
             if running is not None:
-                self.ended.emit(None, "It was stopped, because one of its layers was removed.", Feedback())
+                self.ended.emit(
+                    running, None, tr("The run was stopped, because one of its layers was removed."), Feedback()
+                )
 
     def _execution(self, algorithm: Algorithm, parameters: dict[str, Any]) -> tuple[Execution, QgsProcessingContext]:
         context = QgsProcessingContext()
@@ -110,7 +118,7 @@ class Steps(QObject):
         self._layers = [parameters[source.name] for source in algorithm.sources if source.name in parameters]
         return Execution(in_processing, algorithm, parameters, context, self._provider.kept.cache), context
 
-    def _start(self, title: str, work: Callable[[Feedback], Any], then: Callable[[Task], None]) -> Task:
+    def _start(self, title: Message, work: Callable[[Feedback], Any], then: Callable[[Task], None]) -> Task:
         task = self._task = Task(title, work)
 
         def ended() -> None:
@@ -121,19 +129,18 @@ class Steps(QObject):
         task.start()
         return task
 
-    def _hand_on(self, result: Result, written: dict[str, Any], of_inputs: str) -> None:
+    def _take_outputs(self, result: Result, written: dict[str, Any], of_inputs: str) -> None:
+        """Add a run's layers to the project, and give the study whatever it will use next."""
         outputs = [output for output in result.algorithm.layer_outputs if output.name in written]
-        layers = {output.name: QgsVectorLayer(written[output.name], output.label) for output in outputs}
-        if result.algorithm.id in FILE_NAMES:
-            self._project.removeMapLayers(self._superseded)
-            for key, layer in layers.items():
-                remember_warnings(layer, result.layers[key].warnings)
-                name = f"{layer.name()} from GTFS" if result.algorithm.id == "gtfs" else layer.name()
-                layer.setName(unused_name(name, [one.name() for one in self._project.mapLayers().values()]))
-        if result.algorithm.id == "gtfs":
+        layers = {output.name: QgsVectorLayer(written[output.name], layer_name(result, output)) for output in outputs}
+        if isinstance(result.findings, Imported):
+            for output in outputs:
+                layers[output.name].setName(tr("{layer} from GTFS", layer=output.label))
+            self._prepare_inputs(layers, result)
             add_layers(layers.values(), self._project)
             self._study.set({name: layer.id() for name, layer in layers.items()})
-        elif result.algorithm.id == "candidates":
+        elif isinstance(result.findings, Screened):
+            self._prepare_inputs(layers, result)
             add_layers([layer for layer in layers.values() if layer.featureCount()], self._project)
             if result.values["KEPT"]:
                 self._use_sites(layers["OUTPUT"], result)
@@ -141,7 +148,7 @@ class Steps(QObject):
             group, legend = RunGroup(result, written["REPORT"]), Legend.of(result.forecast)
             for output in outputs:
                 if output.style != "problems" or layers[output.name].featureCount():
-                    apply_style(self._project.addMapLayer(layers[output.name], False), output.style, legend)
+                    style_output(self._project.addMapLayer(layers[output.name], False), output, legend)
                     node = group.take(layers[output.name], output, self._project)
                     if output.style == "problems":  # the warnings point to it; it would clutter the answer
                         node.setItemVisibilityChecked(False)
@@ -151,8 +158,15 @@ class Steps(QObject):
                 self._study.set({"CALIBRATION": result.texts["OUTPUT_CALIBRATION"]})
             self._provider.ran.emit(result)
 
+    def _prepare_inputs(self, layers: dict[str, QgsVectorLayer], result: Result) -> None:
+        """Remove the superseded layers, and give the new ones their warnings and unused names."""
+        self._project.removeMapLayers(self._superseded)
+        for key, layer in layers.items():
+            remember_warnings(layer, result.layers[key].warnings)
+            layer.setName(unused_name(layer.name(), [one.name() for one in self._project.mapLayers().values()]))
+
     def _use_sites(self, layer: QgsVectorLayer, result: Result) -> None:
-        """The screened sites keep their fields, some under a new name."""
+        """Make the screened sites the study's sites. They keep their fields, though some have a new name."""
         names, fields = layer.fields().names(), {}
         for name, parameter in PARAMETERS.items():
             was = self._study.get(name) if isinstance(parameter, Field) and parameter.of == "CANDIDATES" else None
@@ -169,7 +183,7 @@ class Steps(QObject):
 
 
 def _destinations(algorithm: Algorithm, stem: Path) -> dict[str, str]:
-    """A GeoPackage for the layers, and the report and the calibration beside it."""
+    """Return the outputs' destinations: one GeoPackage, with the report and the calibration beside it."""
     destinations = {}
     for output in algorithm.file_outputs:
         if isinstance(output, LayerOutput) and (output.by_default or output.style == "problems"):

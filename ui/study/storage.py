@@ -1,4 +1,4 @@
-"""The study in the project file, and the folder for what it makes."""
+"""Saving the study in the project file, and the folder for its results."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from qgis.core import QgsProject, QgsVectorFileWriter, QgsVectorLayer
 from qgis.PyQt.QtCore import QStandardPaths
 
 from ...solver.errors import InputError
+from ...solver.messages import tr
 from ...solver.parameters import ALGORITHMS
 from ...solver.parameters.fares import Fares
 from ...solver.parameters.kinds import Choice, Flag, Number, Source, Text
@@ -26,7 +27,7 @@ UNSAVED = "folder"  # the entry that names an unsaved project's folder
 
 
 def save(study: StudySettings, project: QgsProject) -> None:
-    """Files are stored as the project stores its layers', so that they can move with it."""
+    """Write the study into the project. Paths are stored like those of layers, so that they move with the project."""
     if not study.values:
         return
     values, files = dict(study.values), {}
@@ -39,7 +40,7 @@ def save(study: StudySettings, project: QgsProject) -> None:
         "question": study.question,
         "values": values,
         "files": files,
-        "guessed": sorted(study.guessed),
+        "guessed": sorted(study.assumed),
         "proposed": sorted(study.proposed),
         "from_dialog": study.from_dialog,
         "calibration_set_aside": study.calibration_set_aside,
@@ -48,7 +49,7 @@ def save(study: StudySettings, project: QgsProject) -> None:
 
 
 def load(study: StudySettings, project: QgsProject) -> None:
-    """One that cannot be read stays in the project as it is, until the user starts another."""
+    """Read the project's study. If that raises InputError, the stored study stays until the user starts another."""
     text = project.readEntry(SCOPE, ENTRY)[0]
     study.restore({})
     if not text:
@@ -58,9 +59,11 @@ def load(study: StudySettings, project: QgsProject) -> None:
         is_later = document["version"] > VERSION
         stored = {} if is_later else _stored(document, project)
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
-        raise InputError("This project's study is damaged. Set it up again in the study panel.") from None
+        raise InputError(tr("This project's study is damaged. Set it up again in the study panel.")) from None
     if is_later:
-        raise InputError("This project's study is from a later version of the plugin. Update the plugin to open it.")
+        raise InputError(
+            tr("This project's study is from a later version of the plugin. Update the plugin to open it.")
+        )
     study.restore(**stored)
 
 
@@ -72,7 +75,7 @@ def _stored(document: dict[str, Any], project: QgsProject) -> dict[str, Any]:
     if not files.keys() <= values.keys():
         raise ValueError
     _resolve_more_feeds(values, project.readPath)
-    marks = {mark: set(document[mark]) & values.keys() for mark in ("guessed", "proposed")}
+    marks = {"assumed": set(document["guessed"]) & values.keys(), "proposed": set(document["proposed"]) & values.keys()}
     flags = {flag: bool(document[flag]) for flag in ("from_dialog", "calibration_set_aside")}
     return {"values": values, "question": document["question"], **marks, **flags}
 
@@ -82,7 +85,7 @@ def _is_file(key: str, value: Any) -> bool:
 
 
 def _may_be_stored(key: str, value: Any) -> bool:
-    """Whether the panel could have stored this. It also keeps a number that is mistyped or out of range."""
+    """Return whether the panel could have stored this value. It does store numbers that are mistyped or too large."""
     parameter = PARAMETERS[name_in(key)]
     if key not in {key_of(parameter.name, algorithm) for algorithm in ALGORITHMS}:
         return False
@@ -95,7 +98,7 @@ def _may_be_stored(key: str, value: Any) -> bool:
         return (
             is_number if isinstance(parameter, (Number, Fares)) else value is None and not isinstance(parameter, Text)
         )
-    value.encode()  # raises for half of a character
+    value.encode()  # raises for a lone surrogate
     if key == "CALIBRATION" and value:
         calibration = json.loads(value)
         return calibration["format"] == "parkride calibration" and isinstance(calibration.get("note", ""), str)
@@ -108,12 +111,12 @@ def _resolve_more_feeds(values: dict[str, Any], resolve: Callable[[str], str]) -
 
 
 def _resolved(path: str, resolve: Callable[[str], str]) -> str:
-    """QGIS 3.22 takes a path that ends in .zip or .gz for one inside an archive, and then leaves it absolute."""
+    """Resolve a path with its suffix hidden. QGIS 3.22 would leave one that ends in .zip or .gz absolute."""
     return resolve(f"{path}_").removesuffix("_")
 
 
 def vector_layer(project: QgsProject, reference: Any) -> QgsVectorLayer | None:
-    """The project's layer that a value of the study refers to, if that is a vector layer or a table."""
+    """Return the project's layer that a value of the study refers to, if that is a vector layer or a table."""
     layer = project.mapLayer(reference) if isinstance(reference, str) else None
     return layer if isinstance(layer, QgsVectorLayer) else None
 
@@ -128,7 +131,7 @@ def unsaved_results() -> Path:
 
 
 def results_folder(project: QgsProject) -> Path:
-    """Beside the project or, until that is saved, among the user's documents."""
+    """Create and return the folder for results: beside the project or, until it is saved, in the user's documents."""
     saved = Path(project.absoluteFilePath())
     if saved.is_file():
         folder = saved.with_name(f"{saved.stem} results")
@@ -142,8 +145,12 @@ def results_folder(project: QgsProject) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
-            f"The folder for results, '{folder}', cannot be made: {error.strerror}. Save the project in a folder of "
-            "your own."
+            tr(
+                "The folder for results, '{folder}', cannot be created: {cause}. Save the project in a folder that "
+                "you have permission to change.",
+                folder=folder,
+                cause=error.strerror,
+            )
         ) from error
     return folder
 
@@ -155,15 +162,22 @@ def unused_name(name: str, taken: Iterable[str]) -> str:
 
 
 def unused_stem(folder: Path, name: str) -> Path:
-    """A path without a suffix that no file has yet, so that nothing is ever written over."""
+    """Return a path, without a suffix, that no file has yet, so that nothing is ever overwritten."""
     return folder / unused_name(name, (path.name.partition(".")[0] for path in folder.iterdir()))
 
 
 def saved_copy(layer: QgsVectorLayer, folder: Path, name: str) -> str:
-    """The path of a new GeoPackage that holds the layer."""
+    """Save the layer in a new GeoPackage, and return its path."""
     path, options = unused_stem(folder, name).with_suffix(".gpkg"), QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = "GPKG"
     failed, why, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), layer.transformContext(), options)
     if failed:
-        raise InputError(f"The layer '{layer.name()}' cannot be saved in '{folder}': {why}")
+        raise InputError(
+            tr(
+                "The layer '{layer}' cannot be saved in '{folder}': {cause}",
+                layer=layer.name(),
+                folder=folder,
+                cause=why,
+            )
+        )
     return str(path)

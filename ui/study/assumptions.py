@@ -1,4 +1,7 @@
-"""Where a real city's study starts. The algorithms' own defaults are the article's, for a made-up city in yuan."""
+"""The starting values and assumptions of a real city's study.
+
+The algorithms' own defaults are those of the article, for a made-up city with prices in yuan.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +27,8 @@ STARTS: dict[str, Any] = {
     "P_VALUES": "1-5",
     "CAPACITIES": "250,500,750,1000",
 }
-# In hours of travel time: what the fit of the built-in commuters took, at 20 dollars an hour, and a surface stall.
+# In hours of travel time. The first four are the prices with which the built-in commuters were fitted, at 20 dollars
+# an hour. The last two are those of a stall in a surface lot.
 PRICES = {
     "CAR_COST": 0.01,
     "DESTINATION_FEE": 0.6,
@@ -33,7 +37,7 @@ PRICES = {
     "STALL_COST": 500,
     "STALL_UPKEEP": 25,
 }
-# Car trips in the morning for each of what a zone's field counts.
+# Car trips in the morning for each worker, household or resident, by a pattern in the name of the zones' field.
 TRIPS_FOR_EACH = {
     r"workers|employed|commuters|就业人口|通勤人": 0.7,
     r"homes|households|dwellings|^hh|户数|家庭": 0.4,
@@ -42,12 +46,16 @@ TRIPS_FOR_EACH = {
 ARE_TRIPS = r"trip|origin|production|cars|出行|产生|发生|生成"
 
 
-def price_guesses(hour: float) -> dict[str, float]:
+def assumed_prices(hour: float) -> dict[str, float]:
+    """Return the prices that follow from a value of time, by parameter name."""
     return {name: float(f"{hours * hour:.2g}") for name, hours in PRICES.items()}
 
 
-def trip_factor_guess(origins_field: str) -> dict[str, float]:
-    """A field whose name does not say what it counts is taken as car trips, which is marked as a guess too."""
+def assumed_trip_factor(origins_field: str) -> dict[str, float]:
+    """Return the trip factor that suits a field's name, or nothing if the field holds trips.
+
+    A field whose name does not say what it counts gets the factor 1, so that this is marked as an assumption too.
+    """
     name = origins_field.casefold()
     if not name or re.search(ARE_TRIPS, name):
         return {}
