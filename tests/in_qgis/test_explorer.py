@@ -100,7 +100,7 @@ def test_a_cell_of_the_grid_shows_its_plan(desk):
     desk.assert_shows([*BEST, "S19"])
     desk.click_cell(0, 0)
     assert desk.on_map().empty
-    assert "“Capacity of a lot” 500" in desk.form.alert.text()
+    assert "“Capacity of a lot”, which is 500" in desk.form.alert.text()
     desk.click_cell(1, 0)
     desk.assert_shows(["S1", "S5", "S7", "S14", "S16", "S19"])
 

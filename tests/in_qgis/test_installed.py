@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 import shapely
 from cities import CENTRE, case
-from profiles import ROOT, Profile
+from profiles import ENGLISH, ROOT, Profile, desktop_language
 from qgis_help import opened, rows
 
 import parkride
@@ -23,6 +23,13 @@ from parkride import libraries
 @pytest.fixture(scope="module")
 def profile(tmp_path_factory):
     return Profile(tmp_path_factory.mktemp("new user")).with_shapely()
+
+
+@pytest.fixture(scope="module")
+def desktop_profile(profile, tmp_path_factory):
+    if desktop_language() == ENGLISH:
+        return profile
+    return Profile(tmp_path_factory.mktemp("another language"), desktop_language()).with_shapely()
 
 
 def test_the_zip_meets_the_repositorys_rules(profile):
@@ -62,15 +69,15 @@ def test_qgis_process_shows_a_mistake_without_a_traceback(profile):
     assert "parkride/algorithms" not in done.stderr + done.stdout
 
 
-def test_a_tour_of_the_desktop(profile):
-    seen = profile.desktop("tour")
+def test_a_tour_of_the_desktop(desktop_profile):
+    seen = desktop_profile.desktop("tour")
     best = parkride.locate(**parkride.examplecity()).sites
     assert seen["first map"] == best.split(",")
     assert {"sites", "flows", "catchments", "candidates", "rail"} < set(seen["styles"])
     assert (seen["background runs"], seen["pyproj"]) == ([best] * 20, False)
     assert seen["from the top"] == ["sites", "candidates", "flows", "catchments"]
     assert seen["prefilled"]
-    assert seen["explorer"] == "7 sites open: the best plan in the model."
+    assert seen["explorer"] == "7 sites are open. This is the best plan in the model."
     assert seen["after closing"] == [True, 0]
     assert seen["reopened"] == [seen["styles"], True]
     assert seen["unloaded"] == [True, 0, 0]
@@ -89,18 +96,18 @@ def test_a_long_day_in_the_desktop(tmp_path):
     study = {**city, "ZONE_ORIGINS_FIELD": "trips_out", "ZONE_DESTINATIONS_FIELD": "trips_in"}
     best = parkride.locate(**study).sites
 
-    seen = Profile(tmp_path).with_shapely().desktop("long_day")
+    seen = Profile(tmp_path, desktop_language()).with_shapely().desktop("long_day")
     assert [seen[run] for run in ("first", "in another crs", "reopened")] == [best] * 3
     assert seen["explored"] == seen["explored again"] == sorted(best.split(",")[1:])
-    assert seen["optimised"].startswith("7 sites open")
+    assert seen["optimised"].startswith("7 sites are open")
     assert seen["something else"] == parkride.locate(**study, p=5).sites
     assert "Cancelled. No output was written." in seen["cancelled"]
     assert seen["hollow"] == []
 
 
-def test_a_batch_with_reports_ends_well_and_lists_them(profile):
-    seen = profile.desktop("batch")
-    assert seen["listed"][:2] == [str(profile.folder / f"row{row}.html") for row in range(2)]
+def test_a_batch_with_reports_ends_well_and_lists_them(desktop_profile):
+    seen = desktop_profile.desktop("batch")
+    assert seen["listed"][:2] == [str(desktop_profile.folder / f"row{row}.html") for row in range(2)]
     assert seen["ready"] == [True, 0]
 
 

@@ -64,7 +64,7 @@ def test_the_crs_does_not_matter(name, systems):
         ({"OD_TRIPS_FIELD": "cars"}, "no field 'cars'.*OD_TRIPS_FIELD.*'trips'"),
         ({"P": 40}, "P is 40.*Lower P to 25"),
         ({"P": -1}, "P .* must be a whole number from 0 to 100,000"),
-        ({"P": 20}, 'MIN_SPACING is "Least distance between sites"'),
+        ({"P": 20}, "MIN_SPACING = “Least distance between sites”"),
         ({"THETA": 0}, "THETA .* above 0"),
         ({"FARES": [3, 2]}, "FARES .* one row for 0 km"),
         ({"ZONES": None}, "ZONES is needed"),

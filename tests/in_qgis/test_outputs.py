@@ -36,7 +36,7 @@ def assert_styled(layers):
     for name, field in BY.items():
         assert layers[name].renderer().classAttribute() == field
         assert colours(layers[name]) == colours(sites)
-    assert "Spacing" in colours(layers["OUTPUT_CANDIDATES"])
+    assert "spacing" in colours(layers["OUTPUT_CANDIDATES"])
 
 
 def test_temporary_layers_are_styled_and_every_feature_is_drawn():

@@ -1,7 +1,13 @@
 """What the runs of a dialog leave in the project."""
 
 from cities import case, town
-from qgis.core import QgsExpression, QgsExpressionContext, QgsExpressionContextUtils, QgsRenderContext
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
+    QgsProcessingOutputLayerDefinition,
+    QgsRenderContext,
+)
 from qgis_help import MAPS, TEMPORARY, opened, rows, run
 
 
@@ -32,11 +38,18 @@ def test_each_run_has_its_own_group_and_hides_the_earlier_ones(project):
     load("candidates", {"CANDIDATES": case("lattice")["CANDIDATES"], "OUTPUT": TEMPORARY})
     load("plan", {**case("lattice"), "OUTPUT": TEMPORARY, "P_VALUES": "1-2", "CAPACITIES": "0"})
     plan, screened, first = project.layerTreeRoot().children()
-    assert (first.name(), plan.name()) == ("Run 1: 2 sites, 2,292 cars", "Run 2: 2 plans compared")
+    assert first.name().startswith("Run 1: 2 ") and "2,292" in first.name() and plan.name().startswith("Run 2: 2 ")
     assert [group.isVisible() for group in (plan, screened, first)] == [True, True, False]
     styles = [node.layer().customProperty("parkride/style") for node in first.children()]
     assert styles == ["sites", "candidates", "flows", "catchments"]
     assert [node.name() for node in plan.children()] == ["Sites of the smallest plan"]
+
+
+def test_a_name_that_the_caller_gives_a_layer_is_kept(project):
+    output = QgsProcessingOutputLayerDefinition(TEMPORARY, project)
+    output.destinationName = "Recommended sites"
+    load("plan", {**case("lattice"), "OUTPUT": output, "P_VALUES": "1", "CAPACITIES": "0"})
+    assert [layer.name() for layer in project.mapLayers().values()] == ["Recommended sites"]
 
 
 def test_sites_go_by_their_names_whatever_the_field_is_called(tmp_path):
@@ -67,7 +80,7 @@ def test_new_sites_stand_out_among_many_lots(tmp_path):
     layer = opened(run("locate", {**files(study, tmp_path), **MAPS, **settings})["OUTPUT"])
     new = sorted(set(rows(layer)["site_id"]) - {f"L{number}" for number in range(25)})
     assert sorted(text.split("\n")[0] for text in labels(layer) if text) == [f"New: {site}" for site in new]
-    assert len(new) == 2 and [category.label() for category in layer.renderer().categories()[2:]] == ["Today's lots"]
+    assert len(new) == 2 and [category.label() for category in layer.renderer().categories()[2:]] == ["Existing lots"]
     assert sorted(category.label() for category in layer.renderer().categories()[:2]) == [
         f"{site} (new)" for site in new
     ]

@@ -36,7 +36,7 @@ def test_the_chinese_names_are_recognised(city, project):
 def test_a_field_chosen_by_hand_gets_a_marked_trip_factor(city, field, factor):
     city.study.set({"ZONE_ORIGINS_FIELD": None})
     city.study.set({"ZONE_ORIGINS_FIELD": field})
-    assert city.study.get("TRIP_FACTOR") == factor and "TRIP_FACTOR" in city.study.guessed
+    assert city.study.get("TRIP_FACTOR") == factor and "TRIP_FACTOR" in city.study.assumed
 
 
 def test_the_user_says_what_each_status_means(city, project):
@@ -53,7 +53,7 @@ def test_the_user_says_what_each_status_means(city, project):
     for value, status in (("0", "candidate"), ("1", "existing")):
         lists[value].setCurrentIndex(lists[value].findData(status))
         lists[value].activated.emit(lists[value].currentIndex())
-    assert "Today's lots: 1, with 40 stalls" in read(city)["CANDIDATES"]
+    assert "1 is an existing lot, with 40 stalls" in read(city)["CANDIDATES"]
 
 
 def test_the_lots_chosen_under_screening_are_kept_and_stations_give_their_names(city, project):
@@ -62,7 +62,7 @@ def test_the_lots_chosen_under_screening_are_kept_and_stations_give_their_names(
     city.study.set({"CANDIDATES": None, "LOTS": lots.id()})
     city.data.screen.emit()
     assert finish(city) == "" and city.study.get("LOTS") == lots.id()
-    assert "such as 大学城停车场 and 西湖. Today's lots: 1, with 40 stalls" in read(city)["CANDIDATES"]
+    assert "such as 大学城停车场 and 西湖. 1 is an existing lot, with 40 stalls" in read(city)["CANDIDATES"]
 
 
 def test_fares_with_decimal_commas(city):

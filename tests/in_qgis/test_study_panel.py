@@ -1,6 +1,7 @@
 """The study panel on the example city's files. The walks in the desktop are in test_walk.py."""
 
 import json
+import re
 import shutil
 import zipfile
 from pathlib import Path
@@ -32,7 +33,7 @@ from parkride.ui.layout import print_layout
 from parkride.ui.study import exchange, storage
 from parkride.ui.study.editors import Editor, number_in
 from parkride.ui.study.page import Fold
-from parkride.ui.study.panel import ANSWER
+from parkride.ui.study.panel import ANSWER, Action
 from parkride.ui.study.panel import PRICES as PRICES_PAGE
 from parkride.ui.study.placing import load_calibration
 from parkride.ui.study.settings import PARAMETERS, QUESTIONS, StudySettings, key_of
@@ -65,7 +66,7 @@ def users(project):
     ].sum()
 
 
-def test_layers_are_proposed_read_and_run_with_guesses(ready, city, project):
+def test_layers_are_proposed_read_and_run_with_assumptions(ready, city, project):
     assert {name: project.mapLayer(ready.study.get(name)).source() for name in city} == city
     notes = read(ready)
     assert notes["OD"].startswith("10,000 car trips. If these are people") and notes["ZONES"].startswith("50 zones")
@@ -88,15 +89,15 @@ def test_every_parameter_has_a_row_and_few_are_in_sight(ready):
         assert {key_of(one.name, name) for one in ALGORITHMS[name].parameters} <= keys
 
 
-def test_a_guess_follows_the_hour_until_it_is_typed_over(ready):
+def test_an_assumption_follows_the_hour_until_it_is_typed_over(ready):
     study, fee = ready.study, ready.prices.rest.editors["SITE_FEE"]
     ready.tabs.setCurrentIndex(PRICES_PAGE)
-    assert (fee.control.text(), "guess" in fee.label.text()) == ("2", True)
+    assert (fee.control.text(), "assumption" in fee.label.text()) == ("2", True)
     type_in(fee, "1.5")
     type_in(ready.prices.editors["VALUE_OF_TIME"], "100")
-    assert (study.get("SITE_FEE"), study.get("CAR_COST"), "guess" in fee.label.text()) == (1.5, 1, False)
+    assert (study.get("SITE_FEE"), study.get("CAR_COST"), "assumption" in fee.label.text()) == (1.5, 1, False)
     type_in(fee, "")
-    assert (fee.control.text(), "guess" in fee.label.text()) == ("10", True)
+    assert (fee.control.text(), "assumption" in fee.label.text()) == ("10", True)
 
 
 @pytest.mark.parametrize(
@@ -155,7 +156,7 @@ def test_a_timetable_and_screened_sites_are_handed_on(panel, project, tmp_path):
         for table, text in FEED.items():
             feed.writestr(f"{table}.txt", text)
     panel.add_files([tmp_path / "feed.zip"])
-    assert finish(panel) == "" and panel.forward.text() == "Propose sites"
+    assert finish(panel) == "" and panel.action is Action.PROPOSE_SITES
     assert rows(project.mapLayer(panel.study.get("RAIL")))["minutes"].tolist() == [10]
     QTest.mouseClick(panel.forward, Qt.MouseButton.LeftButton)
     assert finish(panel) == ""
@@ -171,7 +172,7 @@ def test_several_feeds_are_imported_together_and_a_later_one_joins_them(panel, p
     for added, keep, links in ((paths[:2], True, 2), (paths[2:], True, 3), (paths[1:], False, 2)):
         panel.add_files(added, keep)
         assert finish(panel) == "" and project.mapLayer(panel.study.get("RAIL")).featureCount() == links
-    assert panel.data.step_notes["RAIL"] == "From b.zip and c.zip."
+    assert panel.data.step_notes["RAIL"] == "The timetable is from b.zip and c.zip."
     storage.save(panel.study, project)
     stored = json.loads(project.readEntry("parkride", "study")[0])
     assert (stored["files"]["FEED"], stored["values"]["MORE_FEEDS"]) == ("./b.zip", "./c.zip")
@@ -183,9 +184,9 @@ def test_counted_lots_without_a_status_are_todays(ready, project, city, tmp_path
     lots = gpd.read_file(city["CANDIDATES"].partition("|")[0], layer="candidates")[["site", "geometry"]]
     lots.assign(**{"Available Spaces": 100, "Occupied Spaces": 80}).to_file(tmp_path / "lots.gpkg")
     ready.study.set({"CANDIDATES": project.addMapLayer(QgsVectorLayer(str(tmp_path / "lots.gpkg"), "lots")).id()})
-    assert "Today's lots: 25, with 2,500 stalls." in read(ready)["CANDIDATES"]
+    assert "25 are existing lots, with 2,500 stalls." in read(ready)["CANDIDATES"]
     ready.study.set({"ALL_EXISTING": False})
-    assert "Today's lots" not in read(ready)["CANDIDATES"]
+    assert "existing lot" not in read(ready)["CANDIDATES"]
 
 
 def test_the_map_moves_to_the_answer(ready, project):
@@ -247,7 +248,7 @@ def test_the_project_of_1_1_opens_whole_wherever_it_is_moved(panel, project, tmp
     storage.load(panel.study, project)
     study = panel.study
     assert (study.question, study.get("CURRENCY"), study.get("OD")) == ("invest", "EUR", str(folder / "od.csv"))
-    assert study.is_calibrated and study.guessed == {
+    assert study.is_calibrated and study.assumed == {
         "CAR_COST",
         "DESTINATION_FEE",
         "FARES",
@@ -313,7 +314,7 @@ def test_the_answer_says_when_the_study_has_moved_on_and_shows_a_dialogs_run_too
         "parkride:locate", {**city, "OUTPUT": "TEMPORARY_OUTPUT", "REPORT": "TEMPORARY_OUTPUT"}
     )
     ready.refresh()
-    assert ready.answer.name.text().startswith("Run 2: 7 sites") and ready.answer.report.is_file()
+    assert ready.answer.name.text().startswith("Run 2: 7 ") and ready.answer.report.is_file()
 
 
 def test_an_edit_of_a_layer_outdates_the_answer(ready, project):

@@ -1,4 +1,7 @@
-"""The walks of the tutorial, in the real desktop. They leave a picture of each screen in the test's folder."""
+"""The walks of the tutorial, in the real desktop. They leave a picture of each screen in the test's folder.
+
+Two of them run in the pseudo-language, where they also fail on any text that is left in English.
+"""
 
 import json
 import re
@@ -11,16 +14,32 @@ import geopandas as gpd
 import numpy as np
 import pytest
 from cities import FAULTS
-from profiles import ROOT, Profile
+from profiles import PSEUDO, ROOT, Profile, desktop_language
+from pseudo_language import in_english
 
 import parkride
 from parkride.benchmarks.regions import PRICES
 
+PROOFREAD_THE_REPORT = False  # with its headlines in the panel and the layer tree
+
 
 def walk(city, data, folder, profile=None, **more):
-    plan = {"data": str(data), "city": city, "pause": 2, "scenarios": "2", **more}
+    plan = {
+        "data": str(data),
+        "city": city,
+        "pause": 2,
+        "scenarios": "2",
+        "proofread the report": PROOFREAD_THE_REPORT,
+        **more,
+    }
     (folder / "walk.json").write_text(json.dumps(plan))
-    return (profile or Profile(folder)).with_shapely().desktop("walk")
+    seen = (profile or Profile(folder, desktop_language())).with_shapely().desktop("walk")
+    assert not seen["untranslated"], "\n".join(f"{words}: {text}" for text, words in seen["untranslated"].items())
+    return seen
+
+
+def text_of(report):
+    return in_english(Path(report).read_text(encoding="utf-8"))
 
 
 def test_from_porto_alegres_raw_files_to_a_report(data, tmp_path):
@@ -33,15 +52,12 @@ def test_from_porto_alegres_raw_files_to_a_report(data, tmp_path):
     cars = round(parkride.locate(**study, behaviour="commuters", p=2, min_spacing=0).users)
 
     assert seen["read"]["OD"].startswith(f"{0.15 * 812_935:,.0f} car trips")
-    assert (
-        seen["answer"]
-        == seen["again"]
-        == f"Open ESTACAO SAO PEDRO and ESTACAO MERCADO: they would attract {cars} cars a day."
-    )
-    report = Path(seen["report"]).read_text(encoding="utf-8")
+    assert seen["button"] == "Propose sites" and seen["answer"] == seen["again"]
+    assert seen["answer"] == f"Open ESTACAO SAO PEDRO and ESTACAO MERCADO: they would attract {cars} cars a day."
+    report = text_of(seen["report"])
     assert "Lots for Porto Alegre" in report and "R$10\u00a0million" in report
     assert seen["note"] == "Run it again to try changes on the map."
-    assert seen["kept"] and seen["layout"] == f"Run 1: 2 sites, {cars} cars"
+    assert seen["kept"] and re.fullmatch(rf"Run 1: 2 .*\b{cars}\b.*", seen["layout"])
     assert list(seen["reopened"]) == [seen["layout"], "Study data"]
     assert [name[:5] for name, shown in seen["groups"].items() if shown] == ["Park-", "Run 3", "Study"]
     assert "without your changes in the explorer" in seen["not laid out"]
@@ -55,20 +71,19 @@ def test_from_porto_alegres_raw_files_to_a_report(data, tmp_path):
 
 
 def test_from_puget_sounds_counts_to_a_budgets_projects(data, tmp_path):
-    seen = walk("puget_sound", data, tmp_path)
-    assert "Today's lots: 189, with 41,771 stalls" in seen["read"]["CANDIDATES"]
-    assert "buses count too" in seen["read"]["RAIL"] and seen["calibrated"]
+    seen = walk("puget_sound", data, tmp_path, Profile(tmp_path, desktop_language(PSEUDO)))
+    assert "189 are existing lots, with 41,771 stalls" in seen["read"]["CANDIDATES"]
+    assert re.search("the import includes .*buses", seen["read"]["RAIL"]) and seen["calibrated"]
     assert sum(cost for _, cost in seen["projects"]) == 30e6
+    assert seen["explorer"].startswith("189 existing lots are open.")
     gain = re.fullmatch(
         r"Add 3,000 stalls at .+, for \$30.million: ([\d,]+) more cars a day would park and ride.", seen["answer"]
     )
     assert 1500 < int(gain[1].replace(",", "")) < 3000
-    assert all(
-        name in Path(seen["report"]).read_text(encoding="utf-8").replace("&amp;", "&") for name, _ in seen["projects"]
-    )
+    assert all(name in text_of(seen["report"]).replace("&amp;", "&") for name, _ in seen["projects"])
 
     results = Path(seen["report"]).parent
-    fit = (results / "run 1.html").read_text(encoding="utf-8")
+    fit = text_of(results / "run 1.html")
     error, mean_error, correlation = map(float, re.findall(r"<div><b>([\d.]+)</b>", fit)[:3])
     assert correlation >= 0.65 and error <= 0.8 * mean_error
     lots = gpd.read_file(results / "run 1.gpkg", layer="output").merge(
@@ -85,20 +100,25 @@ def test_from_bostons_files_to_a_report(data, tmp_path):
     assert seen["lots"]["Hingham"]["attraction"] == pytest.approx(1113, abs=1)
     unserved = [name for name, lot in seen["lots"].items() if not lot["served"]]
     assert unserved and all(seen["lots"][name]["high"] is None for name in unserved)
-    assert f"no forecast for '{unserved[0]}" in seen["doubts"]
-    assert Path(seen["report"]).read_text(encoding="utf-8").count(">no forecast<") == len(unserved)
+    assert f"no forecast for '{unserved[0]}" in seen["caveats"]
+    assert text_of(seen["report"]).count(">no forecast<") == len(unserved)
 
 
 def test_a_small_chinese_city_through_an_upgrade_and_a_restart_of_the_plugin(tmp_path):
-    profile, data = Profile(tmp_path), shutil.copytree(FAULTS / "panel", tmp_path / "data" / "panel").parent
+    profile, data = (
+        Profile(tmp_path, desktop_language(PSEUDO)),
+        shutil.copytree(FAULTS / "panel", tmp_path / "data" / "panel").parent,
+    )
     shutil.rmtree(profile.path / "python" / "plugins" / "parkride")
     shutil.unpack_archive(
         ROOT / "tests" / "project" / "stored" / "parkride-1.1.0.zip", profile.path / "python" / "plugins"
     )
     fields = {"ZONE_ORIGINS_FIELD": "常住人口", "ZONE_DESTINATIONS_FIELD": "就业岗位"}
-    more = {"zip": str(tmp_path / f"parkride-{parkride.__version__}.zip"), "for the earlier release": fields}
+    more = {"zip": str(profile.archive), "for the earlier release": fields}
     seen = walk("small_city", data, tmp_path, profile, screen=(1366, 768), **more)
     assert seen["earlier"].startswith("Add ") and seen["answer"] == seen["again"] != seen["earlier"]
+    for moment, answer in (("upgraded", "earlier"), ("in English", "answer")):
+        assert seen[moment] == [True, seen[answer], "Run it again to try changes on the map.", True]
     assert seen["read"]["OD"].startswith(f"{0.15 * 796_912:,.0f} car trips")
     assert all(added <= capacity for added, kind, capacity in seen["projects"].values() if kind == "new")
-    assert "from 0 km: 2.5; from 6 km: 4.5" in Path(seen["report"]).read_text(encoding="utf-8")
+    assert "from 0 km: 2.5; from 6 km: 4.5" in text_of(seen["report"])

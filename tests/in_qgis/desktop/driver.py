@@ -38,6 +38,16 @@ def plugin():
     return qgis.utils.plugins["parkride"]
 
 
+def styled(style, explorer=False):
+    """The layers of the runs, or of the explorer, that have this style. Their names depend on the language."""
+    return [
+        layer
+        for layer in project.mapLayers().values()
+        if layer.customProperty("parkride/style") == style
+        and bool(layer.customProperty("parkride/explorer")) == explorer
+    ]
+
+
 def answer_questions(errors):
     """QGIS asks which datum shift to use when the map's CRS changes. Any other question is a fault."""
     question = QApplication.activeModalWidget()
@@ -67,7 +77,7 @@ def play(script):
             script(seen)
         except Exception:
             seen["errors"].append(traceback.format_exc())
-        (FOLDER / "seen.json").write_text(json.dumps(seen))
+        (FOLDER / "seen.json").write_text(json.dumps(seen, ensure_ascii=False), encoding="utf-8")
         os._exit(0)
 
     QTimer.singleShot(0, main)

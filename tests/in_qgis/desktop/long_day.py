@@ -1,7 +1,7 @@
 """A planner's day, with pauses long enough for Qt to end its worker threads."""
 
 import processing
-from driver import FOLDER, iface, pause, play, plugin, project, wait_until
+from driver import FOLDER, iface, pause, play, plugin, project, styled, wait_until
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -50,7 +50,7 @@ def run(name, cancel=False, **parameters):
     wait_until(lambda: ended)
     dialog.saveLogToFile(str(FOLDER / "log.txt"))
     dialog.close()
-    return ended[0].get("SITES") or (FOLDER / "log.txt").read_text()
+    return ended[0].get("SITES") or (FOLDER / "log.txt").read_text(encoding="utf-8")
 
 
 def click_site(site):
@@ -61,7 +61,7 @@ def click_site(site):
     point = to_map.transform(next(layer.getFeatures(f"site = '{site}'")).geometry().asPoint())
     pixel = canvas.getCoordinateTransform().transform(point)
     QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(round(pixel.x()), round(pixel.y())))
-    return sorted(feature["site_id"] for feature in project.mapLayersByName("Open sites")[0].getFeatures())
+    return sorted(feature["site_id"] for feature in styled("sites", explorer=True)[0].getFeatures())
 
 
 def hollow_layers():

@@ -3,7 +3,7 @@
 import sys
 
 import qgis.utils
-from driver import FOLDER, play, project, wait_until
+from driver import FOLDER, play, project, styled, wait_until
 from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext, QgsProcessingFeedback
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
 
@@ -24,8 +24,8 @@ def tour(seen):
     menu.actions["examplecity"].trigger()
     dialog = menu.dialogs[-1]
     dialog.runButton().click()
-    wait_until(lambda: project.mapLayersByName("Park-and-ride sites"))
-    seen["first map"] = [site["site_id"] for site in project.mapLayersByName("Park-and-ride sites")[0].getFeatures()]
+    wait_until(lambda: styled("sites"))
+    seen["first map"] = [site["site_id"] for site in styled("sites")[0].getFeatures()]
     seen["styles"] = styles()
     seen["from the top"] = [
         layer.customProperty("parkride/style") or "" for layer in project.layerTreeRoot().layerOrder()

@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 from driver import FOLDER, files_to_choose, iface, pause, plugin, project, wait_until
+from proofreading import Proofreader
 from qgis.core import QgsLayoutExporter
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
@@ -12,6 +13,7 @@ from qgis.PyQt.QtWidgets import QScrollArea, QToolBar
 
 PLAN = json.loads((FOLDER / "walk.json").read_text())
 DATA, window = Path(PLAN["data"]), iface.mainWindow()
+proofreader = Proofreader(PLAN["proofread the report"])
 
 
 def panel():
@@ -35,6 +37,7 @@ def type_in(editor, text):
     click(editor.control)
     editor.control.selectAll()
     QTest.keyClicks(editor.control, text)
+    proofreader.allow(text)
 
 
 def settle():
@@ -52,6 +55,7 @@ def picture(name):
     iface.messageBar().clearWidgets()  # QGIS's own, on fonts and datums
     pause(0.1)
     window.grab().save(str(FOLDER / f"{name}.png"))
+    proofreader.look()
 
 
 def open_panel():
@@ -62,6 +66,7 @@ def open_panel():
 def add_files(city, *names):
     open_panel()
     files_to_choose.append([DATA / city / name for name in names])
+    proofreader.allow(names)
     click(panel().data.files)
     settle()
 
@@ -101,6 +106,7 @@ def print_layout(name):
     settings = QgsLayoutExporter.ImageExportSettings()
     settings.dpi = 110
     QgsLayoutExporter(layout).exportToImage(str(FOLDER / f"{name}.png"), settings)
+    proofreader.look()
     for designer in iface.openLayoutDesigners():
         designer.close()
     return layout.name()

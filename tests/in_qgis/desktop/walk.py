@@ -3,7 +3,8 @@
 import time
 
 import qgis.utils
-from driver import FOLDER, files_to_choose, iface, pause, play, plugin, project
+from driver import FOLDER, files_to_choose, iface, pause, play, plugin, styled
+from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QAbstractButton, QDockWidget
 from user import (
     DATA,
@@ -15,6 +16,7 @@ from user import (
     panel,
     picture,
     print_layout,
+    proofreader,
     reopen,
     run,
     settle,
@@ -26,7 +28,7 @@ from user import (
 def porto_alegre(seen):
     add_files("porto_alegre", "porto_alegre.gpkg", "trensurb_gtfs.zip", "poa.osm.pbf")
     picture("poa files")
-    assert panel().forward.text() == "Propose sites"
+    seen["button"] = panel().forward.text()
     click(panel().forward)
     settle()
     seen["read"] = {name: label.text() for name, label in panel().data.notes.items()}
@@ -66,6 +68,7 @@ def porto_alegre(seen):
     seen["report"], seen["note"] = str(panel().answer.report), panel().answer.note.text()
     panel().tabs.setCurrentIndex(3)
     files_to_choose.append([FOLDER / "poa.json"])
+    proofreader.allow("poa.json")
     click(panel().question.exporter)
     seen["again"] = run()
     panel().tabs.setCurrentIndex(3)
@@ -107,15 +110,17 @@ def puget_sound(seen):
     type_in(form.editors["BUDGET"], "30,000,000")
     type_in(form.editors["SCENARIOS"], PLAN["scenarios"])
     picture("puget question")
-    click(form.folds["Search"].button)
-    type_in(form.folds["Search"].rows.editors["TIME_LIMIT"], "0")
+    (search,) = (fold for topic, fold in form.folds.items() if topic.name == "SEARCH")
+    click(search.button)
+    type_in(search.rows.editors["TIME_LIMIT"], "0")
     seen["answer"] = run()
     seen["report"] = str(panel().answer.report)
-    seen["projects"] = [[row["name"], row["cost"]] for row in project.mapLayersByName("Projects")[0].getFeatures()]
+    seen["projects"] = [[row["name"], row["cost"]] for row in table("projects")]
     picture("puget answer")
     print_layout("puget layout")
     click(panel().answer.explorer)
     picture("puget explorer")
+    seen["explorer"] = plugin().menu.panel.form.difference.text()
 
 
 def set_prices(currency, hour):
@@ -132,8 +137,8 @@ def ask(question, **typed):
     return run()
 
 
-def table(name):
-    layer = project.mapLayersByName(name)[-1]
+def table(style):
+    (layer,) = styled(style)
     return [{field: value or None for field, value in zip(layer.fields().names(), row)} for row in layer.getFeatures()]
 
 
@@ -151,33 +156,51 @@ def boston(seen):
     reopen("boston.qgz")
     pause(PLAN["pause"])
     seen["answer"] = ask("evaluate")
-    seen["lots"] = {row["name"]: row for row in table("Park-and-ride sites")}
-    seen["report"], seen["doubts"] = str(panel().answer.report), panel().answer.doubts.text()
+    seen["lots"] = {row["name"]: row for row in table("sites")}
+    seen["report"], seen["caveats"] = str(panel().answer.report), panel().answer.caveats.text()
     picture("boston answer")
 
 
 def small_city(seen):
-    """With an upgrade from an earlier release's zip, and then the plugin disabled and enabled."""
+    """With an upgrade from an earlier release's zip, and then the plugin disabled, and enabled in English."""
     add_files("panel", *sorted(path.name for path in (DATA / "panel").iterdir()))
     panel().study.set(PLAN["for the earlier release"] | {"VALUE_OF_TIME": 30, "SCENARIOS": 0})
     seen["earlier"] = ask("invest", BUDGET="6,000,000")
+    before = dict(plugin().menu.study.values)
     install(PLAN["zip"])
+    open_panel()
+    seen["upgraded"] = last_answer(before)
     iface.newProject(False)
     add_files("panel", *sorted(path.name for path in (DATA / "panel").iterdir()))
     seen["read"] = {name: label.text() for name, label in panel().data.notes.items()}
     picture("small data")
+    for page in (panel().data, panel().prices.rest, panel().drivers, panel().question.forms["invest"]):
+        for fold in page.folds.values():  # for the proofreader
+            fold.button.setChecked(True)
+            fold.button.setChecked(False)
     set_prices("¥", "30")
     type_in(panel().prices.rest.editors["FARES"], "0:2,50; 6:4,50")
     seen["answer"] = ask("invest", BUDGET="6,000,000", SCENARIOS=PLAN["scenarios"])
-    seen["projects"] = {row["名称"]: [row["stalls_added"], row["kind"], row["泊位数"]] for row in table("Projects")}
+    seen["projects"] = {row["名称"]: [row["stalls_added"], row["kind"], row["泊位数"]] for row in table("projects")}
     picture("small answer")
     print_layout("small layout")
     reopen("small.qgz")
+    before = dict(plugin().menu.study.values)
     qgis.utils.unloadPlugin("parkride")
+    QgsApplication.setTranslation("en_US")
     pause(PLAN["pause"])
     assert qgis.utils.loadPlugin("parkride") and qgis.utils.startPlugin("parkride")
     open_panel()
+    seen["in English"] = last_answer(before)
     seen["again"], seen["report"] = ask("invest"), str(panel().answer.report)
+    assert panel().forward.text() == "Run again"
+
+
+def last_answer(values):
+    """Whether the study still has these values, and what the last page says of the run that the project holds."""
+    panel().tabs.setCurrentIndex(4)
+    answer = panel().answer
+    return [plugin().menu.study.values == values, answer.headline.text(), answer.note.text(), bool(answer.report)]
 
 
 def install(archive):
@@ -193,6 +216,7 @@ def walk(seen):
     window.findChild(QDockWidget, "Browser").hide()
     start = time.monotonic()
     {city.__name__: city for city in (porto_alegre, puget_sound, boston, small_city)}[PLAN["city"]](seen)
+    seen["untranslated"] = proofreader.english()
     seen["seconds"] = time.monotonic() - start
 
 
