@@ -49,6 +49,17 @@ _ROUTE_COUNTS: dict[str, Callable[[int], Message]] = {
     "trolleybus": lambda count: trn("{count:,} trolleybus route", "{count:,} trolleybus routes", count),
     "monorail": lambda count: trn("{count:,} monorail route", "{count:,} monorail routes", count),
 }
+_NAMES_BESIDE_RAIL = {
+    "bus": tr("buses"),
+    "trolleybus": tr("trolleybuses"),
+    "ferry": tr("ferries"),
+    "aerial lift": tr("aerial lifts"),
+}
+
+
+def name_of_mode(mode: str) -> Message:
+    """Return a plural noun such as "buses" for a mode other than rail."""
+    return _NAMES_BESIDE_RAIL.get(mode, tr("routes of other types"))
 
 
 def modes_of(route_types: pd.Series) -> list[str]:

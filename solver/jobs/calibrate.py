@@ -25,6 +25,7 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..layer import Layer
 from ..messages import NOTHING, Message, parameter, tr, trn
+from ..parameters.labels import labelled
 from ..study.problems import problems_layer
 from ..wording import sentences, some
 from . import assumptions
@@ -98,7 +99,7 @@ def run(job: Job, feedback: Feedback) -> Result[Calibrated]:
         "CV_CORRELATION": held_out.correlation if held_out and np.isfinite(held_out.correlation) else None,
         "CV_MEAN_RMSE": held_out and held_out.mean_rmse,
     }
-    file = fitted.file and replace(fitted.file, warnings=tuple(fitted.caveats))
+    file = fitted.file and replace(fitted.file, warnings=tuple(labelled(one, job.algorithm) for one in fitted.caveats))
     return job.result(
         layers,
         values,

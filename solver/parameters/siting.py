@@ -95,8 +95,8 @@ PROBLEMS = LayerOutput(
     "OUTPUT_PROBLEMS",
     tr("Input problems"),
     tr(
-        "A point marks each zone, site, station or piece of network that could not be used. The fields are kind, id "
-        "and reason."
+        "A point marks each zone, site, station or piece of network that could not be used. The fields are kind, id, "
+        "reason and cause (the reason as a code that is the same in every language)."
     ),
     style="problems",
     by_default=False,
@@ -126,7 +126,8 @@ PLAN_OUTPUTS: tuple[Output, ...] = (
         tr("Outcome of each candidate"),
         tr(
             "Each candidate has the fields site_id, selected, alone (the cars that it would attract as the only "
-            "site), reason (why it was not chosen) and, if the sites have names, name."
+            "site), reason (why it was not chosen), outcome (the reason as a code that is the same in every language) "
+            "and, if the sites have names, name."
         ),
         style="candidates",
     ),

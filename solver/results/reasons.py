@@ -1,6 +1,8 @@
-"""Why each candidate was not chosen, in words."""
+"""Why each candidate was not chosen, as a code and in words."""
 
 from __future__ import annotations
+
+from enum import Enum
 
 import numpy as np
 
@@ -12,51 +14,70 @@ from ..search.sensitivity import Exchange, best_exchanges
 from ..wording import listed, sentences
 
 
-def reasons(forecast: Forecast, feedback: Feedback) -> np.ndarray:
-    """The reason for each site, or None if it is open. Each starts with its kind, followed by a colon."""
+class Outcome(Enum):
+    """What became of a candidate. The values are those of the output field ``outcome``, in every language."""
+
+    CHOSEN = "chosen"
+    EXCLUDED = "excluded"
+    OUT_OF_REACH = "out of reach"
+    NO_USERS = "no users"
+    CAPACITY = "capacity"
+    SPACING = "spacing"
+    FEWER_USERS = "fewer users"
+    MISSED = "missed"
+    NO_ROOM = "no room"
+    BUDGET = "budget"
+
+
+def reasons(forecast: Forecast, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
+    """Return the value of each site's `Outcome`, and the reason in words, which is None if the site is open."""
     model, plan = forecast.model, forecast.plan
     closed = np.setdiff1d(np.arange(model.problem.site_count), [*plan.sites, *model.rules.excluded])
     exchanges = best_exchanges(model.problem, plan, model.rules, feedback) if len(closed) else {}
+    found = dict.fromkeys(model.rules.excluded, (Outcome.EXCLUDED, tr("Excluded: its status rules it out.")))
+    found |= {
+        site: _useless(forecast, site) or _beaten(forecast, site, exchanges.get(site)) for site in closed.tolist()
+    }
+    outcomes = np.full(model.problem.site_count, Outcome.CHOSEN.value, dtype=object)
     words = np.full(model.problem.site_count, None, dtype=object)
-    words[list(model.rules.excluded)] = str(tr("Excluded: its status rules it out."))
-    for site in closed.tolist():
-        words[site] = str(_useless(forecast, site) or _beaten(forecast, site, exchanges.get(site)))
-    return words
+    for site, (outcome, reason) in found.items():
+        outcomes[site], words[site] = outcome.value, str(reason)
+    return outcomes, words
 
 
-def _useless(forecast: Forecast, site: int) -> Message:
+def _useless(forecast: Forecast, site: int) -> tuple[Outcome, Message] | None:
     model = forecast.model
     if np.isinf(model.costs.ride[site]).all():
-        return tr("Out of reach: no rail ride leads from it to a destination.")
+        return Outcome.OUT_OF_REACH, tr("Out of reach: no rail ride leads from it to a destination.")
     if np.isinf(model.costs.access[:, site]).all():
-        return tr("Out of reach: no road leads to it.")
+        return Outcome.OUT_OF_REACH, tr("Out of reach: no road leads to it.")
     if model.problem.alone[site] < NOBODY:
-        return tr("No users: driving is cheaper for every trip.")
+        return Outcome.NO_USERS, tr("No users: driving is cheaper for every trip.")
     if model.study.sites.own_capacity[site] == 0:
-        return tr("Capacity: it has no stalls.")
-    return NOTHING
+        return Outcome.CAPACITY, tr("Capacity: it has no stalls.")
+    return None
 
 
-def _beaten(forecast: Forecast, site: int, exchange: Exchange | None) -> Message:
+def _beaten(forecast: Forecast, site: int, exchange: Exchange | None) -> tuple[Outcome, Message]:
     rules, opened = forecast.model.rules, forecast.plan.sites
     swap = NOTHING if exchange is None else _swap(rules.name(exchange.replaces), exchange.change)
     if exchange is not None and exchange.change > 0:
         if exchange.overflows and rules.capacity_rule == "reject":
-            return sentences(tr("Capacity: with it, a lot would be over its capacity."), swap)
+            return Outcome.CAPACITY, sentences(tr("Capacity: with it, a lot would be over its capacity."), swap)
         if rules.capacity_rule == "fill" and np.isfinite(forecast.capacity).any():
-            return sentences(tr("Capacity: it would be better only if lots had no limit."), swap)
+            return Outcome.CAPACITY, sentences(tr("Capacity: it would be better only if lots had no limit."), swap)
     if len(near := opened[rules.too_close[site, opened]]):
         neighbours = (
             tr("{site} ({km:.1f} km)", site=rules.name(other), km=rules.distances[site, other]) for other in near
         )
-        return sentences(tr("Spacing: it is too close to {sites}.", sites=listed(neighbours)), swap)
+        return Outcome.SPACING, sentences(tr("Spacing: it is too close to {sites}.", sites=listed(neighbours)), swap)
     if exchange is not None and exchange.change < 0.05:
-        return sentences(tr("Fewer users: no exchange for a chosen site would help."), swap)
+        return Outcome.FEWER_USERS, sentences(tr("Fewer users: no exchange for a chosen site would help."), swap)
     if exchange is not None:
-        return sentences(tr("Missed by the search: it would improve the plan."), swap)
+        return Outcome.MISSED, sentences(tr("Missed by the search: it would improve the plan."), swap)
     if len(opened) == len(rules.required) + len(rules.existing):
-        return tr("No room: the required sites take all the places in the plan.")
-    return tr("Budget: it costs too much to replace any one chosen site.")
+        return Outcome.NO_ROOM, tr("No room: the required sites take all the places in the plan.")
+    return Outcome.BUDGET, tr("Budget: it costs too much to replace any one chosen site.")
 
 
 def _swap(site: str, change: float) -> Message:

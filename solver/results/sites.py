@@ -47,15 +47,16 @@ def sites_layer(forecast: Forecast, **more: Any) -> Layer:
 
 
 def candidates_layer(forecast: Forecast, feedback: Feedback, **more: Any) -> Layer:
-    sites = forecast.model.study.sites
+    sites, (outcomes, words) = forecast.model.study.sites, reasons(forecast, feedback)
     table = pd.DataFrame(
         {
             "site_id": sites.labels,
             "selected": np.isin(np.arange(len(sites)), forecast.plan.sites),
             "alone": forecast.model.problem.alone,
-            "reason": reasons(forecast, feedback),
+            "reason": words,
             **more,
             **sites.name_column(),
+            "outcome": outcomes,
         }
     )
     return Layer("candidates", table, shapely.points(sites.xy))

@@ -13,7 +13,7 @@ from ..geometry.shapes import SLACK, standing_points
 from ..layer import Layer
 from ..messages import tr, trn
 from ..study.places import names_in
-from ..study.problems import InputProblem
+from ..study.problems import Cause, InputProblem
 from ..study.rail import Rail
 from ..wording import sentences
 from .journeys import Walks
@@ -135,7 +135,7 @@ def _unserved(
         "These stations are not used. Move them onto their lines. If a rail feature has its own ride time, trains stop "
         "only at its ends."
     )
-    problem = InputProblem("station", labels, xy[idle], reason)
+    problem = InputProblem("station", labels, xy[idle], Cause.NO_SERVICE, reason)
     problems = [problem.reported(effect, feedback)]
 
     stops_on_line = np.bincount(distinct_pairs(track.line_of_node[node], stop)[0], minlength=track.line.max() + 1)
@@ -143,7 +143,7 @@ def _unserved(
     if len(stranded):
         rows = rail.layer.table.index.to_numpy()[stranded.feature]
         reason = tr("On a piece of line with fewer than two stations")
-        problems.append(InputProblem.on_lines("rail", rows, stranded.shapes, reason))
+        problems.append(InputProblem.on_lines("rail", rows, stranded.shapes, Cause.CUT_OFF, reason))
         feedback.warn(
             trn(
                 "{layer}: nobody can ride {count:,} feature, because it is on a piece of line with fewer than two "

@@ -16,7 +16,7 @@ from ..layer import Layer
 from ..messages import tr, trn
 from ..study.directions import BACKWARD, BOTH, FORWARD
 from ..study.osm import off_the_ground, tag
-from ..study.problems import InputProblem
+from ..study.problems import Cause, InputProblem
 from ..study.roads import Roads
 from ..wording import sentences
 
@@ -110,7 +110,7 @@ def connected_roads(roads: Roads, drawing_gap: float | None, feedback: Feedback)
         feedback.warn(warning)
     rows = roads.layer.table.index.to_numpy()[cut_off.feature]
     reason = tr("Not connected in both directions to the main road network")
-    return links.take(keep), InputProblem.on_lines("road", rows, cut_off.shapes, reason)
+    return links.take(keep), InputProblem.on_lines("road", rows, cut_off.shapes, Cause.CUT_OFF, reason)
 
 
 def _noded(roads: Roads, drawing_gap: float | None, feedback: Feedback) -> Links:

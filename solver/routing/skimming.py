@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..geometry.shapes import SLACK
 from ..messages import Message, tr, trn
-from ..study.problems import InputProblem
+from ..study.problems import Cause, InputProblem
 from ..study.study import Study
 from ..wording import sentences, some
 from .driving import road_drives
@@ -107,14 +107,14 @@ def _rides(
     rideable, rule = np.isfinite(rides.minutes), _ride_rule(study, riding)
     if not rideable.any():
         raise InputError(_why_no_ride(study, problems, rule))
-    idle = sites.problem("site", ~rideable.any(axis=1), tr("No ride leads from here to a destination"))
+    idle = sites.problem("site", ~rideable.any(axis=1), Cause.NO_RIDE, tr("No ride leads from here to a destination"))
     idle = idle.reported(sentences(tr("These sites cannot attract any users."), rule), feedback)
     beyond = wanted[~rideable.any(axis=0)]
     effect = tr(
         "The trips that end there ({percent:.0f} % of all) cannot park and ride, but those that start there can.",
         percent=100 * study.trips.sum(axis=0)[beyond].sum() / study.trips.sum(),
     )
-    unreached = zones.problem("zone", beyond, tr("No ride leads here from a site"))
+    unreached = zones.problem("zone", beyond, Cause.NO_RIDE, tr("No ride leads here from a site"))
     return rides, [*problems, idle, unreached.reported(sentences(effect, rule), feedback)]
 
 
@@ -188,8 +188,8 @@ def _routed_drives(
     effect = tr("No drive starts or ends there, unless it has an observed time. Extend the roads, or raise {MAX_SNAP}.")
     return drives, [
         cut_off,
-        zones.problem("zone", far[: len(zones)], reason).reported(effect, feedback),
-        sites.problem("site", far[len(zones) :], reason).reported(effect, feedback),
+        zones.problem("zone", far[: len(zones)], Cause.OFF_ROADS, reason).reported(effect, feedback),
+        sites.problem("site", far[len(zones) :], Cause.OFF_ROADS, reason).reported(effect, feedback),
     ]
 
 

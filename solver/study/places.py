@@ -18,7 +18,7 @@ from ..tables.fields import Tiers, plain
 from ..wording import some
 from .attributes import field_or, optional_field
 from .id_fields import checked_ids, id_field
-from .problems import InputProblem
+from .problems import Cause, InputProblem
 from .statuses import CANDIDATE, EXISTING, read_statuses
 
 ZONE_IDS = (
@@ -106,9 +106,9 @@ class Places:
         """Return a ``name`` column for an output table, or no column if the names would only repeat the ids."""
         return {"name": self.names[which]} if (self.names != self.labels).any() else {}
 
-    def problem(self, kind: str, which: np.ndarray, reason: Message) -> InputProblem:
+    def problem(self, kind: str, which: np.ndarray, cause: Cause, reason: Message) -> InputProblem:
         """Record that the places selected by `which` have a problem. `kind` is "zone" or "site"."""
-        return InputProblem(kind, self.labels[which], self.xy[which], reason)
+        return InputProblem(kind, self.labels[which], self.xy[which], cause, reason)
 
 
 @dataclass(frozen=True, eq=False)

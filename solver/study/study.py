@@ -13,7 +13,7 @@ from ..layer import Layer
 from ..messages import tr
 from .observed import ObservedTimes
 from .places import Places, Sites, Zones
-from .problems import InputProblem
+from .problems import Cause, InputProblem
 from .rail import Rail
 from .roads import Roads
 
@@ -72,6 +72,6 @@ def strays(zones: Places, sites: Places, feedback: Feedback) -> list[InputProble
     reason = tr("Over {km:g} km from the rest of the city", km=STRAY_KM)
     effect = tr("These positions are used as they are, which can distort the result. Check the coordinates.")
     return [
-        places.problem(kind, which, reason).reported(effect, feedback)
+        places.problem(kind, which, Cause.STRAY, reason).reported(effect, feedback)
         for kind, places, which in zip(("zone", "site"), (zones, sites), far)
     ]

@@ -1,7 +1,6 @@
 """The study panel on the example city's files. The walks in the desktop are in test_walk.py."""
 
 import json
-import re
 import shutil
 import zipfile
 from pathlib import Path

@@ -50,11 +50,9 @@ def test_a_name_inside_a_label_is_not_replaced():
     assert labelled(tr("Set {OD_TRIPS_FIELD} and {REPORT}.")) == "Set “OD table: trips” and “Report”."
 
 
-def test_names_in_a_plain_string_are_replaced():
-    assert labelled("ZONES layer 'P': set CAPACITY_RULE to fill, or P to two. GTFS is fine for P&R.") == (
-        "“Zones” layer 'P': set “When a lot is too small” to “Let it fill up”, or “Number of sites” to two. "
-        "GTFS is fine for P&R."
-    )
+def test_a_plain_string_is_left_as_it_is():
+    text = "ZONES layer 'P': set CAPACITY_RULE to fill."
+    assert labelled(text) == text
 
 
 @pytest.mark.parametrize(
