@@ -8,10 +8,13 @@ from .messages import Message, tr, verbatim
 class ParkRideError(Exception):
     """The base class of every error that is shown to the user as it is."""
 
+    def __init__(self, message: Message) -> None:
+        super().__init__(message)
+
     @property
     def message(self) -> Message:
         """The error's text as a value, which can be rendered with labels or placed in another message."""
-        return verbatim(self.args[0] if len(self.args) == 1 else str(self))
+        return verbatim(self.args[0])
 
 
 class InputError(ParkRideError, ValueError):
@@ -27,7 +30,7 @@ class InfeasibleError(ParkRideError):
         True if no plan exists, and False if the search merely found none.
     """
 
-    def __init__(self, message: str, proven: bool = True) -> None:
+    def __init__(self, message: Message, proven: bool = True) -> None:
         super().__init__(message)
         self.proven = proven
 

@@ -6,6 +6,7 @@ import copy
 from collections.abc import Callable
 
 from .errors import Cancelled
+from .messages import Message
 
 
 def _ignore(_: object) -> None:
@@ -46,12 +47,12 @@ class Feedback:
     def __init__(
         self,
         on_progress: Callable[[float], None] = _ignore,
-        on_info: Callable[[str], None] = _ignore,
-        on_warning: Callable[[str], None] = _ignore,
+        on_info: Callable[[Message], None] = _ignore,
+        on_warning: Callable[[Message], None] = _ignore,
         is_cancelled: Callable[[], bool] = lambda: False,
     ) -> None:
-        self.log: list[str] = []
-        self.warnings: list[str] = []
+        self.log: list[Message] = []
+        self.warnings: list[Message] = []
         self._on_progress = on_progress
         self._on_info = on_info
         self._on_warning = on_warning
@@ -59,7 +60,7 @@ class Feedback:
         self._start, self._width = 0.0, 1.0
         self._reached = [0.0]  # shared by all parts, so that the bar never runs backwards
 
-    def info(self, text: str) -> None:
+    def info(self, text: Message) -> None:
         """Add a line to the log, to say how an input was read or what was found.
 
         Parameters
@@ -70,7 +71,7 @@ class Feedback:
         self.log.append(text)
         self._on_info(text)
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: Message) -> None:
         """Give a warning, to say what was skipped, repaired or assumed. Warnings also appear in the report.
 
         Parameters

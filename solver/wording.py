@@ -40,11 +40,6 @@ def some(values: Iterable[object], most: int = 5) -> Message:
     return shown if len(items) <= most else tr("{shown} and {count:,} more", shown=shown, count=len(items) - most)
 
 
-def counted(number: int, noun: str, plural: str = "") -> str:
-    """'1 site', '2 sites'."""
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
 def cars(users: float) -> str:
     """A number of cars: a whole number, unless there are only a few."""
     return f"{users:,.0f}" if abs(users) >= 9.5 else f"{users:.2g}"

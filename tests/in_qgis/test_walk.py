@@ -20,7 +20,7 @@ from pseudo_language import in_english
 import parkride
 from parkride.benchmarks.regions import PRICES
 
-PROOFREAD_THE_REPORT = False  # with its headlines in the panel and the layer tree
+PROOFREAD_THE_REPORT = True  # with its headlines in the panel and the layer tree
 
 
 def walk(city, data, folder, profile=None, **more):

@@ -96,3 +96,28 @@ def test_lists_and_plurals():
 
 def test_a_copy_of_a_message_is_still_a_value():
     assert copy.deepcopy([tr("Raise {P} to {least}.", least=3)])[0].values == {"least": 3}
+
+
+# The citation, the generated docstrings, words that are looked for in data or in other libraries' warnings, and codes.
+NOT_MESSAGES = (
+    "Fang, He", "Valid PROJ", ".*(empty DataFrame", "park and ride", "out of reach", "destination to dest",
+    "Park and Ride studies", "There is no output",
+)  # fmt: skip
+
+
+def untranslated_prose(source):
+    tree, excused = ast.parse(source), set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Expr):
+            excused.add(node.value)
+        elif isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("tr", "trn"):
+            excused.update(node.args[:2])
+    texts = (node.value for node in ast.walk(tree) if isinstance(node, ast.Constant) and node not in excused)
+    prose = (text for text in texts if isinstance(text, str) and re.search(r"\b(the|is|are|of|to|not|a|and) ", text))
+    return [text for text in prose if not text.startswith(NOT_MESSAGES)]
+
+
+def test_no_english_sentence_stands_outside_a_template():
+    assert untranslated_prose('"""It is a docstring."""\nsay(tr("It is full."), f"{lot} is full.")') == [" is full."]
+    found = {path.name: untranslated_prose(path.read_text("utf-8")) for path in SHIPPED if path.name != "docstrings.py"}
+    assert not {name: texts for name, texts in found.items() if texts}
