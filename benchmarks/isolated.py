@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import json
 import resource
 import subprocess
@@ -10,12 +11,16 @@ import tempfile
 import time
 from typing import Any
 
+from .common import ROOT
+
 MAPS = dict.fromkeys(["OUTPUT", "OUTPUT_CANDIDATES", "OUTPUT_FLOWS", "OUTPUT_ZONES"], "TEMPORARY_OUTPUT")
 
 
 def in_qgis(algorithm: str, parameters: dict[str, Any]) -> dict[str, Any]:
     """The numeric outputs, with `seconds`, peak `gigabytes`, and the `longest_wait` between two checks for Cancel."""
     command = [sys.executable, "-m", __name__, algorithm, json.dumps({**MAPS, **parameters})]
+    compileall.compile_dir(ROOT / "solver", quiet=1)  # as after a user's first run, even if Python keeps no bytecode
+    compileall.compile_dir(ROOT / "algorithms", quiet=1)
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode:
         raise SystemExit(done.stderr)

@@ -15,7 +15,9 @@ from .origins import OriginDemand
 from .pairs import Pairs
 
 PRECISION = 1e-3  # of the estimated shadow prices
-NEGLIGIBLE = 1e-3  # an origin that sends a site less than this share of its largest flow is not loaded again
+# An origin is loaded again if it sends a site this share of the site's largest flow. Past the main origins, it must
+# send the second share.
+NEAR, MAIN_ORIGINS, NEAR_AMONG_MANY = 1e-3, 100, 1e-2
 ROUNDS = 4
 SETTLED = 0.3  # the corrections end when one of them moves less than this share of the closed site's users
 
@@ -62,7 +64,9 @@ def estimated_losses(pairs: Pairs, prices: np.ndarray, stalls: np.ndarray, feedb
     shares, users, main_lot = loads.shares(pairs), loads.flows.sum(axis=1), loads.flows.argmax(axis=1)
     for site in np.flatnonzero(loads.flows.any(axis=0)):
         feedback.progress(site / len(losses))
-        is_near = loads.flows[:, site] > NEGLIGIBLE * loads.flows[:, site].max()
+        falling = np.sort(loads.flows[:, site])[::-1]
+        least = np.clip(falling[min(MAIN_ORIGINS, len(falling) - 1)], NEAR * falling[0], NEAR_AMONG_MANY * falling[0])
+        is_near = loads.flows[:, site] > least
         near, rest = np.count_nonzero(is_near), np.setdiff1d(np.flatnonzero(stalls), site)
         group = np.unique(np.where(is_near, np.arange(-len(users), 0), main_lot), return_inverse=True)[1]
         merge = sparse.csr_matrix((np.ones(len(group)), (group, np.arange(len(group)))))

@@ -54,7 +54,7 @@ class Forecast:
             return cls(model, plan)
         if today.sites == set(plan.sites.tolist()):
             return cls(model, plan, cls(model, plan))
-        return cls(model, plan, cls.of_alternative(today, None, feedback, near=plan))
+        return cls(model, plan, cls.of_alternative(today, None, feedback, near=plan.baseline or plan))
 
     @classmethod
     def of_alternative(

@@ -56,7 +56,7 @@ class Result(Generic[F_co]):
     forecast: Forecast | None
     appraisal: Appraisal | None
     robustness: Robustness | None
-    warnings: list[str]
+    warnings: list[Message]
     caveats: list[Message]
     frame: Frame | None
     crs: Any

@@ -38,6 +38,8 @@ class Plan:
         The record of heuristic concentration, if that method was used.
     residual : float
         The largest relative difference between a full lot's demand and its stalls.
+    baseline : Plan or None
+        The required and existing sites alone, if the search worked them out.
     """
 
     sites: np.ndarray
@@ -49,6 +51,7 @@ class Plan:
     proven: bool
     stages: Stages | None = None
     residual: float = 0.0
+    baseline: Plan | None = None
 
     @property
     def gap(self) -> float:

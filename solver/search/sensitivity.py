@@ -105,8 +105,10 @@ def best_exchanges(
         for other, change, over in zip(fits.tolist(), after - users, overflows):
             if other not in best or change > best[other].change:
                 best[other] = Exchange(site, float(change), bool(over))
-    if matrix.pairs is not problem.pairs:
-        # An estimate must not claim that the search missed a better plan.
+    # An estimate must not claim that the search missed a better plan. Where lots fill up, no exchange claims that.
+    if matrix.pairs is not problem.pairs and not (
+        rules.capacity_rule == "fill" and np.isfinite(stalls[plan.sites]).any()
+    ):
         gains = [site for site, exchange in best.items() if exchange.change > 0 and not exchange.overflows]
         gains = sorted(gains, key=lambda site: -best[site].change)[:RECHECKED]
         before = evaluate(problem, plan.sites, feedback=feedback).users if gains else 0.0

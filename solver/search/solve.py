@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -118,6 +119,8 @@ def solve(
     state, bound = found.state(found.steps), found.users if is_reached(bound, found.users) else bound
     state.warn_unless_converged(feedback)
     plan = plan_of(problem, rules, options.opened(found.chosen), state, bound, stages)
+    if isinstance(search, EquilibriumSearch):
+        plan = replace(plan, baseline=plan_of(problem, rules, options.fixed, search.baseline))
     feedback.info(_summary(plan))
     if advise and rejects:
         diagnosis.compare_with_fill(found)

@@ -35,7 +35,7 @@ class DataPage(Rows):
         super().__init__(study)
         self.reading: Reading | None = None
         self.step_notes: dict[str, Message] = {}
-        self.step_details: list[str] = []
+        self.step_details: list[Message] = []
         self.files = button(tr("Add files…"), self.add_files.emit)
         self.feed, self.again = (
             button(tr("Import GTFS zips…"), self.add_feed.emit),
