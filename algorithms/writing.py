@@ -57,6 +57,24 @@ def write_layer(
     feedback: Feedback,
 ) -> str:
     """Write one output layer, close its file, and return its id or its path."""
+    target = _through_sink(algorithm, parameters, context, output, layer, crs, address, feedback)
+    # QGIS writes a table's last features as the sink closes, and does not say if that fails.
+    if address and address.layer and address.suffix in DATABASES and row_count(address) < len(layer):
+        raise unwritable(parameter(output.name), tr("the database refused its rows"))
+    return target
+
+
+def _through_sink(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    context: QgsProcessingContext,
+    output: LayerOutput,
+    layer: Layer,
+    crs: QgsCoordinateReferenceSystem,
+    address: Address | None,
+    feedback: Feedback,
+) -> str:
+    """Write the features. The sink ends with this call, even if a debugger has kept a copy of its variables."""
     layer = replace(layer, table=fitted(layer.table, address.suffix if address else ""))
     fields = fields_of(layer.table, SHAPEFILE_TEXT if address and address.suffix == ".shp" else 0)
     kind = geometry_type(layer, output.geometry)
@@ -84,7 +102,4 @@ def write_layer(
                 raise unwritable(parameter(output.name), sink.lastError())
     finally:
         del sink  # closes the file
-    # QGIS writes a table's last features as the sink closes, and does not say if that fails.
-    if address and address.layer and address.suffix in DATABASES and row_count(address) < len(layer):
-        raise unwritable(parameter(output.name), tr("the database refused its rows"))
     return str(target)

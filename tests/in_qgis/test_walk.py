@@ -20,8 +20,6 @@ from pseudo_language import in_english
 import parkride
 from parkride.benchmarks.regions import PRICES
 
-PROOFREAD_THE_REPORT = True  # with its headlines in the panel and the layer tree
-
 
 def walk(city, data, folder, profile=None, **more):
     plan = {
@@ -29,7 +27,6 @@ def walk(city, data, folder, profile=None, **more):
         "city": city,
         "pause": 2,
         "scenarios": "2",
-        "proofread the report": PROOFREAD_THE_REPORT,
         **more,
     }
     (folder / "walk.json").write_text(json.dumps(plan))

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import shapely
 from cities import FAULTS
-from osgeo import ogr, osr
+from osgeo import gdal, ogr, osr
 
 from parkride import Cancelled, Feedback
 from parkride.files import reading
@@ -49,6 +49,15 @@ def write(path, fields):
             feature.SetField(name, values[row])
         layer.CreateFeature(feature)
     return path
+
+
+@pytest.fixture(autouse=True)
+def without_qgis_settings():
+    """QGIS, which other tests start in this process, stops GDAL from decoding shapefiles."""
+    before = gdal.GetConfigOption("SHAPE_ENCODING")
+    gdal.SetConfigOption("SHAPE_ENCODING", None)
+    yield
+    gdal.SetConfigOption("SHAPE_ENCODING", before)
 
 
 def is_read_fast(address, monkeypatch):

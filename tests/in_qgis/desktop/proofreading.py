@@ -89,23 +89,13 @@ def map_texts():
                 )
 
 
-def answers():
-    """The sentences of the report that the panel, the layer tree and the layout repeat."""
-    for group in project.layerTreeRoot().findGroups(True):
-        if group.customProperty("parkride/run"):
-            yield group.name().partition(": ")[2]
-            yield from (group.customProperty(f"parkride/{name}") for name in ("title", "headline", "more"))
-    yield "million"
-
-
 def without_markup(text):
     return html.unescape(re.sub(r"(?s)<(style|script|metadata)\b.*?</\1>|</?[A-Za-z!?][^>]*>", " ", text))
 
 
 class Proofreader:
-    def __init__(self, with_report):
+    def __init__(self):
         self.is_on = os.environ["TOUR_LANGUAGE"] == "pseudo"
-        self._with_report = with_report
         self._texts, self._known, self._layers_read = set(), set(), set()
 
     def allow(self, text):
@@ -117,11 +107,10 @@ class Proofreader:
         if not self.is_on:
             return
         texts, panel = {*panel_texts(), *map_texts(), *toolbox_texts()}, plugin().menu.study_panel
-        if self._with_report and panel is not None and panel.answer.report is not None:
+        if panel is not None and panel.answer.report is not None:
             texts.update(without_markup(panel.answer.report.read_text(encoding="utf-8")).splitlines())
-        excused = [*(() if self._with_report else answers()), *NAMES]
         for text in texts:
-            for part in filter(None, excused):
+            for part in NAMES:
                 text = text.replace(part, " ")
             # Messages put the user's values in single quotes.
             self._texts.add(re.sub(r"(?<!\w)'.*?'(?!\w)", " ", without_markup(text)))

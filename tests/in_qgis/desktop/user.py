@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QScrollArea, QToolBar
 
 PLAN = json.loads((FOLDER / "walk.json").read_text())
 DATA, window = Path(PLAN["data"]), iface.mainWindow()
-proofreader = Proofreader(PLAN["proofread the report"])
+proofreader = Proofreader()
 
 
 def panel():
