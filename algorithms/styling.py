@@ -75,7 +75,9 @@ def store_style(target: str, output: LayerOutput, legend: Legend, inputs: list[P
         problem = compat.save_style_in_database(layer, "parkride")
     elif _belongs_to_another(path, inputs):
         problem = tr(
-            "'{file}' is the style of another file of that name. Give the output a name of its own.", file=path.name
+            "The style file '{file}' belongs to another file with the same name as this output. Give the output a "
+            "different name.",
+            file=path.name,
         )
     else:
         message, saved = layer.saveNamedStyle(str(path))

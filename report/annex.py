@@ -60,7 +60,10 @@ def _method(result: Result[Findings], settings: Settings) -> Iterator[Message]:
         )
         yield sentences(model, sensitivity(settings["THETA"], settings["VALUE_OF_TIME"]))
     if settings.get("CALIBRATION"):
-        yield tr("The way drivers choose comes from a calibration file, as does any correction for each counted lot.")
+        yield tr(
+            "The way drivers choose is taken from a calibration, which fits the model to the cars counted at lots. "
+            "Any corrections for individual lots come from the same calibration."
+        )
     elif settings.get("BEHAVIOUR") == "commuters" and result.forecast is not None:
         yield sentences(tr("The way drivers choose is set by built-in values, not by local counts."), built_in().note)
 

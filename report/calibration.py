@@ -128,7 +128,10 @@ def _fitted_values(fit: CommuterFit, algorithm: Algorithm) -> Iterator[Html]:
     yield notes(
         tr("A sensitivity of 0.03 means that each extra minute lowers the odds of park-and-ride by about 3 %."),
         tr("The reluctance is the time that park-and-ride must save before drivers like it as much as driving."),
-        tr("The nearer the nesting is to 0, the more of a new lot's cars come from other lots."),
+        tr(
+            "The nesting says how much lots compete with each other: the nearer it is to 0, the more of a new lot's "
+            "cars come from other lots."
+        ),
         tr("A penalty in minutes is added to the travel time. A penalty without a unit multiplies it."),
     )
 
@@ -157,8 +160,8 @@ def _lots(findings: Calibrated) -> Iterator[Html]:
     elif lots["full"].any():
         texts.append(
             tr(
-                "At a full lot, a model figure above the count is not treated as an error, because the lot may be "
-                "turning drivers away."
+                "At a full lot, the model may give more cars than were counted. This is not treated as an error, "
+                "because the lot may be turning drivers away."
             )
         )
     if lots["modelled"].isna().any():

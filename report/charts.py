@@ -112,7 +112,8 @@ def counts_chart(lots: pd.DataFrame, y_label: Message) -> Html:
     axes.set(xlim=(0, most), ylim=(0, most))
     caption = tr("Each point is one lot. The nearer it is to the line, the better the model matches the count.")
     full = tr(
-        "A full lot can lie above the line without error, because its count leaves out the drivers who found no room."
+        "A full lot above the line does not mean that the model is wrong, because its count leaves out the drivers "
+        "who found no room."
     )
     return _finished(
         axes,

@@ -72,9 +72,9 @@ def _use_figures(result: Result[Findings], forecast: Forecast) -> Iterator[tuple
         yield gain_range(result.robustness), caption
     elif forecast.model.spread is not None:
         low, high = (np.nansum(np.minimum(end, forecast.capacity)[forecast.featured]) for end in forecast.use_range)
-        caption = tr("cars at the lots, if all turn out low or all turn out high")
+        caption = tr("cars at the lots, from every lot at its low estimate to every lot at its high estimate")
         if forecast.adds_to_today:
-            caption = tr("cars at the new lots, if all turn out low or all turn out high")
+            caption = tr("cars at the new lots, from every lot at its low estimate to every lot at its high estimate")
         yield whole_span(low, high), caption
     else:
         yield tr("No range"), tr("Other assumptions were not tested")
@@ -144,14 +144,15 @@ def _basis(result: Result[Findings], forecast: Forecast) -> Message:
     settings = result.settings
     if settings["CALIBRATION"]:
         return sentences(
-            tr("The model is calibrated to the cars counted at today's lots."),
+            tr("The model was adjusted to match the cars counted at today's lots."),
             read_calibration(settings["CALIBRATION"]).note,
             tr("Counts do not show how many drivers a full lot turns away."),
         )
     if settings["BEHAVIOUR"] == "commuters":
         return tr(
             "No local counts were used. Drivers are assumed to choose as US commuters do, so the real total may be "
-            "half or double the forecast, or even further off. The ranges in this report may not cover that."
+            "half or double the forecast, or even further off. The ranges in this report may not allow for an error "
+            "of that size."
         )
     if is_made_up(forecast.model.study):
         return tr("This is a made-up city, and the way its drivers choose is an assumption.")

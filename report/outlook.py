@@ -77,7 +77,7 @@ def chosen_column(robustness: Robustness, sites: np.ndarray) -> tuple[Column, Me
     head = tr("Chosen in scenarios")
     note = tr(
         "“{column}” is how often the site is still chosen when the plan is made again with other assumptions. A "
-        "figure in brackets also counts the times that an alternative site within {km:g} km is chosen.",
+        "figure in brackets is how often either this site or an alternative within {km:g} km is chosen.",
         column=head,
         km=NEIGHBOUR_KM,
     )

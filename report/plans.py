@@ -83,8 +83,8 @@ def _stalls_column(decision: Decision, cell: Cell, forecast: Forecast) -> tuple[
     ]
     head = tr("Stalls to build")
     note = tr(
-        "“{column}” runs from just enough for the cars forecast to the most that the lot's capacity and the roads "
-        "around it allow.",
+        "“{column}” is a range. The lower figure is just enough for the forecast number of cars. The higher figure is "
+        "the most that the lot's capacity and the roads around it allow.",
         column=head,
     )
     return number_column(head, cells), note
@@ -162,7 +162,9 @@ def _steps(decision: Decision) -> Iterator[Message]:
             reaching,
             target=decision.min_rate,
         )
-        yield sentences(reach, tr("That takes at least {sites}.", sites=site_count(decision.fewest_sites() or 0)))
+        yield sentences(
+            reach, tr("Reaching the target takes at least {sites}.", sites=site_count(decision.fewest_sites() or 0))
+        )
     if reaching > left:
         yield trn(
             "{count:,} plan is ruled out because it would overload the roads around a site, which leaves {left:,}.",

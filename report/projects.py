@@ -28,8 +28,8 @@ def headline(result: Result[Investment]) -> Headline:
         return Headline(tr("Build nothing: no project that meets the rules would attract more cars."), unspent)
     by_gain = schedule.sites[np.argsort(-schedule.gains, kind="stable")]
     answer = trn(
-        "Add {count:,} stall at {sites}, for {cost}: {gain} a day would park and ride.",
-        "Add {count:,} stalls at {sites}, for {cost}: {gain} a day would park and ride.",
+        "Add {count:,} stall at {sites}, at a cost of {cost}: {gain} a day would park and ride.",
+        "Add {count:,} stalls at {sites}, at a cost of {cost}: {gain} a day would park and ride.",
         round(schedule.added.sum()),
         sites=site_names(investment.forecast.model.study.sites.names[by_gain]),
         cost=words.money(investment.costs.sum()),
@@ -74,9 +74,9 @@ def _projects_table(result: Result[Investment]) -> Iterator[Html]:
     ]
     head = tr("Additional cars a day")
     gain = tr(
-        "“{column}” is the gain across all lots, once the projects above it are built. It can be less than the cars "
-        "in the new stalls, because some of those move from other lots. A project can also add more once its "
-        "neighbour is built.",
+        "“{column}” is the number of cars that a project adds across all lots, assuming that the projects listed "
+        "above it are already built. It can be less than the cars in the new stalls, because some of those move from "
+        "other lots. A project may also add more cars once a neighbouring project is built.",
         column=head,
     )
     columns = [
@@ -100,8 +100,8 @@ def _optimality(schedule: Schedule) -> Message:
         return tr("This programme is proven best in the model: no other way to spend the budget adds more cars.")
     return tr(
         "In the model, no way to spend the budget adds more than {most}, so this programme is within {gap:.2g} % of "
-        "the best. It may be much closer than that, because this upper limit treats nearly every car in a new stall "
-        "as new to park-and-ride.",
+        "the best. It may be much closer to the best, because that limit assumes that nearly every car in a new stall "
+        "is new to park-and-ride, and has not moved from another lot.",
         most=car_count(schedule.most_added),
         gap=schedule.gap,
     )

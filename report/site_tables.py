@@ -39,7 +39,10 @@ def sites_table(forecast: Forecast, words: Words, more: Sequence[tuple[Column, M
     bars = tr("Each bar shows the cars at a site, and its outline shows the capacity.") if has_capacity else NOTHING
     moved = NOTHING
     if forecast.adds_to_today and rows["attraction"].sum() >= forecast.users_added + 1:
-        moved = tr("Some of these cars would move from today's lots, so the overall gain is less than their sum.")
+        moved = tr(
+            "Some of these cars would move from today's lots, so the overall gain is less than the total at the new "
+            "sites."
+        )
     explained = [
         (number_column(tr("Rank"), range(1, len(rows) + 1)), NOTHING),
         (text_column(tr("Site"), names), NOTHING),
@@ -69,7 +72,10 @@ def sites_table(forecast: Forecast, words: Words, more: Sequence[tuple[Column, M
 def likely_use_column(rows: pd.DataFrame) -> tuple[Column, Message]:
     """Return the column of each site's range from `low` to `high`, and the note that explains it."""
     head = tr("Likely use")
-    note = tr("“{column}” is the range in which the real number of cars at the lot falls 8 times in 10.", column=head)
+    note = tr(
+        "“{column}” is a range. There is an 8 in 10 chance that the real number of cars at the lot lies within it.",
+        column=head,
+    )
     return number_column(head, map(whole_span, rows["low"], rows["high"])), note
 
 

@@ -146,8 +146,8 @@ def _driving(forecast: Forecast, appraisal: Appraisal | None) -> Message:
     total = rounded(abs(km), 2)
     if km < 0:
         effect = tr(
-            "The plan adds {km} km of driving each morning, because the drives to the lots are longer than those that "
-            "they replace.",
+            "The plan adds {km} km of driving each morning, because the drives to the lots are longer than driving "
+            "all the way.",
             km=total,
         )
     else:

@@ -93,8 +93,8 @@ def middle_scenario(robustness: Robustness | None) -> Message:
     if robustness is None or robustness.middle_gain is None:
         return NOTHING
     return tr(
-        "The plan is optimised for the base assumptions, so it tends to do less well under others: the middle "
-        "scenario gives {cars}.",
+        "The plan was chosen to suit the study's main assumptions, so it tends to do less well under others. The "
+        "middle result of all the scenarios is {cars}.",
         cars=car_count(robustness.middle_gain),
     )
 

@@ -148,7 +148,11 @@ def _legend(layout: QgsPrintLayout, picture: QgsLayoutItemMap, layers: list[QgsM
         _keep_text_plain(legend, node)
         if rows > most:
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(most)))
-            title = tr("Other lots") if style == "lots" else trn("The first {count}", "The first {count}", most)
+            title = (
+                tr("Other lots")
+                if style == "lots"
+                else trn("The first {count} entry", "The first {count} entries", most)
+            )
             node.setCustomProperty("legend/title-label", str(title))
             legend.model().refreshLayerLegend(node)
     compat.set_legend_text(legend, 8)

@@ -37,10 +37,10 @@ def anchored_lots(
     if missed.any():
         feedback.warn(
             trn(
-                "The model cannot be made to show the count of {count:,} lot ({lots}). Check its rides, and that the "
-                "zones and trips cover where its users live.",
-                "The model cannot be made to show the counts of {count:,} lots ({lots}). Check their rides, and that "
-                "the zones and trips cover where their users live.",
+                "The model cannot reproduce the count of {count:,} lot ({lots}). Check the public transport from that "
+                "lot, and that the zones and trips cover where its users live.",
+                "The model cannot reproduce the counts of {count:,} lots ({lots}). Check the public transport from "
+                "those lots, and that the zones and trips cover where their users live.",
                 int(missed.sum()),
                 lots=some(lots.costs.study.sites.names[lots.sites[missed]]),
             )

@@ -74,8 +74,8 @@ class CustomFit:
             found.append(
                 tr(
                     "The counts cannot tell {THETA} and {PR_CONSTANT} apart: the first may be anything from {low:.2g} "
-                    "to {high:.2g}, with the second to match. Use the two values only together. To narrow them down, "
-                    "add counts from other kinds of lot, and from lots with free stalls.",
+                    "to {high:.2g}, and the second changes with it. Use the two values only together. To narrow them "
+                    "down, add counts from other kinds of lot, and from lots with empty stalls.",
                     low=low,
                     high=high,
                 )
@@ -87,8 +87,8 @@ class CustomFit:
         if free.sum() >= 3 and np.mean(counts.errors(self.demand)[free] ** 2) > np.var(counts.cars[free]) > 0:
             found.append(
                 tr(
-                    "For the lots with free stalls, the model is farther from the counts than their plain mean is. "
-                    "Do not rely on the forecast for any one site."
+                    "For the lots with empty stalls, the model's error is larger than that of using the mean count "
+                    "for every lot. Do not rely on the forecast for any one site."
                 )
             )
         return found
@@ -99,8 +99,8 @@ def fit_custom(model: LotDemand, counts: Counts, feedback: Feedback) -> CustomFi
     if counts.full[counts.known].all():
         raise InputError(
             tr(
-                "Every counted lot is full, so the counts show only that demand is at least this high. "
-                "Add lots with free stalls, or raise {FULL_AT}."
+                "Every counted lot is full, so the counts show only that demand is at least this high. Add lots with "
+                "empty stalls, or raise {FULL_AT}."
             )
         )
     minute = model.minute or 1.0

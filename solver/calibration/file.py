@@ -150,7 +150,7 @@ def _calibration(document: dict[str, Any]) -> Calibration:
     behaviour = Behaviour({key: values[key] for key in PRIORS}, values["cheaper_only"])
     spread, lots = document.get("spread", False), _mapping(document.get("lots"), "lots")
     if lots and behaviour.cheaper_only:
-        raise InputError(tr("The lots' constants do not go with 'cheaper_only'."))
+        raise InputError(tr("The lots' constants cannot be used together with 'cheaper_only'."))
     return Calibration(
         str(document.get("note", "")),
         behaviour,

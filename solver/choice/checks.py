@@ -51,7 +51,7 @@ def check_leg(name: str, cost: np.ndarray) -> None:
 
 
 def _refuse_costs(name: str, cost: np.ndarray, wrong: np.ndarray) -> None:
-    refuse(name, cost, wrong, tr("A cost must be a number, or inf where there is no way."))
+    refuse(name, cost, wrong, tr("A cost must be a number, or inf where there is no route."))
 
 
 def check_size(pairs: int, sites: int) -> None:

@@ -47,10 +47,10 @@ def too_many(forecast: Forecast) -> list[Message]:
     if huge.any():
         found.append(
             trn(
-                "{count:,} lot would draw over {limit:,} cars ({lots}), namely {most:,.0f}. Hardly any real lot holds "
-                "so many.",
-                "{count:,} lots would draw over {limit:,} cars ({lots}), up to {most:,.0f}. Hardly any real lot holds "
-                "so many.",
+                "{count:,} lot ({lots}) would draw {most:,.0f} cars, which is over {limit:,}. Hardly any real lot "
+                "holds so many.",
+                "{count:,} lots ({lots}) would each draw over {limit:,} cars, and the busiest would draw {most:,.0f}. "
+                "Hardly any real lot holds so many.",
                 int(huge.sum()),
                 limit=LARGEST_LOT,
                 lots=some(forecast.names[huge]),
@@ -93,16 +93,17 @@ def without_forecast(forecast: Forecast) -> list[Message]:
     if has_no_ride.any():
         found.append(
             tr(
-                "There is no forecast for {sites}, and the totals leave out any cars there, because no ride leads from "
-                "there to a destination. If a bus or a ferry does, import it too.",
+                "There is no forecast for {sites}, because no public transport in the study leads from there to a "
+                "destination. The totals leave out any cars there. If a bus or a ferry runs from there, import its "
+                "timetable too.",
                 sites=some(names[has_no_ride]),
             )
         )
     if not has_no_ride.all():
         found.append(
             tr(
-                "There is no forecast for {sites}, and the totals leave out any cars there, because no road leads "
-                "there. Extend the roads, or raise {MAX_SNAP}.",
+                "There is no forecast for {sites}, because no road leads there. The totals leave out any cars there. "
+                "Extend the roads, or raise {MAX_SNAP}.",
                 sites=some(names[~has_no_ride]),
             )
         )
@@ -118,8 +119,8 @@ def strays_from_counts(forecast: Forecast) -> list[Message]:
         return []
     return [
         tr(
-            "The counted lots draw {drawn:,.0f} cars here, but {cars:,.0f} were counted. If you meant no change since "
-            "the calibration, check the trips, the rail, the prices and which lots are open.",
+            "The counted lots draw {drawn:,.0f} cars in this run, but {cars:,.0f} were counted. If you did not mean "
+            "to change anything since the calibration, check the trips, the rail, the prices and which lots are open.",
             drawn=drawn,
             cars=cars,
         )
@@ -136,8 +137,9 @@ def full_but_not_filling(forecast: Forecast) -> list[Message]:
         return []
     return [
         tr(
-            "Some of today's lots are full ({lots}). With this capacity rule nobody takes the stalls that a new lot "
-            "frees there, so the gain is too low. Set {CAPACITY_RULE} to {CAPACITY_RULE:fill}.",
+            "Some of today's lots are full ({lots}). With this capacity rule nobody takes the stalls of drivers who "
+            "move from those lots to a new one, so the forecast gain is too low. Set {CAPACITY_RULE} to "
+            "{CAPACITY_RULE:fill}.",
             lots=some(full),
         )
     ]

@@ -28,11 +28,11 @@ def number_list(
     """
     text = tidied(text)
     given = tr("{name} is '{text}'.", name=parameter(name), text=text)
-    advice = tr("Leave out any mark between thousands, and put a semicolon between two numbers.")
+    advice = tr("Leave out thousands separators, and put a semicolon between two numbers.")
 
     def refusal(problem: Message) -> InputError:
         if _SURELY_SPLIT.search(text) or (_PERHAPS_SPLIT.search(text) and not whole):
-            return InputError(sentences(given, tr("It has a mark inside a number."), advice))
+            return InputError(sentences(given, tr("It has a separator inside a number."), advice))
         return InputError(sentences(given, problem, tr("Write a range or a list, such as {example}.", example=example)))
 
     values: set[float] = set()
@@ -42,7 +42,7 @@ def number_list(
             raise refusal(tr("It cannot be read."))
         first, last, step = float(match[1]), float(match[2] or match[1]), float(match[3] or 1)
         if last < first or step == 0:
-            raise refusal(tr("A range in it does not run upward."))
+            raise refusal(tr("A range in it does not go from a lower number to a higher one."))
         count = int((last - first) / step + 1e-9) + 1
         if len(values) + count > MOST_VALUES:
             raise refusal(tr("It has more than {most} values.", most=MOST_VALUES))

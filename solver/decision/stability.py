@@ -72,8 +72,8 @@ def sure_sites(cells: list[Cell], found: Stability) -> list[Message]:
             free[group] = False
             sentences.append(
                 tr(
-                    "The neighbours {sites} take each other's place: {share:.0f} % of the plans have one of them. The "
-                    "area is therefore more certain than the exact site.",
+                    "The neighbours {sites} are alternatives to each other: {share:.0f} % of the plans have one of "
+                    "them. The area is therefore more certain than the exact site.",
                     sites=listed(sites.names[group]),
                     share=100 * either,
                 )

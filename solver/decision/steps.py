@@ -98,7 +98,9 @@ class Decision:
             )
         if closest is None:
             roomiest = [cell for cell in self.cells if cell.p == self.cells[0].p][-1]
-            advice = tr("To see the nearest values that work, ask where to build (locate) with the same rules.")
+            advice = tr(
+                "To see the nearest values that allow a plan, run “Where to build” (locate) with the same rules."
+            )
             return Verdict(tr("No feasible plan was found."), sentences(roomiest.note, advice))
         first = next((cell for cell in self.cells if self.meets_rate(cell)), None)
         if first is None:
@@ -109,7 +111,7 @@ class Decision:
                 ),
             )
         advice = tr(
-            "That is too much for the roads at {sites}. Try smaller lots or more sites, or use the road limits as "
+            "That plan overloads the roads at {sites}. Try smaller lots or more sites, or use the road limits as "
             "{SITE_CAPACITY_FIELD}.",
             sites=first.model.rules.listed(self.overloaded(first)),
         )
@@ -122,7 +124,8 @@ class Decision:
 def _without_target(smallest: Cell, largest: Cell) -> Verdict:
     if _users(largest) <= _users(smallest):
         return Verdict(
-            tr("No plan draws more than the smallest, which has {sites}.", sites=_sites(smallest)), _draw(smallest)
+            tr("No plan draws more cars than the smallest plan, which has {sites}.", sites=_sites(smallest)),
+            _draw(smallest),
         )
     return Verdict(
         tr(

@@ -17,8 +17,8 @@ def log_forecast(forecast: Forecast, feedback: Feedback) -> None:
     if forecast.today is not None and forecast.adds_to_today:
         feedback.info(
             tr(
-                "This adds {added:,.0f} users to the {today:,.0f} of today's lots. The rest of the new sites' cars "
-                "come from other lots. It saves {km:,.0f} car-km more than today's lots do.",
+                "This adds {added:,.0f} users to the {today:,.0f} who use today's lots. The rest of the new sites' "
+                "cars come from other lots. It saves {km:,.0f} car-km more than today's lots do.",
                 added=forecast.users_added,
                 today=forecast.today.plan.users,
                 km=forecast.change.car_km_saved,
@@ -48,8 +48,9 @@ def log_forecast(forecast: Forecast, feedback: Feedback) -> None:
 def shadow_fee_meaning(cheaper_only: bool) -> Message:
     if cheaper_only:
         return tr(
-            "A shadow fee measures how much demand a full lot turns away. It is not the real fee that would just fill "
-            "the lot, because here only trips that are cheaper by park-and-ride may switch."
+            "A shadow fee measures how much demand a full lot turns away. It is not the extra fee that would in "
+            "practice leave the lot just full, because in this study drivers switch only where park-and-ride is "
+            "cheaper."
         )
     return tr("A shadow fee is the extra parking fee at which a full lot would be just full, with nobody turned away.")
 

@@ -106,10 +106,12 @@ def _warn_of_statuses(sites: Sites, feedback: Feedback) -> None:
     if (unbuilt := ~exists & (sites.own_capacity > 0)).any():
         feedback.warn(
             trn(
-                "The stalls of {count:,} site without the status 'existing' ({sites}) are not counted as today's. They "
-                "are the most that may be built there, unless {SITE_MAX_STALLS_FIELD} says otherwise.",
-                "The stalls of {count:,} sites without the status 'existing' ({sites}) are not counted as today's. "
-                "They are the most that may be built there, unless {SITE_MAX_STALLS_FIELD} says otherwise.",
+                "The stalls of {count:,} site without the status 'existing' ({sites}) are not treated as already "
+                "built. The number given is the most that may be built there, unless {SITE_MAX_STALLS_FIELD} says "
+                "otherwise.",
+                "The stalls of {count:,} sites without the status 'existing' ({sites}) are not treated as already "
+                "built. The number given is the most that may be built there, unless {SITE_MAX_STALLS_FIELD} says "
+                "otherwise.",
                 int(unbuilt.sum()),
                 sites=some(sites.names[unbuilt]),
             )

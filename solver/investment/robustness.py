@@ -157,11 +157,18 @@ def in_words(robustness: Robustness, sites: np.ndarray, names: np.ndarray) -> li
     found = [tr("In 8 of 10 scenarios the plan adds {low:,.0f} to {high:,.0f} users.", low=low, high=high)]
     if round(low) == round(high):
         found = [
-            tr("The plan adds {users:,.0f} users in nearly every scenario. Real use can still differ more.", users=low)
+            tr(
+                "The plan adds {users:,.0f} users in nearly every scenario. Real use may still differ by more than "
+                "the scenarios show.",
+                users=low,
+            )
         ]
     if round(robustness.loss):
         found.append(
-            tr("It typically adds {loss:.0f} % fewer users than the best plan for that scenario.", loss=robustness.loss)
+            tr(
+                "In a typical scenario, the plan adds {loss:.0f} % fewer users than the best plan for that scenario.",
+                loss=robustness.loss,
+            )
         )
     if round(least) != round(most):
         found.append(
@@ -176,8 +183,8 @@ def in_words(robustness: Robustness, sites: np.ndarray, names: np.ndarray) -> li
     if robustness.middle_gain is not None:
         found.append(
             tr(
-                "The forecast of {forecast:,.0f} lies above that range, because the plan is optimised for the base "
-                "assumptions. The middle scenario gives {middle:,.0f}.",
+                "The forecast of {forecast:,.0f} lies above that range, because the plan was chosen to suit the "
+                "study's main assumptions. The middle result of all the scenarios is {middle:,.0f}.",
                 forecast=robustness.forecast,
                 middle=robustness.middle_gain,
             )
@@ -185,7 +192,8 @@ def in_words(robustness: Robustness, sites: np.ndarray, names: np.ndarray) -> li
     if len(weak := sites[robustness.chosen_nearby[sites] < RARELY]):
         found.append(
             tr(
-                "Under {share} % of the scenarios build at or near {sites}, so other places would do about as well.",
+                "A site at or near {sites} is chosen in fewer than {share} % of the scenarios, so other places would "
+                "do about as well.",
                 share=RARELY,
                 sites=some(names[weak], 8),
             )

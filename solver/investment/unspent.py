@@ -100,8 +100,8 @@ def why_unspent(
         )
         return sentences(fact, *causes)
     fact = tr(
-        "Only {cost:,.0f} of the budget of {budget:,.0f} is spent, because more stalls would add nobody, either at a "
-        "lot or at a new site.",
+        "Only {cost:,.0f} of the budget of {budget:,.0f} is spent, because more stalls would add no users, either at "
+        "an existing lot or at a new site.",
         **money,
     )
     unsized = names[np.isinf(options.stalls)]

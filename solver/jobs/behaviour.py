@@ -53,9 +53,9 @@ def settle_behaviour(job: Job, feedback: Feedback) -> tuple[Job, Calibration | N
     if changes:
         feedback.warn(
             tr(
-                "The calibration was made with other prices or assumptions: {changes}. The differences are forecast as "
-                "changes from today, so today's lots will not show their counts. If you meant no change, restore those "
-                "values.",
+                "The calibration was made with other prices or assumptions: {changes}. The differences are forecast "
+                "as changes from today, so the modelled use of today's lots will not match their counts. If you did "
+                "not mean to change them, restore those values.",
                 changes=with_commas(changes),
             )
         )
@@ -67,8 +67,8 @@ def with_behaviour(job: Job, behaviour: Behaviour) -> Job:
     if not job.settings["VALUE_OF_TIME"]:
         raise InputError(
             tr(
-                "{VALUE_OF_TIME} is 0, but the built-in behaviour and calibration files count in minutes. Set it "
-                "above 0."
+                "{VALUE_OF_TIME} is 0, but the built-in behaviour and calibration files express costs in minutes. Set "
+                "it above 0."
             )
         )
     return replace(job, settings={**job.settings, **_parameters(behaviour, job.settings["VALUE_OF_TIME"] / 60)})

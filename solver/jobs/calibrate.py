@@ -146,8 +146,8 @@ def _check_reach(costs: TravelCosts, counts: Counts, possible: np.ndarray, cheap
     hopeless = costs.study.sites.names[counts.sites[~possible & (counts.cars > 0)]]
     if len(hopeless):
         fact = trn(
-            "The model can send nobody to {count:,} lot with cars counted ({lots}). Check the rail service there.",
-            "The model can send nobody to {count:,} lots with cars counted ({lots}). Check the rail service there.",
+            "In the model, no driver can use {count:,} lot with cars counted ({lots}). Check the rail service there.",
+            "In the model, no driver can use {count:,} lots with cars counted ({lots}). Check the rail service there.",
             len(hopeless),
             lots=some(hopeless),
         )
@@ -162,10 +162,15 @@ def _custom(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback) ->
     fit = fit_custom(demand, counts, feedback.part(0.07, 1))
     job, file = replace(job, settings={**job.settings, "THETA": fit.theta, "PR_CONSTANT": fit.pr_constant}), None
     if costs.prices.minute:
-        note = tr("Only the sensitivity and the constant were fitted, so today's lots do not show their counts.")
+        note = tr(
+            "Only the sensitivity and the constant were fitted, so the modelled use of today's lots does not match "
+            "their counts."
+        )
         file = Calibration(note, Behaviour.of(assumptions.logit(job.settings), costs.prices), None, city_settings(job))
     elif "OUTPUT_CALIBRATION" in job.wanted:
-        feedback.warn(tr("No calibration file is written, because it counts in minutes and {VALUE_OF_TIME} is 0."))
+        feedback.warn(
+            tr("No calibration file is written, because it expresses costs in minutes and {VALUE_OF_TIME} is 0.")
+        )
     return _Fitted(job, counts, fit, fit.demand, (*fit.theta_interval, *fit.constant_interval), fit.caveats, None, file)
 
 
@@ -198,8 +203,8 @@ def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback)
     if np.nansum(counts.cars) < (1 - MOST_LEFT_OUT) * all_cars:
         caveats.append(
             tr(
-                "Lots with {share:.0f} % of the cars counted are left out of the fit, because no ride leads from "
-                "them. If buses serve them, import their timetable too.",
+                "Some lots are left out of the fit, because no public transport in the study leads from them. They "
+                "hold {share:.0f} % of the cars counted. If buses serve them, import their timetable too.",
                 share=100 - 100 * np.nansum(counts.cars) / all_cars,
             )
         )
@@ -244,8 +249,8 @@ def _commuter_caveats(fitted: Behaviour, prior: Behaviour, held_out: HeldOut | N
     elif held_out.rmse > held_out.mean_rmse:
         found.append(
             tr(
-                "On lots held out of the fit, the model is farther from the counts ({error:,.0f} cars) than their "
-                "plain mean is ({mean_error:,.0f}). Do not rely on the forecast for any one new site.",
+                "On lots held out of the fit, the model's error ({error:,.0f} cars) is larger than that of using the "
+                "mean count for every lot ({mean_error:,.0f}). Do not rely on the forecast for any one new site.",
                 error=held_out.rmse,
                 mean_error=held_out.mean_rmse,
             )

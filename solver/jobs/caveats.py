@@ -76,8 +76,9 @@ def doubtful_settings(job: Job, study: Study) -> list[Message]:
     if (settings["CHEAPER_ONLY"] or sharp) and settings["ACCESS_PENALTY"] == 1 and not settings["SHORT_TRIP_PENALTY"]:
         found.append(
             tr(
-                "The drivers choose as in the article, which on real cities has forecast 3 to 5 times the cars "
-                "counted. Set {BEHAVIOUR} to {BEHAVIOUR:commuters}, or calibrate with that setting."
+                "The drivers choose as in the article on which the model is based. In real cities, that behaviour has "
+                "given forecasts of 3 to 5 times the cars counted. Set {BEHAVIOUR} to {BEHAVIOUR:commuters}, or "
+                "calibrate with that setting."
             )
         )
     if study.rail is None and study.ride_times is None:

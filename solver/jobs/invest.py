@@ -115,7 +115,9 @@ def _log_projects(investment: Investment, feedback: Feedback) -> None:
     proof = tr("This programme is proven best in the model.")
     if not schedule.proven:
         proof = tr(
-            "No programme can add more than {most:,.0f} (gap {gap:.2g} %).", most=schedule.most_added, gap=schedule.gap
+            "No programme can add more than {most:,.0f} users (gap {gap:.2g} %).",
+            most=schedule.most_added,
+            gap=schedule.gap,
         )
     feedback.info(sentences(total, proof))
     new, lots = schedule.sites[schedule.today.stalls[schedule.sites] == 0], schedule.after.sites

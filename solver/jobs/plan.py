@@ -36,7 +36,10 @@ def run(job: Job, feedback: Feedback) -> Result[Decision]:
     ]
     if 0 in p_values:
         raise InputError(
-            tr("{P_VALUES} holds 0, but a plan needs a site. To see the existing lots alone, evaluate them.")
+            tr(
+                "{P_VALUES} includes 0, but a plan needs at least one site. To see the existing lots alone, evaluate "
+                "them."
+            )
         )
     text = settings["CAPACITIES"]
     capacities = (

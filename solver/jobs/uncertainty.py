@@ -23,7 +23,7 @@ def robustness_of(
         return None
     if count < FEW:
         feedback.warn(
-            tr("With {SCENARIOS} under {few}, the range of the gain is little more than chance. Try 30.", few=FEW)
+            tr("With {SCENARIOS} under {few}, the range of the gain depends largely on chance. Try 30.", few=FEW)
         )
     feedback.info(trn("Planning again in {count:,} scenario.", "Planning again in {count:,} scenarios.", count))
     ranges = assumptions.ranges(job.settings)

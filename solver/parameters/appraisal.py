@@ -165,8 +165,8 @@ SCENARIOS = _added_later(
         "RANGE_SITES",
         tr("Scenarios: appeal of each site"),
         tr(
-            "The scenarios vary the appeal of each site separately, and this is the typical error. A lot that has "
-            "been counted varies less."
+            "The scenarios vary the appeal of each site separately, to allow for forecast error. This is the typical "
+            "size of that error. A lot that has been counted varies less."
         ),
         60,
         1000,

@@ -21,7 +21,7 @@ INVEST = Algorithm(
     "invest",
     tr("Spend a budget on stalls"),
     GROUP,
-    tr("Finds where to add how many stalls, and what they achieve."),
+    tr("Finds where to add stalls, how many to add, and what they achieve."),
     (
         tr(
             "Give one layer with today's lots and the sites for new ones, a budget, and the cost of a stall. This "
@@ -57,7 +57,7 @@ INVEST = Algorithm(
             tr(
                 "For an existing lot, this field holds its stalls today, and {CAPACITY} is used where it is NULL. For "
                 "a new site, it holds the most stalls that may be built, unless {SITE_MAX_STALLS_FIELD} gives that "
-                "number. There, 0 and NULL set no limit."
+                "number. For a new site, 0 or NULL in this field sets no limit."
             ),
             Unit.CARS,
             everyday=True,

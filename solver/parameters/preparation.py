@@ -96,7 +96,7 @@ GTFS = Algorithm(
     tr("Turns a timetable into rail and station layers."),
     (
         tr(
-            "This algorithm reads a GTFS feed and writes a line from each stop to the next, with its ride time and "
+            "This algorithm reads a GTFS feed and writes links from one stop to another, each with its ride time and "
             "headway in a time window. The other algorithms take these layers as they are. You can also edit them, "
             "for example to add a planned line."
         ),
@@ -189,7 +189,7 @@ GTFS = Algorithm(
             "RAIL",
             tr("Rail lines"),
             tr(
-                "Each feature leads from one stop to the next. Its main fields are line, minutes, headway, direction, "
+                "Each feature leads from one stop to another. Its main fields are line, minutes, headway, direction, "
                 "change_share and connections."
             ),
             geometry="line",
@@ -218,7 +218,7 @@ CANDIDATES = Algorithm(
             "or, without stations, at intervals along the rail lines."
         ),
         tr(
-            "Each site is measured on four things: the car trips that start near it, its distance to rail and roads, "
+            "The main measures of a site are the car trips that start near it, its distance to rail and roads, "
             "its fit with the community, and its size and cost. A criterion applies only if its layer is given. Sites "
             "that fail go to a second layer, with the reasons."
         ),

@@ -46,7 +46,10 @@ SEARCH = (
             "option {METHOD:concentration} is the three-stage heuristic of Fang et al. (2017)."
         ),
         "auto",
-        options=(("auto", tr("Best search, then proof")), ("concentration", tr("Heuristic concentration"))),
+        options=(
+            ("auto", tr("Find the best plan, then try to prove it")),
+            ("concentration", tr("Heuristic concentration")),
+        ),
     ),
     Number(
         "TIME_LIMIT",

@@ -65,14 +65,18 @@ def _beaten(forecast: Forecast, site: int, exchange: Exchange | None) -> tuple[O
         if exchange.overflows and rules.capacity_rule == "reject":
             return Outcome.CAPACITY, sentences(tr("Capacity: with it, a lot would be over its capacity."), swap)
         if rules.capacity_rule == "fill" and np.isfinite(forecast.capacity).any():
-            return Outcome.CAPACITY, sentences(tr("Capacity: it would be better only if lots had no limit."), swap)
+            return Outcome.CAPACITY, sentences(
+                tr("Capacity: it would improve the plan only if lots had unlimited capacity."), swap
+            )
     if len(near := opened[rules.too_close[site, opened]]):
         neighbours = (
             tr("{site} ({km:.1f} km)", site=rules.name(other), km=rules.distances[site, other]) for other in near
         )
         return Outcome.SPACING, sentences(tr("Spacing: it is too close to {sites}.", sites=listed(neighbours)), swap)
     if exchange is not None and exchange.change < 0.05:
-        return Outcome.FEWER_USERS, sentences(tr("Fewer users: no exchange for a chosen site would help."), swap)
+        return Outcome.FEWER_USERS, sentences(
+            tr("Fewer users: using it in place of any chosen site would not add users."), swap
+        )
     if exchange is not None:
         return Outcome.MISSED, sentences(tr("Missed by the search: it would improve the plan."), swap)
     if len(opened) == len(rules.required) + len(rules.existing):
@@ -83,7 +87,7 @@ def _beaten(forecast: Forecast, site: int, exchange: Exchange | None) -> tuple[O
 def _swap(site: str, change: float) -> Message:
     users = f"{abs(change):,.{0 if abs(change) >= 10 else 1}f}"
     if abs(change) < 0.05:
-        return tr("In place of {site} it would draw the same number.", site=site)
+        return tr("If it replaced {site}, the plan would have the same number of users.", site=site)
     if change > 0:
-        return tr("In place of {site} it would gain about {users} users.", site=site, users=users)
-    return tr("In place of {site} it would lose about {users} users.", site=site, users=users)
+        return tr("If it replaced {site}, the plan would gain about {users} users.", site=site, users=users)
+    return tr("If it replaced {site}, the plan would lose about {users} users.", site=site, users=users)

@@ -75,8 +75,9 @@ def connected_roads(roads: Roads, drawing_gap: float | None, feedback: Feedback)
     if not keep.any():
         raise InputError(
             tr(
-                "{layer}: no road can be driven there and back. If each road is drawn once, set {ROAD_DIRECTION} to "
-                "{ROAD_DIRECTION:both}. Otherwise, check {ROAD_DIRECTION_FIELD}.",
+                "{layer}: there is no road on which a car can drive away and return to where it started. If each road "
+                "is drawn once, set {ROAD_DIRECTION} to {ROAD_DIRECTION:both}. Otherwise, check "
+                "{ROAD_DIRECTION_FIELD}.",
                 layer=roads.layer.name,
             )
         )
@@ -96,10 +97,10 @@ def connected_roads(roads: Roads, drawing_gap: float | None, feedback: Feedback)
     if len(cut_off):
         share = cut_off.length.sum() / length.sum()
         warning = trn(
-            "{layer}: {count:,} link ({percent:.1f} % of the length) was left out, because it is an island or a "
-            "one-way dead end. The layer of input problems shows it.",
-            "{layer}: {count:,} links ({percent:.1f} % of the length) were left out, because they are on islands or "
-            "one-way dead ends. The layer of input problems shows them.",
+            "{layer}: {count:,} link ({percent:.1f} % of the length) was left out, because it is cut off from the "
+            "main network or is a one-way dead end. The layer of input problems shows it.",
+            "{layer}: {count:,} links ({percent:.1f} % of the length) were left out, because they are cut off from "
+            "the main network or are on one-way dead ends. The layer of input problems shows them.",
             len(cut_off),
             layer=roads.layer.name,
             percent=100 * share,

@@ -208,10 +208,10 @@ def _check_drives(study: Study, skims: Skims, feedback: Feedback) -> None:
     if stuck.any():
         feedback.warn(
             trn(
-                "{count:,} pair of zones that rail could serve cannot be driven. The total includes its {trips}, "
-                "for which park-and-ride is not an option.",
-                "{count:,} pairs of zones that rail could serve cannot be driven. The total includes their {trips}, "
-                "for which park-and-ride is not an option.",
+                "{count:,} pair of zones that rail could serve cannot be driven. Its {trips} cannot use "
+                "park-and-ride, but will still count in the total of car trips.",
+                "{count:,} pairs of zones that rail could serve cannot be driven. Their {trips} cannot use "
+                "park-and-ride, but will still count in the total of car trips.",
                 int(stuck.sum()),
                 trips=trn("{count:,} trip", "{count:,} trips", round(trips[stuck].sum())),
             )

@@ -59,12 +59,15 @@ class Diagnosis:
         """The error for lots that overflow in every plan."""
         stalls, remedies = self._rules.stalls(self._problem.site_count), []
         if (stalls == stalls[0]).all():
-            cause = tr("Some lot always draws more than {CAPACITY}, which is {capacity:,.10g}.", capacity=stalls[0])
+            cause = tr(
+                "At least one lot always draws more cars than {CAPACITY}, which is {capacity:,.10g}.",
+                capacity=stalls[0],
+            )
         else:
-            cause = tr("Some lot always draws more than its capacity.")
+            cause = tr("At least one lot always draws more cars than its capacity.")
         if len(too_small := self._overflowing_today(stalls, packing)):
             lots = self._rules.listed(too_small)
-            cause = sentences(cause, tr("In the plan that was tried, these lots of today overflow: {lots}.", lots=lots))
+            cause = sentences(cause, tr("In the plan that was tried, these existing lots overflow: {lots}.", lots=lots))
         if advise:
             fill = trn(
                 "Set {CAPACITY_RULE} to {CAPACITY_RULE:fill}, which lets lots fill up and gives {count:,} user or "

@@ -106,7 +106,8 @@ class Rules:
         if len(twice):
             raise InputError(
                 tr(
-                    "A site can be only one of required, existing and excluded. These are several: {sites}.",
+                    "A site can be only one of required, existing and excluded. These sites have more than one "
+                    "status: {sites}.",
                     sites=self.listed(twice),
                 )
             )

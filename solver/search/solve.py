@@ -158,8 +158,8 @@ def _concentrate(
     if matrix.pairs is not problem.pairs:
         feedback.info(
             tr(
-                "Swaps are compared on a sample of {sample:,} of the {pairs:,} pairs of zones. The users shown are "
-                "those of all pairs.",
+                "The search tests swapping one site for another on a sample of {sample:,} of the {pairs:,} pairs of "
+                "zones. The users shown are those of all pairs.",
                 sample=len(matrix.pairs),
                 pairs=len(problem.pairs),
             )

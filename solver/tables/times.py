@@ -169,7 +169,8 @@ def _minutes(
     if (no_path := np.isinf(minutes)).all():
         raise InputError(
             tr(
-                "{source}: there is no time that could be true, only {values}. Choose another field or matrix.",
+                "{source}: none of the times is plausible. The only values are {values}. Choose another field or "
+                "matrix.",
                 source=source,
                 values=_examples(written),
             )

@@ -27,7 +27,7 @@ def test_a_sound_study_stays_quiet():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"TRIP_FACTOR": 30}, ("would draw over 4,000 cars", "TRIP_FACTOR")),
+        ({"TRIP_FACTOR": 30}, ("over 4,000", "TRIP_FACTOR")),
         ({"DESTINATION_FEE": 90, "TRIP_FACTOR": 0.1}, ("% of all car trips would park and ride", "DESTINATION_FEE")),
         ({"BEHAVIOUR": 0, "CHEAPER_ONLY": False, "THETA": 0.01}, ("drive farther to their lot",)),
         ({"CAR_COST": None, "FARES": None}, ("which are in yuan", "CAR_COST, FARES.")),

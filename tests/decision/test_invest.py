@@ -63,7 +63,7 @@ def test_statuses_and_limits_hold(city):
 def test_money_that_would_add_nobody_is_not_spent(city):
     result = parkride.invest(**{**city, "BUDGET": 1e12})
     assert (result.output["stalls_now"] + result.output["stalls_added"] - result.output["attraction"] < 50).all()
-    assert said(result.warnings, "more stalls would add nobody")
+    assert said(result.warnings, "more stalls would add no users")
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_a_budget_that_cannot_be_spent_gets_its_cause(city, given, error, words)
 
 def test_stalls_at_a_site_that_is_not_existing_are_named(city):
     status = ["excluded", *city["CANDIDATES"]["status"][1:]]
-    assert said(parkride.invest(**changed(city, status=status)).warnings, "'L0'", "not counted")
+    assert said(parkride.invest(**changed(city, status=status)).warnings, "'L0'", "not treated as already built")
 
 
 def test_the_appraisal_matches_a_hand_calculation():

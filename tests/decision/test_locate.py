@@ -69,7 +69,7 @@ def test_a_better_site_that_would_overflow_says_so():
     assert said(
         result.output_candidates["reason"].dropna(),
         "Capacity: with it",
-        "In place of S3",
+        "If it replaced S3",
         f"gain about {gain:.0f} users",
     )
 

@@ -184,5 +184,5 @@ def test_todays_lots_that_leave_no_plan_are_named(today, file):
     study = {**with_candidates(today, (15, 0)), "CALIBRATION": file, "SITE_CAPACITY_FIELD": None, "MIN_SPACING": 0}
     result = parkride.plan(**study, p_values="1", capacities="10")
     assert said(result.warnings, "CAPACITIES applies to today's lots too")
-    with pytest.raises(parkride.InfeasibleError, match=r"lots of today overflow: .*L0"):
+    with pytest.raises(parkride.InfeasibleError, match=r"existing lots overflow: .*L0"):
         parkride.locate(**study, p=1, capacity=10)

@@ -97,5 +97,5 @@ def test_a_lot_that_no_ride_serves_does_not_bend_the_fit():
     far = points((25, 10), site=["Bus"], cars=[study["CANDIDATES"]["cars"].sum()])
     result = parkride.calibrate(**{**study, "CANDIDATES": pd.concat([study["CANDIDATES"], far], ignore_index=True)})
     assert json.loads(result.output_calibration)["behaviour"] == pytest.approx(fitted(study), rel=1e-3)
-    assert said(result.warnings, "50 % of the cars counted are left out", "buses")
+    assert said(result.warnings, "left out of the fit", "50 % of the cars counted", "buses")
     assert "fitted to 20 counted lots" in result.output_calibration and len(result.output) == 21

@@ -74,7 +74,8 @@ def test_from_puget_sounds_counts_to_a_budgets_projects(data, tmp_path):
     assert sum(cost for _, cost in seen["projects"]) == 30e6
     assert seen["explorer"].startswith("189 existing lots are open.")
     gain = re.fullmatch(
-        r"Add 3,000 stalls at .+, for \$30.million: ([\d,]+) more cars a day would park and ride.", seen["answer"]
+        r"Add 3,000 stalls at .+, at a cost of \$30.million: ([\d,]+) more cars a day would park and ride.",
+        seen["answer"],
     )
     assert 1500 < int(gain[1].replace(",", "")) < 3000
     assert all(name in text_of(seen["report"]).replace("&amp;", "&") for name, _ in seen["projects"])

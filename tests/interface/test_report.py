@@ -93,7 +93,7 @@ def test_a_sweep_adds_the_articles_tables_and_the_charts():
 
 
 def test_full_lots_come_with_what_a_shadow_fee_means():
-    assert "not the real fee" in report("locate", CAPACITY=750, CAPACITY_RULE="fill").text
+    assert "not the extra fee that would in practice" in report("locate", CAPACITY=750, CAPACITY_RULE="fill").text
 
 
 def test_a_plan_that_draws_nobody_still_has_a_report():

@@ -79,7 +79,7 @@ def test_lists_of_capacities():
     assert plan("1,500") == plan("1 500") == ([1, 500], True)
     assert plan("750,5") == ([5, 750], True)
     for text in ("1.500", "1 000", "750-1,200:50", "1,200-1,500:100"):
-        with pytest.raises(InputError, match="mark inside a number"):
+        with pytest.raises(InputError, match="separator inside a number"):
             plan(text)
 
 

@@ -190,7 +190,7 @@ def test_what_happens_to_times_is_reported():
     [
         (table(["from", "to", "minutes"], ["a", "b", 1]), "no row runs from a known zone"),
         (table(["from", "to", "cost"], [1, 2, 1]), "Set DRIVE_TIMES_TIME_FIELD to one of"),
-        (table(["from", "to", "minutes"], [1, 2, 9999]), "no time that could be true"),
+        (table(["from", "to", "minutes"], [1, 2, 9999]), "none of the times is plausible"),
         (table(["from", "to", "minutes"], [1, 2, None]), "every time is blank"),
     ],
 )

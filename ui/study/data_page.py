@@ -17,8 +17,8 @@ from .settings import OF_SCREENING, PARAMETERS, TRIP_ENDS, StudySettings
 
 BLANKS = {
     "OD": tr("(from the zones)"),
-    "RAIL": tr("(straight rides)"),
-    "ROADS": tr("(straight drives)"),
+    "RAIL": tr("(straight-line rides)"),
+    "ROADS": tr("(straight-line drives)"),
     "STATIONS": tr("(board anywhere)"),
 }
 BESIDE_LOTS = tr("Propose new sites beside these lots")

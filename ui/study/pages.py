@@ -92,7 +92,8 @@ class DriversPage(_Choices):
         self.choices["custom"] = self.add_choice(
             tr("By your own numbers"),
             tr(
-                "Set them under “{topic}”. They start as those of a Chinese city, in yuan.", topic=Topic.BEHAVIOUR.label
+                "Set them under “{topic}”. Their starting values are for a Chinese city, in yuan.",
+                topic=Topic.BEHAVIOUR.label,
             ),
         )
         self._group = QButtonGroup(self)
