@@ -17,7 +17,7 @@ ZONES = 1790  # the first nodes
 
 
 def baseline_seconds() -> float:
-    """The median of three."""
+    """Print and return B in seconds, as the median of three runs."""
     path = (data_folder() / "chicago" / "chicago.gpkg").resolve()
     with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as file:
         links = file.execute("SELECT init_node, term_node, congested_time FROM roads_regional").fetchall()

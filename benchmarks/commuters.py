@@ -34,7 +34,7 @@ PRIOR = built_in().behaviour.with_values(
         "transfer_minutes": 15,
     }
 )
-# Values that must serve other cities are held to about the range of that rough fit, 0.1 to 0.26.
+# The built-in values must suit other cities, so the nesting is kept near that rough fit's range, 0.1 to 0.26.
 NESTING_DEVIATION = 0.3
 # Counts say little of where users come from. Surveys find 37 to 50 % of them within 4 km.
 SURVEY = Survey(4, 0.435, 0.033)
@@ -53,7 +53,7 @@ class CountedRegion:
         return Region(Lots(costs, np.arange(len(self.counts)), Feedback()), self.counts)
 
     def forecast(self, behaviour: Behaviour) -> np.ndarray:
-        """For the counted lots."""
+        """Return the forecast users of each counted lot."""
         return self.routed(behaviour).lots.demand(behaviour)[self.known]
 
 
@@ -67,7 +67,7 @@ def fitted(regions: Sequence[CountedRegion]) -> Behaviour:
 
 
 def built_in_values(regions: Sequence[CountedRegion]) -> Calibration:
-    """The spread is that of each region's counts about the forecast from the other region, as for a new city."""
+    """Fit the built-in values. The spread comes from forecasting each region with the other's fit."""
     forecasts = np.concatenate([one.forecast(fitted([other])) for one, other in zip(regions, regions[::-1])])
     spread = ratio_range(np.concatenate([one.counts[one.known] for one in regions]), forecasts)
     years = regions[-1].table[["count_2016", "count_2019", "count"]].dropna().to_numpy(dtype=float).T

@@ -14,7 +14,7 @@ from .studies import chicago, chicago_today
 
 
 def _timed(algorithm: str, parameters: dict[str, Any]) -> tuple[float, dict[str, Any]]:
-    """From nothing: no stage is kept from the run before."""
+    """Run an algorithm with an empty cache, and return its seconds and its outputs."""
     import processing
     from qgis.core import QgsProject
 

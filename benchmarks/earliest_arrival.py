@@ -1,4 +1,4 @@
-"""The timetable itself: each rider's earliest arrival, by the connection scan of Dibbelt et al. (2013).
+"""Reference journey times: earliest arrivals in the timetable, by the connection scan of Dibbelt et al. (2013).
 
 It reads the feed on its own, and shares no code with the import but the stations.
 """
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 Call = tuple[str, str, str]  # a stop, a route and a trip
-# It leaves, arrives, from, to; its vehicle; whether riders may board and alight; and its two calls.
+# Departure time, arrival time, from station, to station, vehicle, may board, may alight, first call, second call.
 Connection = tuple[float, float, str, str, int, bool, bool, Call, Call]
 Walks = dict[str, list[tuple[str, float]]]  # the stations near each, with itself, and the minutes to them
 
@@ -48,7 +48,7 @@ def _services(feed: zipfile.ZipFile, day: dt.date) -> set[str]:
 
 
 def connections(path: Path, day: dt.date, station_of: dict[str, str], start: float, end: float) -> list[Connection]:
-    """Those that leave between these minutes, the last first. Trips of one block that meet are one vehicle."""
+    """Return the connections that leave from `start` to `end`, latest first. A block's trips share one vehicle."""
     with zipfile.ZipFile(path) as feed:
         trips, calls, repeats = (_table(feed, name) for name in ("trips", "stop_times", "frequencies"))
         if trips is None or calls is None:
@@ -124,9 +124,10 @@ class Transfers:
 def mean_journeys(
     scanned: list[Connection], target: str, walks: Walks, change: float, moments: np.ndarray, transfers: Transfers
 ) -> dict[str, float]:
-    """By station: the mean minutes from these moments until arriving. A change takes `change` minutes, or its rule's.
+    """Return the mean minutes from each station to `target`, over the starting times `moments`.
 
-    A station counts only if a journey is still to come at nine tenths of the moments.
+    A change takes `change` minutes, unless transfers.txt has a rule for it. A station is left out unless it has a
+    journey for at least 90 % of the starting times.
     """
     seated: dict[int, tuple[float, float, str]] = {}  # the arrival, and when and where the vehicle next leaves
     profiles: dict[str, tuple[list[float], list[float]]] = defaultdict(lambda: ([], []))  # -leaves, arrival

@@ -1,4 +1,4 @@
-"""Adding to a city that has many full lots: locate, invest, the scenarios and the explorer."""
+"""Adding to a city that has many full lots: locate, invest and the scenarios."""
 
 from __future__ import annotations
 

@@ -62,7 +62,7 @@ def _orlib() -> None:
 
 
 def _solve_all(settings: list[Setting], time_limit: float) -> tuple[list[Plan], np.ndarray]:
-    """The plans and their seconds, from the arrays on."""
+    """Return the plans, and the seconds that each took without reading its file."""
     plans, seconds = [], []
     for setting in settings:
         arrays = setting.arrays()

@@ -50,7 +50,7 @@ def chicago(regional: bool = False) -> dict[str, Any]:
 
 
 def example(seed: int) -> dict[str, Any]:
-    """The parameters of a seeded example city in straight lines, as in the article."""
+    """The parameters of a seeded example city, with straight-line distances as in the article."""
     city = api.run("examplecity", {"SEED": seed})
     return {name: city[name] for name in ("ZONES", "OD", "CANDIDATES", "CONGESTION")}
 

@@ -45,7 +45,7 @@ CASES = {
 
 
 def compared(path: Path, case: Case, targets: int = TARGETS) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For pairs of stations: our minutes, the timetable's, and whether its best journeys need no change."""
+    """For each pair of stations, return the modelled and timetabled minutes, and whether no change is needed."""
     settings = {"DATE": case.date, "START": case.start, "END": case.end, "ROUTE_TYPES": "all"}
     layers = api.run("gtfs", {"FEED": path, **settings})
     job = api.prepare("evaluate", {"ZONES": layers.stations, "CANDIDATES": layers.stations, **layers, **PLAIN})

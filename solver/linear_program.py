@@ -1,4 +1,7 @@
-"""SciPy's HiGHS, on one thread: before SciPy 1.15, its own threads can hang on Windows when the caller's ends."""
+"""Linear programs, solved by SciPy's HiGHS on one thread.
+
+Before SciPy 1.15, HiGHS's worker threads can hang on Windows when the calling thread ends.
+"""
 
 from __future__ import annotations
 
@@ -7,12 +10,12 @@ from typing import Any
 
 from scipy.optimize import OptimizeWarning, linprog
 
-# SciPy passes the option on, and says so. A filter around each call would not be safe among threads.
+# SciPy warns when it passes `threads` on to HiGHS. The filter is global because `catch_warnings` is not thread-safe.
 _PASSED_ON = r"(Unrecognized options detected|Unknown solver options).*threads"
 
 
 def solve_linear_program(*program: Any, **options: Any) -> Any:
-    """`program` is what `linprog` takes before the method."""
+    """Call `linprog` with these positional arguments and HiGHS options, and return its result."""
     warnings.filterwarnings("ignore", _PASSED_ON, OptimizeWarning)
     result = linprog(*program, method="highs", options={**options, "threads": 1})
     # HiGHS refuses the option where somebody else has already started it with more threads.

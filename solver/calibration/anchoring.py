@@ -18,7 +18,7 @@ from .validation import area_forecast
 def anchored_lots(
     lots: Lots, counts: Counts, stalls: np.ndarray, degrees: np.ndarray, behaviour: Behaviour, feedback: Feedback
 ) -> dict[str, Lot]:
-    """Find each lot's two constants, by its id.
+    """Return the calibration file's lots by id, each with its two constants.
 
     With the first, each lot draws its count if no lot has a limit. With the second, where lots fill up, a full lot
     draws its stalls and turns more drivers away. A lot without a count draws its forecast.

@@ -1,4 +1,4 @@
-"""How drivers choose, stated in minutes so that it serves any currency."""
+"""The parameters of the drivers' choice, in minutes so that they are valid in any currency."""
 
 from __future__ import annotations
 

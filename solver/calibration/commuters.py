@@ -1,8 +1,9 @@
-"""The fit of all the behaviour: least squares on the square roots of the counts, drawn toward a prior.
+"""The fit of all behavioural parameters: least squares on the square roots of the counts, with a Gaussian prior.
 
-On that scale large and small lots scatter alike. A full lot's count is taken as it is, because treating it as a lower
-bound forecasts held-out lots worse. The scatter is estimated too, so that counts which fit closely pull the values
-further from the prior. Since it is estimated again at every step, the fit does not use SciPy's `least_squares`.
+On that scale the residuals of large and small lots have about the same standard deviation, called the scatter. A full
+lot's count is taken as it is, because treating it as a lower bound forecasts held-out lots worse. The scatter is
+estimated too, so that counts which fit closely pull the values further from the prior. Since it is estimated again at
+every step, the fit does not use SciPy's `least_squares`.
 """
 
 from __future__ import annotations
@@ -53,6 +54,8 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CommuterFit:
+    """The fitted behaviour, and the uncertainty of each of its values."""
+
     behaviour: Behaviour
     deviations: dict[str, float]  # each value's posterior standard deviation, as a share of its prior one
 
@@ -157,7 +160,7 @@ def _score(value: float, prior: Prior, means: Behaviour) -> float:
 
 
 def _scatter(residuals: np.ndarray, slopes: np.ndarray, scatter: float) -> float:
-    """The most probable scatter, given how many of the counts the fit has used up (MacKay's evidence rule)."""
+    """The most probable scatter, given the effective number of fitted parameters (MacKay's evidence rule)."""
     strengths = np.linalg.eigvalsh(slopes.T @ slopes) / scatter**2
     spare = len(residuals) - (strengths / (1 + strengths)).sum()
 

@@ -45,7 +45,7 @@ def matching_constants(
 
 
 def with_unmet_demand(matching: np.ndarray, area: np.ndarray, full: np.ndarray) -> np.ndarray:
-    """Raise the full lots' constants. Each is at least the matching one, so take the prior's median above that."""
+    """Raise each full lot's constant to the median of its prior, truncated below at the `matching` constant."""
     above = ndtr((area - matching) / OWN_DEVIATION)
     median = area - OWN_DEVIATION * ndtri(np.maximum(above / 2, 1e-300))
     return np.where(full, np.maximum(median, matching), matching)
@@ -86,7 +86,10 @@ def _main_pairs(pairs: Pairs, lots: np.ndarray, area: np.ndarray, feedback: Feed
 
 
 def _shift(trips: np.ndarray, utility: np.ndarray, plain: np.ndarray, calibrated: np.ndarray, nesting: float) -> float:
-    """The utility that a site must gain to draw as many against the calibrated lots as against the plain ones."""
+    """Find the utility that a site must gain to draw as many users beside the `calibrated` lots as beside the `plain`.
+
+    Both are inclusive utilities of the lots: with their own constants, and with only their areas' constants.
+    """
 
     def draw(shift: float, lots: np.ndarray) -> float:
         own = utility + shift

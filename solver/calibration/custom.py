@@ -1,6 +1,7 @@
 """The fit of THETA and PR_CONSTANT alone: a censored (Tobit) regression of the counts on the model's demand.
 
-On a square-root scale, large and small lots scatter alike. The search runs on ln THETA and on THETA x PR_CONSTANT.
+The counts are taken on a square-root scale, on which the residuals of large and small lots have about the same
+standard deviation, called the scatter. The search runs on ln THETA and on THETA x PR_CONSTANT.
 """
 
 from __future__ import annotations
@@ -51,6 +52,8 @@ class LotDemand:
 
 @dataclass(frozen=True, eq=False)
 class CustomFit:
+    """The fitted THETA and PR_CONSTANT, with their intervals and each lot's modelled demand."""
+
     counts: Counts
     demand: np.ndarray
     theta: float

@@ -41,7 +41,7 @@ class Lot:
     count: float | None
     modelled: float  # the cars that the behaviour alone gives it
     constant: float
-    constant_if_lots_fill: float  # this one also holds the drivers that a full lot turns away
+    constant_if_lots_fill: float  # used under `fill`; it allows for the drivers that a full lot turns away
     longitude: float
     latitude: float
 

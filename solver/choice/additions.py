@@ -16,7 +16,8 @@ from .weights import WeightMatrix
 # With fewer than this share of its weights above 0, a large matrix is quicker to work on in sparse form.
 SPARSE_SHARE = 0.15
 SPARSE_SIZE = 50_000
-# A large nested matrix is worked out again only for the pairs whose open weight has changed by more than this share.
+# With nesting and over LARGE weights, a pair's gains are recomputed only if the total weight of its open sites has
+# changed by more than the share UNCHANGED.
 LARGE, UNCHANGED = 500_000, 1e-3
 
 
@@ -46,7 +47,10 @@ class Additions:
         return np.asarray((self._holding(shares) @ curve.trips)[self._matrix.rows(candidates)])
 
     def loads(self, curve: CaptureCurve, members: np.ndarray, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the users with each candidate open: of the sites that have the weights `members`, and its own."""
+        """Return the users of the open sites and of the candidate, if each candidate in turn is added.
+
+        `members` holds the open sites' weights. The results have the shapes [members, candidates] and [candidates].
+        """
         demand = members * curve.trips
         if self._sparse is None:
             others, own = [], []

@@ -22,11 +22,11 @@ _COEFFICIENTS = Chebyshev.interpolate(lambda odds: 1 / (1 + odds), 9, [0, SMALL_
 
 
 def single_site_users(pairs: Pairs, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
-    """Return roughly how many users each pair could give to all sites, and exactly how many each site draws alone."""
+    """Return each pair's approximate users with all sites open, and each site's exact users if it alone is open."""
     if not is_worth_factoring(pairs):
         return _pair_by_pair(pairs, feedback)
     logit, no_prices = pairs.logit, np.zeros(pairs.site_count)
-    # With tight nesting the inclusive utility is just above the best site's. With loose nesting it gives the potential.
+    # Nesting 0.1 gives a close upper bound on the best site's utility. Nesting 0.7 gives each pair's approximate users.
     tight, loose = (
         loads_of(replace(pairs, logit=replace(logit, nesting=mu)), no_prices, feedback) for mu in (0.1, 0.7)
     )

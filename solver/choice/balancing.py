@@ -27,7 +27,7 @@ def balance(
     highest: np.ndarray | float,
     precision: float,
 ) -> Balance:
-    """Find the prices between `lowest` and `highest` that bring each site nearest to its target, from these prices.
+    """Find the prices between `lowest` and `highest` that bring each site nearest its target, starting at `prices`.
 
     They minimise the convex function logsum + target . prices. Newton's method works on the logarithms of the
     attractions, since a small attraction is exponential in its price. It is damped, because the function is nearly
@@ -61,7 +61,7 @@ def balance(
             change = attraction - trial_attraction
             is_local = (np.abs(change) < 0.5 * np.maximum(attraction, trial_attraction) + 1e-3).all()
             history = [*history[1 - MEMORY :], (trial - prices, change)] if is_local else []
-        # Close to the answer the fall is lost in rounding, and only the error shows progress.
+        # Near the solution the objective's decrease is lost in rounding, so the residual decides.
         noise = 1e-13 * (logsum + demand.trips)
         tolerated = error if demand.exact_curvature else 3 * error
         expected = (attraction - target)[free] @ step

@@ -15,8 +15,8 @@ from .origins import OriginDemand
 from .pairs import Pairs
 
 PRECISION = 1e-3  # of the estimated shadow prices
-# An origin is loaded again if it sends a site this share of the site's largest flow. Past the main origins, it must
-# send the second share.
+# An origin is loaded exactly if its flow to the closed site exceeds NEAR times that site's largest flow. Outside the
+# site's MAIN_ORIGINS largest origins, the threshold is NEAR_AMONG_MANY.
 NEAR, MAIN_ORIGINS, NEAR_AMONG_MANY = 1e-3, 100, 1e-2
 ROUNDS = 4
 SETTLED = 0.3  # the corrections end when one of them moves less than this share of the closed site's users
@@ -43,7 +43,7 @@ def closing_losses(pairs: Pairs, feedback: Feedback) -> np.ndarray:
 
 
 def _factored_losses(pairs: Pairs, feedback: Feedback) -> np.ndarray:
-    """Load the origins that use a site again without it."""
+    """Find each site's loss by closing it and reloading only the origins that use it."""
     losses, no_prices = np.zeros(pairs.site_count), np.zeros(pairs.site_count - 1)
     flows = loads_of(pairs, losses, feedback).flows
     for site in np.flatnonzero(flows.any(axis=0)):
@@ -58,7 +58,8 @@ def estimated_losses(pairs: Pairs, prices: np.ndarray, stalls: np.ndarray, feedb
     """Estimate the loss for each site of `pairs` where lots fill up, from the equilibrium at these shadow prices.
 
     The shadow prices without a site are first estimated on the demand by origin. The origins that use the site most
-    are then loaded exactly at those prices, and the prices are corrected. All other origins are merged by main lot.
+    are then loaded exactly at those prices, and the prices are corrected. The other origins are grouped by the lot that
+    they use most.
     """
     loads, losses, nesting = loads_of(pairs, prices, feedback), np.zeros(pairs.site_count), pairs.logit.nesting
     shares, users, main_lot = loads.shares(pairs), loads.flows.sum(axis=1), loads.flows.argmax(axis=1)

@@ -17,7 +17,7 @@ from .balancing import balance
 from .loading import loading_of
 from .pairs import Pairs
 
-EXACT = 1e-10  # the residual of a state that is reported or proven
+EXACT = 1e-10  # the residual for results and proofs
 ROUGH = 1e-4  # the residual that is enough to compare plans, and is reached in half the time
 NOT_CONVERGED = 1e-3  # a larger residual could show in the results
 

@@ -99,7 +99,7 @@ class FactoredLoading:
         return Loads(split.logsum, flows, split.users, split.inclusive)
 
     def curvature(self, prices: np.ndarray, among: np.ndarray) -> np.ndarray:
-        """The curvature by origin. It costs more than a loading, so it is used again while the prices are close."""
+        """Approximate the Hessian with `OriginDemand`. This is slow, so the result is reused at nearby prices."""
         if self._curvature is not None:
             then, sites, curvature = self._curvature
             if (

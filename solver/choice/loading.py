@@ -15,7 +15,7 @@ from .plain import PlainLoading
 
 
 def loading_of(pairs: Pairs, feedback: Feedback, repeated: bool = True) -> Loading:
-    """A loading of these pairs with all their sites open. Unless it is `repeated`, it keeps no weights in memory."""
+    """Return a loading of these pairs with all their sites open. `repeated` lets a plain loading cache its weights."""
     return FactoredLoading(pairs, feedback) if is_worth_factoring(pairs) else PlainLoading(pairs, feedback, repeated)
 
 

@@ -30,7 +30,7 @@ class Pairs:
     access: np.ndarray  # [origins, sites]
     ride: np.ndarray  # [destinations, sites]
     logit: Logit
-    utility_range: float  # no option's utility is further from 0
+    utility_range: float  # an upper bound on the absolute utility of any available site
 
     @classmethod
     def of(
@@ -94,7 +94,7 @@ class Pairs:
 
     def tabulate(self, function: Callable[[np.ndarray], np.ndarray], otherwise: float = 0.0) -> np.ndarray:
         """Apply a function to the utilities, [sites, n]. Where a site is not an option, the value is `otherwise`."""
-        if not self.logit.cheaper_only:  # the function of -inf must then be `otherwise`
+        if not self.logit.cheaper_only:  # nothing is masked here, so function(-inf) must equal `otherwise`
             utility = self.access.T.take(self.origin, axis=1)
             utility += self.ride.T.take(self.destination, axis=1)
             utility -= self.drive - self.logit.pr_constant
@@ -139,7 +139,7 @@ def systematic_draw(importance: np.ndarray, size: int, rounds: int) -> tuple[np.
 
 
 def utility_range(drive: np.ndarray, access: np.ndarray, ride: np.ndarray, logit: Logit) -> float:
-    """A bound on the size of any option's utility."""
+    """Return an upper bound on the absolute utility of any available site."""
     most = sum(float(np.max(leg, where=leg < np.inf, initial=0.0)) for leg in (access, ride))
     least = sum(float(np.min(leg, initial=0.0)) for leg in (access, ride))
     worst_saving = 0.0 if logit.cheaper_only else drive.min(initial=0.0) - most

@@ -16,7 +16,7 @@ from .pairs import Pairs
 # Up to this many pairs x sites are kept from one call to the next. More are computed again each time.
 KEPT_WEIGHTS = 20_000_000
 
-# Weights and the factors on them stay within this many powers of e, so that their squares fit in a float.
+# The largest absolute logarithm of a weight or of its scale factor, so that their squares fit in a float.
 SAFE_EXPONENT = 150.0
 
 
@@ -83,7 +83,7 @@ class _Block:
         self._weights = weights if len(served) == len(pairs) else weights.take(served, axis=1)
 
     def apply(self, prices: np.ndarray) -> None:
-        """Make the other methods answer for these prices."""
+        """Set the shadow prices at which the other methods are evaluated."""
         if prices is self._prices:
             return
         if prices is not self._anchor and np.abs(prices - self._anchor).max(initial=0) > SAFE_EXPONENT * self._nesting:

@@ -44,7 +44,7 @@ class Problem:
 
     pairs: Pairs  # only those that have trips and would use some site
     pair_index: np.ndarray  # the position of each of them in the caller's arrays
-    potential: np.ndarray  # roughly how many users each could give
+    potential: np.ndarray  # each pair's approximate users with all sites open
     alone: np.ndarray
     total_trips: float
 
@@ -188,7 +188,7 @@ class Problem:
 
     def shadow_prices(self, plan: OpenSites) -> np.ndarray:
         """The utility that each of a plan's sites loses by being full; inf for a lot with no stalls."""
-        # The fee says the same as the multiplier, and does not underflow.
+        # The price is taken from the fee, because the multiplier can underflow.
         no_fee = np.where(plan.multiplier > 0, 0.0, np.inf)
         return np.where(np.isnan(plan.shadow_fee), no_fee, self.theta * plan.shadow_fee)
 

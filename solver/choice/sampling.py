@@ -17,7 +17,7 @@ FEWEST_DESTINATIONS = 30
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """The pairs on which equilibria are found: all of a problem's, or a sample that has been matched to a state.
+    """The pairs on which equilibria are solved: all of a problem's, or a sample with a correction for its error.
 
     Attributes
     ----------
@@ -35,13 +35,13 @@ class Market:
 
     @classmethod
     def matched(cls, sample: Pairs, state: State, feedback: Feedback) -> Market:
-        """A market on the sample in which the lots of `state` are as full as they are, at the same shadow prices."""
+        """Make a market on `sample`, corrected so that it reproduces the shadow prices and free stalls of `state`."""
         error, sites = np.zeros(sample.site_count), state.sites
         error[sites] = loads_of(sample.through(sites), state.shadow_price[sites], feedback).attraction
         return cls(sample, ROUGH, error - state.attraction)
 
     def with_error(self, stalls: np.ndarray) -> np.ndarray:
-        """The stalls that stand for these on the sample. A lot that is open stays open."""
+        """Add the sampling error to the stalls of each open lot, keeping them positive."""
         return np.where(stalls > 0, np.maximum(stalls + self.sampling_error, 0.01 * stalls), 0.0)
 
     def state(self, stalls: np.ndarray, feedback: Feedback, near: State | None = None) -> State:

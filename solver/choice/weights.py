@@ -21,8 +21,8 @@ MIN_NESTING = 0.05
 class WeightMatrix:
     """The weights of some sites for some pairs.
 
-    `all` holds them, [sites, pairs]. `is_exact` says that no weight was clipped. Only then does the matrix
-    also split the users among the sites exactly.
+    `all` holds them, [sites, pairs]. `is_exact` is False if a weight was clipped or the nesting was raised. Only an
+    exact matrix gives each site's users; any matrix gives an upper bound on their total.
     """
 
     def __init__(self, pairs: Pairs, sites: np.ndarray, feedback: Feedback) -> None:

@@ -13,7 +13,7 @@ SAMPLE = 20_000  # pairs
 
 
 def why_nobody_switches(costs: TravelCosts, cheaper_only: bool) -> Message:
-    """Set out the costs of the trip that is in the middle by how much more park-and-ride costs, and what to check."""
+    """Itemise the costs of the trip with the median extra cost of park-and-ride, and say which inputs to check."""
     origin, destination = np.nonzero(np.isfinite(costs.drive) & (costs.trips > 0))
     step = len(origin) // SAMPLE + 1
     origin, destination = origin[::step], destination[::step]

@@ -46,7 +46,7 @@ class Prices:
 
 @dataclass(frozen=True, eq=False)
 class TravelCosts:
-    """The third stage: the trips between the skims' O origins and D destinations, and their costs through K sites.
+    """The trips between O origins and D destinations, and their costs by car and through each of K sites.
 
     Park-and-ride from i through k to j costs ``access[i, k] + ride[k, j] + leg(Leg.TRIP)[i, j]``. Every cost is in
     money, and is inf where there is no way.

@@ -27,11 +27,11 @@ class Leg(Enum):
     DRIVE = auto()  # driving all the way, [origins, destinations]
     ACCESS = auto()  # driving to a lot, [origins, sites]
     RIDE = auto()  # from the lot to the destination, [sites, destinations]
-    TRIP = auto()  # park-and-ride by whichever lot, [origins, destinations]
+    TRIP = auto()  # park-and-ride costs that do not depend on the lot, [origins, destinations]
 
 
 class Prior(NamedTuple):
-    """How the calibration treats a value. The prior's mean is the built-in value."""
+    """The prior distribution and the limits of a calibrated parameter. Its mean is the built-in value."""
 
     key: str  # the value's name in a calibration file
     deviation: float  # the standard deviation, of the logarithm if `is_relative`
@@ -59,8 +59,8 @@ class Term:
     variable : callable
         From the `TravelCosts` (and the value of `shape`, if there is one) to an array or a number.
     is_in_minutes : bool
-        Whether the product is in minutes, which the value of time turns into money. A fitted term must be, so that
-        the behaviour serves any currency.
+        Whether the product is in minutes, which the value of time turns into money. Fitted terms must be in minutes,
+        so that a calibration is valid in any currency.
     coefficient : Coefficient, optional
         By default, 1.
     shape : Coefficient, optional

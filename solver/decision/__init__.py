@@ -1,1 +1,1 @@
-"""From costs to a decision: the model of a study, the sweep of plans, and trials by hand."""
+"""The model of a study, its forecasts and their comparison, the sweep of plans, and the explorer's trials."""

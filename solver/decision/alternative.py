@@ -1,4 +1,4 @@
-"""An alternative: one way that the city could be."""
+"""An alternative: a model and a set of open sites."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from .model import Model
 
 @dataclass(frozen=True, eq=False)
 class Alternative:
-    """A model, which holds the study, the networks, the prices and each site's stalls, and the sites that are open.
+    """A set of open sites, with the `Model` that holds the study, the networks, the prices and each site's stalls.
 
     Today's lots, a plan, a trial in the explorer and each scenario are alternatives. `Forecast.of_alternative` finds
     the equilibrium of one, and `compare` sets two forecasts side by side.

@@ -1,4 +1,4 @@
-"""What a plan brings in a year, beside today's lots alone, and what it costs."""
+"""The yearly benefits and costs of a plan, relative to today's lots alone."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ class Appraisal:
         # Time, fares and fuel are spent twice a day, and parking is paid once.
         benefit = 2 * change.consumer_surplus - (change.destination_fees_saved - change.lot_revenue)
         km = change.car_km_saved
-        car_km = 2 * min(km, km * units.drove_before / 100)  # extra driving counts in full, whoever drove before
+        car_km = 2 * min(km, km * units.drove_before / 100)  # `drove_before` scales a saving, but not extra driving
         return cls(
             units=units,
             users=change.users,

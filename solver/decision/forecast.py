@@ -48,7 +48,7 @@ class Forecast:
 
     @classmethod
     def of(cls, model: Model, plan: Plan, feedback: Feedback) -> Forecast:
-        """The forecast for a plan that is already worked out, beside that for today's lots."""
+        """Make the forecast for an evaluated plan, with the forecast for today's lots as its baseline."""
         today = Alternative.today(model)
         if not today.sites:
             return cls(model, plan)

@@ -154,7 +154,7 @@ class Model:
 def choice_problem(
     costs: TravelCosts, logit: Logit, constants: np.ndarray, cache: StageCache, feedback: Feedback
 ) -> Problem:
-    """The fourth stage: how the drivers choose at these costs, and with these constants for the sites."""
+    """Build the `Problem` for these costs, with `constants` added to the sites' utilities."""
     access = costs.access - constants / logit.theta
     return cache.stage("choice", problem_of)(costs.trips, costs.break_even, access, costs.ride, logit, feedback)
 
@@ -162,6 +162,7 @@ def choice_problem(
 def problem_of(
     trips: np.ndarray, drive: np.ndarray, access: np.ndarray, ride: np.ndarray, logit: Logit, feedback: Feedback
 ) -> Problem:
+    """Call `Problem.from_legs` with the parameters in `logit`."""
     return Problem.from_legs(
         trips,
         drive,

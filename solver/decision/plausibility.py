@@ -1,4 +1,4 @@
-"""A forecast held against what is known of real lots. Each check returns a list of sentences, empty if all is well."""
+"""Checks of a forecast against what is known of real lots. Each returns a list of warnings, empty if all is well."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def is_made_up(study: Study) -> bool:
 
 
 def implausible(forecast: Forecast) -> list[Message]:
-    """Check for what no real system shows."""
+    """Check for unrealistically many users, and for users who drive farther to their lot than to their destination."""
     found, farther = too_many(forecast), share_driving_farther(forecast)
     if farther > MOST_DRIVING_FARTHER and not (is_made_up(forecast.model.study) and forecast.today):
         found.append(
@@ -111,7 +111,7 @@ def without_forecast(forecast: Forecast) -> list[Message]:
 
 
 def strays_from_counts(forecast: Forecast) -> list[Message]:
-    """Check that the calibration's lots still show their counts."""
+    """Check that the forecast total at the counted lots is close to the total counted."""
     today = forecast.today or forecast
     counts = today.model.lots.counts[today.plan.sites]
     cars, drawn = np.nansum(counts), today.plan.attraction[~np.isnan(counts)].sum()

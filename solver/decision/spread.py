@@ -1,4 +1,4 @@
-"""How far real use has been from forecasts: the range that holds it 8 times in 10."""
+"""The 80 % prediction interval of a lot's use, from the errors of past forecasts."""
 
 from __future__ import annotations
 
@@ -27,7 +27,10 @@ class Spread:
         return replace(self, low=min(float(low), 1.0), high=max(float(high), 1.0))
 
     def around(self, forecast: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the low and high ends around each forecast. At a counted lot, only the change is this uncertain."""
+        """Return the ends of the interval around each forecast.
+
+        At a counted lot, the forecast error applies to the change from the count, and the recount error to the count.
+        """
         counted = ~np.isnan(count)
         known, uncertain = np.where(counted, count + OFFSET, 0), np.where(counted, forecast - count, forecast + OFFSET)
         down = np.maximum((1 - self.low) * uncertain, (1 - self.high) * uncertain)

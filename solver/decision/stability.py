@@ -13,13 +13,15 @@ from ..study.statuses import EXISTING
 from ..wording import listed
 from .sweep import Cell
 
-UPPER_SHARE = 0.4  # of the capacities: 1050 to 1200 of the article's ten
-GROWTH = 1.05  # a site is growing if it draws this many times as much at the largest capacity as at its first
+UPPER_SHARE = 0.4  # the share of the capacities, from the largest down, that are compared; 1050 to 1200 in the article
+GROWTH = 1.05  # a site is growing if its users rise by this factor from its first plan to the largest capacity
 NEIGHBOURS_METRES = 5000.0
 
 
 @dataclass(frozen=True, eq=False)
 class Stability:
+    """How often each site is chosen in a sweep, and whether it is stable or growing."""
+
     frequency: np.ndarray  # by site: percent of the feasible plans that open it
     stable_for: list[list[int]]  # by site: the values of P for which it is stable
     growing: np.ndarray

@@ -27,7 +27,7 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Decision:
-    """The plans of a sweep, judged against a target rate (in percent) and the roads around each site."""
+    """The plans of a sweep, judged against a target share of car trips (in percent) and each site's road limit."""
 
     cells: list[Cell]
     min_rate: float

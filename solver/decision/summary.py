@@ -46,6 +46,7 @@ def log_forecast(forecast: Forecast, feedback: Feedback) -> None:
 
 
 def shadow_fee_meaning(cheaper_only: bool) -> Message:
+    """Explain to the user what a shadow fee means."""
     if cheaper_only:
         return tr(
             "A shadow fee measures how much demand a full lot turns away. It is not the extra fee that would in "

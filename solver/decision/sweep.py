@@ -78,8 +78,8 @@ def _line(cell: Cell) -> Message:
 def _solve_row(p: int, models: list[tuple[float, Model]], fewer: list[Cell], feedback: Feedback) -> list[Cell]:
     """Solve one P at every capacity.
 
-    It goes downward first, since a plan that is proven best stays so for as long as it fits. It then goes upward, so
-    that the users never fall as the capacity rises.
+    The capacities are taken from largest to smallest, because a proven plan stays optimal for as long as it fits. A
+    cell with fewer users than the one below it is then solved again, starting from that cell's plan.
     """
     row: dict[int, Cell] = {}
 

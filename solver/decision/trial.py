@@ -1,4 +1,4 @@
-"""Trying plans by hand, beside the one that the search found."""
+"""Plans that the user edits in the explorer, compared with the one that the search found."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Scenarios: the study again, with other values for what a planner has to assume. The routes stay as they are."""
+"""Scenarios: copies of the study with other values for its uncertain inputs. The routes stay as they are."""
 
 from __future__ import annotations
 
@@ -80,7 +80,7 @@ class Scenarios:
         return [Scenario(rng.standard_normal(len(self.stalls)), *row) for row in (1 + widths * spread).tolist()]
 
     def model(self, scenario: Scenario) -> Model:
-        """The model of a scenario. Counted lots that fill up still show their counts in it, within a count's error."""
+        """Build a scenario's model. Under `fill`, counted lots still match their counts, up to the counting error."""
         deviation = np.log1p(self._ranges.sites / 100)
         errors = deviation * scenario.sites
         if not self._is_anchored:

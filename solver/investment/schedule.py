@@ -86,7 +86,7 @@ def spend(
     ----------
     problem : Problem
     options : Options
-        What may be built. Its least programme must be within the budget.
+        What may be built. `options.least` must be within the budget.
     time_limit : float
         The seconds that may be spent on a proof or on a wider search.
     feedback : Feedback
@@ -123,7 +123,7 @@ def _with_project(built: np.ndarray, steps: np.ndarray, site: int) -> np.ndarray
 
 
 def _building_order(judge: Incumbent, steps: np.ndarray) -> np.ndarray:
-    """Take next the project that adds most for its money. Among many, only the leaders are worked out again."""
+    """Order the projects greedily by users per unit of cost. With many projects, the ratios are updated lazily."""
     options, built = judge.options, judge.options.nothing
     costs = options.costs(steps) + 1e-12 * options.budget + 1e-300
     ratios, order = dict.fromkeys(np.flatnonzero(steps).tolist(), np.inf), []

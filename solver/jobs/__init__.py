@@ -1,4 +1,4 @@
 """One module for each algorithm, named by its id: a Job in, a Result out. `runner` is the way to call them.
 
-Only this part of the solver knows the parameters by name. The others take the typed values that `assumptions` makes.
+Only this part of the solver reads a job's settings. The others take the typed values that `assumptions` makes.
 """

@@ -209,7 +209,7 @@ def ranges(settings: Settings) -> Ranges:
 
 
 def search_options(settings: Settings) -> SearchOptions:
-    """An algorithm that does not search gets the defaults, since the explorer may still search from its result."""
+    """The search settings. An algorithm without METHOD gets the defaults, for searches from the explorer."""
     if "METHOD" not in settings:
         return SearchOptions()
     stages = Concentration(settings["HC_RUNS"], settings["HC_KEEP"], settings["HC_RESTARTS"])

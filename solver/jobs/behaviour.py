@@ -19,7 +19,10 @@ _OF_THE_CITY = {"VALUE_OF_TIME", "DISTANCE", "ZONE_FEE_FIELD", "SITE_FEE_FIELD",
 
 
 def settle_behaviour(job: Job, feedback: Feedback) -> tuple[Job, Calibration | None]:
-    """Return the job with the behaviour that it is to use among its settings, and its source; None for custom."""
+    """Apply the calibration file or the built-in behaviour to the job's settings.
+
+    Returns the updated job and that calibration, or the unchanged job and None if the behaviour is custom.
+    """
     settings = job.settings
     if settings.get("CALIBRATION"):
         calibration, source = read_calibration(settings["CALIBRATION"]), tr("The calibration file")
@@ -63,7 +66,7 @@ def settle_behaviour(job: Job, feedback: Feedback) -> tuple[Job, Calibration | N
 
 
 def with_behaviour(job: Job, behaviour: Behaviour) -> Job:
-    """The job with this behaviour among its settings, in the job's own currency."""
+    """Return the job with its settings updated to this behaviour, converted to the job's currency."""
     if not job.settings["VALUE_OF_TIME"]:
         raise InputError(
             tr(

@@ -52,6 +52,7 @@ class _Fitted:
 
 
 def run(job: Job, feedback: Feedback) -> Result[Calibrated]:
+    """Fit the behaviour to the counts, and make the table of lots and the calibration file."""
     if job.cache is NO_CACHE:  # the fit routes twice, and the second time has most stages in common with the first
         job = replace(job, cache=StageCache())
     job, prior = settle_behaviour(job, feedback)
@@ -179,12 +180,12 @@ def _commuters(job: Job, costs: TravelCosts, counts: Counts, feedback: Feedback)
     open_lots, all_cars = Lots(costs, counts.sites, feedback), np.nansum(counts.cars)
     possible = open_lots.demand(prior.behaviour) > 0
     _check_reach(costs, counts, possible, False, feedback)
-    if np.nansum(counts.cars[possible]):  # otherwise the fit would send the cars of lots without a ride to these
+    if np.nansum(counts.cars[possible]):  # leave out lots that nobody can use, since their counts would bias the fit
         counts = counts.only(counts.known & possible)
     region = Region(open_lots, counts.cars)
     first = fit_commuters([region], prior.behaviour)
     held_out = cross_validate(region, prior.behaviour, feedback.part(0.1, 0.7))
-    # The penalty on a change also decides which way riders go, so the last steps are taken on its own routes.
+    # The transfer penalty affects the riders' paths, so route again with its fitted value and refit the rest.
     costs = travel_costs(with_behaviour(job, first.behaviour), study, feedback.part(0.7, 0.9).quiet())
     region = Region(Lots(costs, counts.sites, feedback), counts.cars)
     last = fit_commuters([region], prior.behaviour, first.behaviour, held=["transfer_minutes"])

@@ -1,4 +1,4 @@
-"""Why a result may not be believable: what it shows that real lots do not, and the settings likely to be behind it."""
+"""Warnings that a result is implausible, and about the settings that are likely to be the cause."""
 
 from __future__ import annotations
 

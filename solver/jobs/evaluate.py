@@ -17,6 +17,7 @@ from .stages import build_model
 
 
 def run(job: Job, feedback: Feedback) -> Result[Evaluated]:
+    """Open every site that is not excluded, and forecast its use."""
     job, model = build_model(job, feedback.part(0, 0.7), sites_given=True)
     excluded = model.rules.excluded
     opened = [site for site in range(model.problem.site_count) if site not in excluded]

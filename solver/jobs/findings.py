@@ -1,4 +1,4 @@
-"""What each algorithm finds beyond its outputs. The report and the panel go by these types."""
+"""What each algorithm returns besides its outputs. The report and the panel dispatch on these types."""
 
 from __future__ import annotations
 

@@ -34,6 +34,7 @@ NEXT_DOOR = 400.0  # metres
 
 
 def run(job: Job, feedback: Feedback) -> Result[Investment]:
+    """Choose the projects that add the most users within the budget, then order and appraise them."""
     first = feedback.part(0, 0.35 if job.settings["SCENARIOS"] else 0.95)
     study = read_study(job, first.part(0, 0.05))
     options, ceilings = read_options(study.sites, assumptions.spending(job.settings), feedback)

@@ -23,6 +23,7 @@ from .uncertainty import robustness_of
 
 
 def run(job: Job, feedback: Feedback) -> Result[Located]:
+    """Find the best P sites, then forecast and appraise them."""
     first = feedback.part(0, 0.3 if job.settings["SCENARIOS"] else 0.92)
     job, model = build_model(job, first.part(0, 0.55))
     model.require_users()

@@ -30,6 +30,7 @@ from .stages import build_model
 
 
 def run(job: Job, feedback: Feedback) -> Result[Decision]:
+    """Solve each number of sites at each capacity, and recommend the smallest plan that reaches the target."""
     settings = job.settings
     p_values = [
         int(p) for p in number_list(settings["P_VALUES"], "P_VALUES", alternatives(["6-8", "5,10"]), whole=True)

@@ -17,7 +17,7 @@ from .reading import read_study
 
 
 def travel_costs(job: Job, study: Study, feedback: Feedback) -> TravelCosts:
-    """Route and price the study: the second and third stages."""
+    """Find the study's drives and rides, and price them."""
     settings = job.settings
     ways = assumptions.driving(settings), assumptions.path_cost(settings), assumptions.riding(settings)
     return TravelCosts.of(study, skim(study, *ways, job.cache, feedback), assumptions.prices(settings))
@@ -43,7 +43,7 @@ def build_model(
     Returns
     -------
     job : Job
-        The job with the behaviour that the model has among its settings.
+        The job, with its settings updated to the behaviour that the model uses.
     model : Model
     """
     limits, search = assumptions.limits(job.settings), assumptions.search_options(job.settings)

@@ -1,4 +1,4 @@
-"""Our fields beside the user's own."""
+"""Joining the result fields to the fields of the user's layer."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ RESERVED = ("fid", "ogc_fid", "geom", "geometry")
 
 
 def with_own_attributes(own: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
-    """The user's fields, then ours. Where names clash, as they may in any case, theirs gets a number."""
+    """Return the user's fields, then the results. A user's field whose name clashes, ignoring case, gets a number."""
     taken = {name.casefold() for name in (*ours.columns, *RESERVED)}
     theirs = {str(name).casefold() for name in own.columns}
     names = []

@@ -19,6 +19,7 @@ MOST_FLOWS = 40_000
 
 
 def zone_figures(forecast: Forecast) -> pd.DataFrame:
+    """A row for each zone: the trips and users that start there, and the site that they use most."""
     study = forecast.model.study
     trips, users = study.trips.sum(axis=1), forecast.zone_users.sum(axis=1)
     return pd.DataFrame(
@@ -37,7 +38,7 @@ def zones_layer(forecast: Forecast) -> Layer:
 
 
 def main_flows_layer(forecast: Forecast, feedback: Feedback) -> Layer:
-    """The largest flows. With hundreds of lots every zone sends a trace to each, which no map could show."""
+    """The largest flows. With hundreds of lots, most flows are tiny and would only clutter the map."""
     if np.count_nonzero(forecast.zone_users) <= MOST_FLOWS:
         return flows_layer(forecast)
     layer = flows_layer(forecast, MOST_FLOWS)

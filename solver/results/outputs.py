@@ -19,6 +19,7 @@ from .sites import candidates_layer, sites_layer
 
 
 def plan_layers(forecast: Forecast, robustness: Robustness | None = None) -> dict[str, Callable[[Feedback], Layer]]:
+    """Return a function that makes each output layer, so that only the wanted ones are made."""
     chosen, of_all = {}, {}
     if robustness is not None:
         everyone = np.arange(forecast.model.problem.site_count)
@@ -35,6 +36,7 @@ def plan_layers(forecast: Forecast, robustness: Robustness | None = None) -> dic
 
 
 def plan_values(forecast: Forecast) -> dict[str, Any]:
+    """The single-value outputs of a forecast, by name."""
     return {
         "USERS": forecast.plan.users,
         "RATE": forecast.rate,
@@ -44,6 +46,7 @@ def plan_values(forecast: Forecast) -> dict[str, Any]:
 
 
 def appraisal_values(appraisal: Appraisal | None) -> dict[str, float | None]:
+    """The outputs of an appraisal, by name; all None without one."""
     names = {
         "BENEFIT": "benefit",
         "REVENUE": "revenue",
@@ -57,6 +60,7 @@ def appraisal_values(appraisal: Appraisal | None) -> dict[str, float | None]:
 
 
 def robustness_values(robustness: Robustness | None) -> dict[str, float | str | None]:
+    """The outputs of the scenarios, by name; all None without scenarios."""
     outputs = ("USERS_ADDED_LOW", "USERS_ADDED_HIGH", "REGRET", "MAIN_GUESS")
     if robustness is None:
         return dict.fromkeys(outputs)

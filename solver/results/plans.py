@@ -18,6 +18,7 @@ from ..study.statuses import EXISTING
 
 
 def plans_table(decision: Decision) -> Layer:
+    """A table with a row for each number of sites and capacity."""
     return Layer("plans", pd.DataFrame([_row(decision, cell) for cell in decision.cells]))
 
 
@@ -45,6 +46,7 @@ def _row(decision: Decision, cell: Cell) -> dict[str, Any]:
 
 
 def build_cost(cell: Cell) -> float:
+    """The cost of the plan's new sites; NaN without a plan or without build costs."""
     sites = cell.model.study.sites
     if cell.plan is None or sites.build_cost is None:
         return np.nan
@@ -52,6 +54,7 @@ def build_cost(cell: Cell) -> float:
 
 
 def plan_sites_layer(cells: list[Cell], sites: Sites) -> Layer:
+    """A point for each open site of each plan."""
     rows = [
         (c.p, c.capacity, site, cars) for c in cells if c.plan for site, cars in zip(c.plan.sites, c.plan.attraction)
     ]
@@ -64,6 +67,7 @@ def plan_sites_layer(cells: list[Cell], sites: Sites) -> Layer:
 
 
 def stability_layer(stability: Stability, sites: Sites) -> Layer:
+    """A point for each site, with how often the sweep chooses it."""
     table = pd.DataFrame(
         {
             "site_id": sites.labels,

@@ -41,6 +41,7 @@ def site_figures(forecast: Forecast) -> pd.DataFrame:
 
 
 def sites_layer(forecast: Forecast, **more: Any) -> Layer:
+    """The open sites as points, with the user's fields, the forecast and the columns in `more`."""
     sites, opened = forecast.model.study.sites, forecast.plan.sites
     table = with_own_attributes(sites.layer.table.iloc[opened], site_figures(forecast).assign(**more))
     return Layer("sites", table, shapely.points(sites.xy[opened]))

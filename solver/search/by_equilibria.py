@@ -82,9 +82,8 @@ class EquilibriumSearch(Search):
         self.feedback.progress(0.1)
         for steps in [fallback if greedy is None else greedy, *self._starts]:
             self.sample.offer(steps)
-        self.local.descend(
-            self.sample.steps, tuning.tried, max(tuning.equilibria, 8 * options.count * options.is_count_exact)
-        )
+        equilibria = max(tuning.equilibria, 8 * options.count * options.is_count_exact)
+        self.local.descend(self.sample.steps, tuning.tried, equilibria, feedback=self.feedback.part(0.1, 0.2))
 
     def bound_root(self, effort: float) -> Tree[SizeNode] | None:
         options, tuning = self.options, self.parameters.tree
@@ -102,7 +101,9 @@ class EquilibriumSearch(Search):
         if self.is_refined and not self.options.is_count_exact:
             deadline = now + 0.4 * (deadline - now)  # the rest is for the refinement
         while self._wider:
-            self.local.descend(self.sample.steps, self._wider.pop(0), deadline=deadline)
+            self.local.descend(
+                self.sample.steps, self._wider.pop(0), deadline=deadline, feedback=self.feedback.part(0.5, 0.7)
+            )
 
     def finish(self) -> None:
         options, incumbent = self.options, self.incumbent
@@ -120,7 +121,7 @@ class EquilibriumSearch(Search):
             self._bound_without_limits()
 
     def _refine(self) -> None:
-        """The sample misjudges what a site draws, and so its size and the money that is left. Correct them."""
+        """Resize and complete the programme on all pairs, because the sample misjudges what each site draws."""
         steps, tried = self.sample.steps, self.parameters.local.tried
         judge = Incumbent(Market(self.problem.pairs, ROUGH), self.options, self.feedback, self.baseline)
         self.local = local_search_for(judge, self.parameters, self.rng, self.feedback)
@@ -128,7 +129,9 @@ class EquilibriumSearch(Search):
             judge.trimmed(steps, self.sample.state(steps)), tried if self.is_refined else 1
         )
         deadline = self.deadline if self.is_refined else -np.inf
-        self.local.descend(steps if completed is None else completed, tried, deadline=deadline)
+        self.local.descend(
+            steps if completed is None else completed, tried, deadline=deadline, feedback=self.feedback.part(0.7, 0.8)
+        )
 
     def _most_gains(self) -> np.ndarray:
         """The most that each site could add to the baseline."""
@@ -148,7 +151,7 @@ class EquilibriumSearch(Search):
         return np.asarray(gains)
 
     def _bound_by_what_is_left(self) -> None:
-        """More stalls never lose users, so no programme beats this one together with the best of all other stalls."""
+        """Bound the users by the incumbent's plus what a whole new budget could add. More stalls never lose users."""
         options, steps, users = self.options, self.incumbent.steps, self.incumbent.users
         if options.money_left(steps) > 0.1 * options.budget:
             sites, state = np.flatnonzero(options.most > steps), self.incumbent.state(steps)
@@ -158,7 +161,7 @@ class EquilibriumSearch(Search):
             self.bound = users
 
     def _bound_without_limits(self) -> None:
-        """Limits never add users, so the tangents without them are a bound too. They see that sites share drivers."""
+        """Apply the tangent bound without capacities. Unlike `most_added`, it allows for sites sharing drivers."""
         options = replace(self.options.with_capacity(np.full(self.problem.site_count, np.inf)), capacity_rule=None)
         unlimited = Incumbent(self.incumbent.market, options, self.feedback)
         unlimited.offer(self.incumbent.steps)

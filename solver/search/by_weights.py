@@ -1,7 +1,7 @@
 """The search for P sites on a matrix of weights, bounded by the lifted tangents.
 
-It suits any number of lots under `reject`, and a few lots otherwise. On the published test problems and the example
-cities it is what makes a proof take milliseconds (the benchmarks `max_capture` and `example_cities`).
+It is used under `reject`, and otherwise unless a large problem has many fixed lots (see `by_equilibria.suits`). The
+benchmarks `max_capture` and `example_cities` measure it.
 """
 
 from __future__ import annotations
@@ -43,7 +43,7 @@ class WeightSearch(Search):
         self._polished: set[tuple[bytes, int]] = set()
 
     def find(self, fallback: np.ndarray, starts: Sequence[np.ndarray] = ()) -> None:
-        """Descend from each start and from the greedy plan, and if all these overflow, from the quietest sites."""
+        """Run the local search from each start and the greedy plan, and from `quietest_packing` if all overflow."""
         options, local = self.options, self._local
         partial_plans = [options.packed(start) for start in starts]
         for steps in partial_plans:
@@ -101,7 +101,7 @@ class WeightSearch(Search):
         self._polish(self._confirm(), self.options.fixed[:0])
 
     def _follow(self, favourites: np.ndarray) -> None:
-        """The relaxation's favourite sites are often a better plan than the local search has found."""
+        """Restart the local search from the sites that the relaxation selects, which often gives a better plan."""
         if self.bound <= self.incumbent.users * (1 + TIE):
             return
         completed = self._local.completed(self.options.packed(favourites), 0)

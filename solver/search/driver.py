@@ -1,4 +1,4 @@
-"""The course of every search: a good programme, a bound, and then a proof if one is within reach."""
+"""The steps that all searches share: local search, a root bound, and branch and bound if it is practical."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def is_small(problem: Problem, parameters: SearchParameters, site_count: int | N
 
 
 class Search(ABC):
-    """One search. A subclass plugs in the ranking, the bounds and the branching that suit a kind of problem.
+    """A search. A subclass supplies the ranking, the bounds and the branching that suit a kind of problem.
 
     Attributes
     ----------
@@ -55,12 +55,12 @@ class Search(ABC):
         time_limit : float
             The seconds that may be spent on a proof or on a wider search.
         effort : float
-            A factor on the work that is done even without time.
+            A factor on the work that is done even if `time_limit` is 0.
         """
         begun = time.monotonic()
         self.find(fallback, starts)
         self.feedback.progress(0.2)
-        # A budget's first programme can take long, so its time limit counts from there.
+        # Finding a first programme for a budget can be slow, so that time does not count toward the limit.
         self.deadline = (begun if self.options.is_count_exact else time.monotonic()) + time_limit
         tree = self.bound_root(effort)
         self.feedback.progress(0.5)
@@ -76,7 +76,7 @@ class Search(ABC):
 
     @abstractmethod
     def bound_root(self, effort: float) -> Tree[Any] | None:
-        """Set `bound`, and return the tree of a proof if there is hope of one."""
+        """Set `bound`, and return the branch-and-bound tree, or None if a proof is impractical."""
 
     @abstractmethod
     def improve(self, work: float) -> None:
@@ -87,7 +87,7 @@ class Search(ABC):
         """Leave the best programme in `incumbent`."""
 
     def _prove(self, tree: Tree[Any], sure_work: float) -> None:
-        """Grow the tree, by turns with the local search."""
+        """Do `sure_work` of branch and bound, then alternate it with local search until the deadline."""
         start, turn = time.monotonic(), self.parameters.tree.turn_work
         tree.grow(sure_work)
         while not tree.is_done and (now := time.monotonic()) < self.deadline:

@@ -13,7 +13,7 @@ from .options import Options
 from .rules import SUM_NOISE
 
 TIE = 1e-9  # users that differ by less than this share are equal, and a proof holds to the same precision
-NOBODY = 1e-6  # users; a budget is not spent on fewer
+NOBODY = 1e-6  # a project that adds fewer users than this counts as adding none
 KEPT_NUMBERS = 5_000_000  # states x sites
 
 
@@ -23,7 +23,7 @@ def is_reached(bound: float, users: float) -> bool:
 
 
 class Incumbent:
-    """Works out programmes on one market, each only once, and keeps the best that meets every rule.
+    """Evaluates programmes on one `Market`, caches their states, and keeps the best that meets every rule.
 
     Attributes
     ----------
@@ -81,7 +81,8 @@ class Incumbent:
     def beats(self, one: np.ndarray, other: np.ndarray, penalty: float = 0.0, price: float = 0.0) -> bool:
         """Whether one programme has more merit than the other.
 
-        Of two equal plans of P sites, the one with more users without limits wins. Of a budget's, the cheaper wins.
+        With a fixed number of sites, a tie goes to the plan with more users without capacities. Otherwise it goes to
+        the cheaper programme.
         """
         options, more = self.options, self.merit(one, penalty, price) - self.merit(other, penalty, price)
         if abs(more) > TIE * self.state(other).users + (0 if options.is_count_exact else NOBODY):
@@ -102,17 +103,21 @@ class Incumbent:
         return True
 
     def trimmed(self, steps: np.ndarray, near: State | None = None) -> np.ndarray:
-        """Work a programme out, and return it without the steps that would stand empty, if its sizes are free."""
+        """Evaluate a programme, and return it without the steps that would stand empty.
+
+        The result has at least `options.least` steps. A plan of exactly P sites is returned unchanged.
+        """
         options, state = self.options, self.state(steps, near)
         if options.is_count_exact:
             return steps
         used = np.maximum(self.market.stalls_in_use(state) - np.where(steps > 0, options.stalls, 0), 0)
         kept = np.maximum(np.minimum(steps, np.ceil(used / options.step - 1e-7)), options.least).astype(int)
-        self._states.setdefault((kept.tobytes(), True), replace(state, stalls=options.stalls_after(kept)))
+        if (kept <= steps).all():  # otherwise a required project was added, and the state is another one
+            self._states.setdefault((kept.tobytes(), True), replace(state, stalls=options.stalls_after(kept)))
         return np.asarray(kept)
 
     def prefer_first_sites(self, alone: np.ndarray) -> None:
-        """Where a site has a twin that does as well, take the one listed first, so that rounding does not decide."""
+        """Replace each chosen site by an earlier one that does equally well, so that rounding does not break ties."""
         first, options = self.best, self.options
         for site in self.chosen[::-1]:
             rest = self.chosen[self.chosen != site]

@@ -31,7 +31,7 @@ class Options:
     least, most : ndarray
         The fewest and the most steps that may be built.
     step_cost, site_cost : ndarray
-        The cost of each step, and the cost that a project has once.
+        The cost of each step, and the fixed cost of a project.
     conflict : ndarray, shape (K, K)
         Which sites are too close for both to have a project. Each site conflicts with itself.
     budget : float
@@ -71,6 +71,7 @@ class Options:
         if rules.budget is not None:
             cost = np.asarray(rules.build_cost, dtype=float)
             budget = rules.budget * (1 + SUM_NOISE) - cost[required].sum()
+            budget /= 1 + SUM_NOISE  # `money_left` applies the tolerance again
         capacity = rules.stalls(site_count)
         return cls(
             fixed=fixed,
@@ -150,7 +151,7 @@ class Options:
         return self.count - int(np.count_nonzero(steps))
 
     def allows(self, steps: np.ndarray) -> bool:
-        """Whether a programme meets every rule but that on capacity."""
+        """Whether a programme meets every rule except the capacity rule."""
         built = steps.nonzero()[0]
         if len(built) > self.count or (self.is_count_exact and len(built) < self.count):
             return False

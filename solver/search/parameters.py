@@ -1,4 +1,4 @@
-"""The parameters that tune the search. They change how fast a plan and its bound are found, never whether they hold."""
+"""The parameters that tune the search. They change how fast a plan and its bound are found, never their validity."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ class SampleSizes:
     polish
         The sample for its last exchanges, among a shortlist of sites.
     estimates
-        The sample on which projects are ranked beside many lots.
+        The sample on which `EquilibriumSearch` ranks projects.
     root_bound
         The sample on which the tangent points are tuned.
     tree
@@ -50,17 +50,19 @@ class LocalSearchParameters:
     Attributes
     ----------
     overflow_penalties
-        Under `reject`, the search may pass through plans that overflow. A car too many costs these users, in turn.
+        Under `reject`, the search may pass through plans that overflow. These penalties, in users for each
+        excess car, are applied in turn.
     tried
         Where lots fill up, gains are only estimated, so this many of the best estimates are worked out exactly.
     tried_with_time
-        The same in successive passes, while the time limit allows.
+        The values of `tried` in further passes, which run while the time limit allows.
     estimate_margin
         An exchange is worked out even if its estimate by weights falls short of the plan by this share.
     equilibria
-        Beside many lots, the first pass ends after this many equilibria, or 8 for each of P sites if that is more.
+        In `EquilibriumSearch`, the first descent ends after this many equilibria, or 8 P if that is more.
     shortlist, renew_all_every
-        Beside many lots, the estimates of this many sites are renewed at each step, and all after so many steps.
+        `EquilibriumSearch` updates the estimates of the best `shortlist` sites at each step, and those of all sites
+        every `renew_all_every` steps.
     first_rounds, last_rounds
         Perturbation ends after this many fruitless rounds in a row: before the bound, and with time to spare.
     first_work
@@ -92,11 +94,13 @@ class BoundParameters:
     step_scale
         The first step, as a multiple of Polyak's.
     patience, progress
-        A node gives up unless `patience` steps close the share `progress` of its bound's distance from the best plan.
+        The steps at a node stop when the last `patience` of them lowered the bound by less than `progress` times its
+        remaining distance from the best plan.
     contenders_per_site
         In a region, the tangents are tuned on this many sites for each of the P, and ten more.
     wide_gap
-        Beside many lots, the tangents are tried only if the bound is this share above the plan's users without limits.
+        `EquilibriumSearch` tries the tangents for P sites only if its bound exceeds the plan's users without
+        capacities by this share.
     """
 
     root_steps: int = 50
@@ -122,9 +126,9 @@ class TreeParameters:
     turn_work
         The work between two turns of the local search.
     equilibrium_node_work
-        What a node that needs an equilibrium counts as.
+        The work that is charged for a node that solves an equilibrium.
     most_programmes
-        A budget with more possible programmes than this has no hope of a proof.
+        Branch and bound is skipped for a budget that allows more programmes than this.
     dive
         A dive goes on while its gap is at least this share of the widest.
     most_numbers

@@ -29,7 +29,7 @@ class Plan:
     multiplier : ndarray
         The factor on the logit weights of a lot that is full under `fill`; 1 for any other.
     shadow_fee : ndarray
-        The same in money: 0 for a lot that is not full, and NaN under `reject` or for a lot with no stalls.
+        The shadow price in money: 0 for a lot that is not full, and NaN under `reject` or for a lot with no stalls.
     upper_bound : float
         No plan under the same rules has more users. NaN if there was no search.
     proven : bool

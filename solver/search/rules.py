@@ -129,7 +129,7 @@ class Rules:
 
     @cached_property
     def too_close(self) -> np.ndarray:
-        """Which two sites may not both be open, [K, K]. Sites that are always open may be as close as they are."""
+        """Which two sites may not both be open, [K, K]. Two sites that are always open are exempt."""
         close = self.distances < self.min_spacing - SPACING_NOISE
         if close.any():
             always = np.array([*self.required, *self.existing], dtype=int)

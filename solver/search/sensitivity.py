@@ -52,7 +52,7 @@ def _lost_without(at: int, problem: Problem, plan: Plan, rules: Rules, feedback:
 
 
 def _sampled_losses(problem: Problem, plan: Plan, stalls: np.ndarray, feedback: Feedback) -> np.ndarray:
-    """Estimate the losses on a sample of the destinations, where each lot has as many stalls free as it has on all."""
+    """Estimate the losses on a sample of the destinations, keeping each lot's number of free stalls unchanged."""
     pairs, prices = (
         to_some_destinations(problem.pairs, problem.potential).through(plan.sites),
         problem.shadow_prices(plan),
@@ -105,7 +105,8 @@ def best_exchanges(
         for other, change, over in zip(fits.tolist(), after - users, overflows):
             if other not in best or change > best[other].change:
                 best[other] = Exchange(site, float(change), bool(over))
-    # An estimate must not claim that the search missed a better plan. Where lots fill up, no exchange claims that.
+    # A gain is reported as missed by the search, so check sampled gains on all pairs. Where lots fill up, it is
+    # reported as due to capacity instead.
     if matrix.pairs is not problem.pairs and not (
         rules.capacity_rule == "fill" and np.isfinite(stalls[plan.sites]).any()
     ):

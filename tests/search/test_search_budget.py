@@ -136,3 +136,29 @@ def test_extreme_weights_do_not_overflow(seed):
         <= schedule.upper_bound
         <= 180 + 1e-3 + STEP * options.most.sum()
     )
+
+
+@pytest.mark.parametrize("seed", range(1, 41))
+def test_several_required_sites(seed):
+    """Each site has drivers of its own, so a programme's users can be written down."""
+    rng, count = np.random.default_rng(seed), 5
+    problem = Problem.from_costs(rng.uniform(20, 90, count), np.full(count, 10.0), np.where(np.eye(count), 8, 12), 1.0)
+    options = Options(
+        fixed=np.zeros(0, dtype=int),
+        stalls=np.zeros(count),
+        step=np.full(count, float(STEP)),
+        least=np.array([1, 1, 0, 0, 0]),
+        most=np.full(count, 4),
+        step_cost=rng.integers(2, 8, count) * np.array([1.0, 3, 1, 1, 1]),
+        site_cost=rng.integers(0, 8, count) * np.array([0.0, 0, 1, 1, 1]),
+        conflict=np.eye(count, dtype=bool),
+        budget=float(rng.integers(32, 50)),
+        count=count,
+        is_count_exact=False,
+        capacity_rule="fill",
+    )
+    every = np.indices((5,) * count).reshape(count, -1).T
+    costs = every @ options.step_cost + (every > 0) @ options.site_cost
+    allowed = every[(every >= options.least).all(axis=1) & (costs <= options.budget)]
+    found = spend(problem, options, 0, Feedback())
+    assert found.proven and found.after.users == pytest.approx(np.minimum(STEP * allowed, problem.alone).sum(1).max())

@@ -1,6 +1,7 @@
 """Applying tangents that were tuned on a sample to all pairs, a block at a time.
 
-A site that hardly reaches a block counts there by its plain tangent, which matrix products give for all sites at once:
+Where a site has little weight in a block, its value there is bounded by the tangent without lifting. Matrix products
+give this for all sites at once:
 
     value_k <= sum_n g_n'(t_n) b_nk
 """
@@ -107,7 +108,7 @@ def near_blocks(pairs: Pairs, curve: CaptureCurve, sites: np.ndarray, points: np
 def _plain_tangents(
     pairs: Pairs, curve: CaptureCurve, sites: np.ndarray, points: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the values without lifting, [origins, sites], and where they are too large to be of use."""
+    """Return the values without lifting, [origins, sites], and a mask of those that need lifting (the near ones)."""
     shape, logit = (len(pairs.access), len(sites)), pairs.logit
     if not is_worth_factoring(pairs) or logit.nesting < MIN_NESTING:
         return np.zeros(shape), np.ones(shape, dtype=bool)
@@ -117,7 +118,7 @@ def _plain_tangents(
     )
     scale = logit.utility(pairs.drive) / logit.nesting + best_access[pairs.origin] + best_ride[pairs.destination]
     grid = np.zeros((len(access), len(ride)))
-    with np.errstate(over="ignore", invalid="ignore"):  # what overflows is near
+    with np.errstate(over="ignore", invalid="ignore"):  # a site whose value overflows counts as near
         grid[pairs.origin, pairs.destination] = slope * np.exp(scale)
         plain = access * product(grid, ride)
         near = ~(

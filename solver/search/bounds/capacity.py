@@ -1,4 +1,4 @@
-"""The capacity bound: the full lots F of a partial plan count by their stalls, and the others by their users.
+"""The capacity bound: the full lots F of a partial plan contribute their stalls, and the other lots their users.
 
     Z(S) <= sum_{k in F} c_k + sum_n h_n f(B_n + R_n) B_n / (B_n + R_n)        for every S that holds the partial plan
 

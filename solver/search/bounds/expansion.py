@@ -7,7 +7,7 @@ R_n, and at that weight draw no more than their stalls. All other users are at m
 
 where N_n is the weight of the lots with room, and w_n what the projects add: all of a new site's weight, and the
 part that a full lot loses to its shadow price. G is concave, so gain_k = G(w_k) - G(0) holds whatever else is built.
-A project that counts by its stalls is left out of w, which lowers no other lot's users.
+A project that is bounded by its stalls x_k can be left out of w, because that never lowers another lot's users.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ def most_added(options: Options, steps: np.ndarray, gains: np.ndarray) -> float:
 def most_gains(pairs: Pairs, state: State, sites: np.ndarray, alone: np.ndarray, feedback: Feedback) -> np.ndarray:
     """The most that each of these sites can add to the state, and 0 for every other site.
 
-    It is gain_k, or what the site draws `alone` if that is less or the weights are too large to tell.
+    It is the smaller of gain_k and `alone`. Where the weights would overflow, `alone` is used.
     """
     nesting, prices, is_open = pairs.logit.nesting, state.shadow_price, state.stalls > 0
     denied, gains = np.where(is_open, -np.expm1(-prices / nesting), 1.0), np.zeros(len(alone))

@@ -81,7 +81,7 @@ def root_bound(problem: Problem, incumbent: Incumbent, parameters: SearchParamet
 
 
 def _full_fixed_sites(incumbent: Incumbent) -> np.ndarray:
-    """The fixed sites that are better counted by their stalls than by their weights."""
+    """The fixed sites that are full in the incumbent or have no stalls. Their stalls bound their users."""
     fixed = incumbent.options.fixed
     if incumbent.best is None:
         return fixed[:0]
@@ -90,7 +90,7 @@ def _full_fixed_sites(incumbent: Incumbent) -> np.ndarray:
 
 
 def _contenders(problem: Problem, incumbent: Incumbent, feedback: Feedback) -> np.ndarray:
-    """The candidates that draw more on their own than the plan's weakest site adds to it."""
+    """The plan's sites, and the candidates that draw alone at least 90 % of what its weakest site adds."""
     options, plan = incumbent.options, incumbent.chosen
     if not len(plan) or options.budget < np.inf:
         return options.candidates
@@ -110,7 +110,7 @@ def _front_runners(
     parameters: SearchParameters,
     feedback: Feedback,
 ) -> np.ndarray:
-    """The sites that may count in the bound, by a small sample. With fewer sites, the large sample has more pairs."""
+    """Shortlist the sites with the highest values on a small sample, so that the main sample can hold more pairs."""
     options, plan = incumbent.options, incumbent.chosen
     matrix = WeightMatrix.within(parameters.samples.root_bound // 4, problem, options.opened(sites), feedback)
     values = tangent_values(matrix.curve(base), matrix.weights(sites), first_points(matrix, plan))[1]

@@ -50,7 +50,7 @@ def select(
     costs: np.ndarray | None = None,
     is_new: np.ndarray | None = None,
 ) -> Selection:
-    """A quick bound on the sum of the values of `count` projects, or of at most so many if the options allow.
+    """A quick bound on the sum of the values of `count` projects, or of up to `count` unless the count is exact.
 
     Parameters
     ----------
@@ -92,7 +92,7 @@ def select(
 
 
 def _within_budget(pick: Callable[[float], _Pick], over: _Pick, within: _Pick, money: float) -> Selection:
-    """Any price of money gives a bound. The best price makes a pick over the budget as good as one within it."""
+    """Minimise the Lagrangian bound over the price of money, by intersecting the lines of `over` and `within`."""
     free = over.selection
     for _ in range(PRICE_ROUNDS):
         price = max((over.value - within.value) / max(over.cost - within.cost, 1e-300), 0.0)

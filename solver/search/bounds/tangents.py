@@ -41,7 +41,7 @@ class Tangents:
     def at(self, points: np.ndarray) -> tuple[float, np.ndarray]:
         """Return the constant and the sites' values, with each pair's curve replaced by its tangent at its point.
 
-        A site whose weight alone passes the point is lifted: from there on it counts along the curve, not the tangent.
+        A site whose weight alone passes the point is lifted: the excess is valued on the curve, not the tangent.
         """
         trips = self.curve.trips
         share, slope = self.curve.share(points), trips * self.curve.slope(points)
@@ -64,7 +64,7 @@ def tangent_values(curve: CaptureCurve, weights: np.ndarray, points: np.ndarray)
 
 
 class TangentPoints:
-    """The points where the pairs' tangents touch their curves. They move in shares, as weights vary too widely."""
+    """The tangent point of each pair. Steps are taken on the scale of shares, because weights vary too widely."""
 
     def __init__(self, curve: CaptureCurve, points: np.ndarray, momentum: float) -> None:
         self._nesting, self._momentum = curve.nesting, momentum
@@ -80,7 +80,7 @@ class TangentPoints:
         self.points = self._unit * (odds if self._nesting == 1 else odds ** (1 / self._nesting))
 
     def aim(self, weights: np.ndarray, amount: np.ndarray, multipliers: np.ndarray) -> None:
-        """Follow the subgradient: up where the selected sites claim more than the whole pair, and down where less."""
+        """Set the next step's direction: up where the selected weights sum to more than the point, and else down."""
         if not multipliers.any():
             claimed = amount @ np.minimum(weights, self.points) / self.points
         else:
@@ -121,7 +121,7 @@ class Bound(NamedTuple):
 
 
 def first_points(matrix: WeightMatrix, plan: np.ndarray) -> np.ndarray:
-    """Tangent points to start from, given a good plan. With tight nesting they lie near each pair's second site."""
+    """Initial tangent points from a good plan. The lower the nesting, the less each pair's best site counts."""
     weights = matrix.weights(plan)
     total = weights.sum(axis=0)
     if matrix.nesting == 1:
@@ -145,8 +145,8 @@ def tighten(
 ) -> Bound:
     """Move the tangent points so as to bring the bound down to `floor`, by Polyak's steps.
 
-    With `prune`, sites that are in no plan above the floor are dropped from `tangents` on the way. Unless it
-    `is_root`, it stops as soon as the floor looks out of reach.
+    With `prune`, sites that are in no plan above the floor are dropped from `tangents` on the way. Unless
+    `is_root` is True, the steps stop as soon as the floor looks out of reach.
     """
     tangent_points = TangentPoints(tangents.curve, points, parameters.momentum)
     lowest, best_constant, best_step = np.inf, 0.0, 0
@@ -186,7 +186,7 @@ def tighten(
         fall = history[-1 - parameters.patience] - lowest if number >= parameters.patience else np.inf
         if not is_root and fall < parameters.progress * (lowest - floor):
             break
-        # A site that counts by its stalls does not depend on the points.
+        # A value that is capped by the site's stalls does not depend on the points.
         taken = np.flatnonzero((selection.amount > 0) & (uncapped <= values))
         tangent_points.aim(tangents.weights[taken], selection.amount[taken], multipliers[sites[taken]])
         length = min(step_scale * (users - max(floor, 0.8 * lowest)) / (tangent_points.steepness() + 1e-290), 1.0)

@@ -63,7 +63,7 @@ class Concentration:
 class Concentrator:
     """One run of the heuristic. Swaps are screened on the matrix, and `exact` judges the plan in which each run ends.
 
-    A plan is the array of its chosen sites here.
+    In this class, a plan is an array of site numbers, without the fixed sites.
     """
 
     def __init__(

@@ -19,7 +19,7 @@ from ..incumbent import TIE, Incumbent
 
 class Swap(NamedTuple):
     bound: float  # on its users
-    way: int  # which sites leave
+    way: int  # the row of `leaving` that holds the sites to close
     entering: np.ndarray
     chosen: np.ndarray  # the plan after it
 
@@ -55,7 +55,7 @@ class Swaps:
         return [Swap(bounds[way], way, entering, np.append(self._staying[way], entering)) for way in ways]
 
     def may_reach(self, swap: Swap, users: float) -> bool:
-        """Whether the swap keeps the spacing and the budget and, under fill, passes a closer bound."""
+        """Whether the swap meets the spacing and the budget and, under `fill`, its capacity bound reaches `users`."""
         options, matrix = self._options, self._matrix
         if not options.allows(options.programme(swap.chosen)):
             return False

@@ -26,7 +26,7 @@ OWN_PRICES = np.array([0.0, 0.35, 1.0, 2.2])  # the shadow prices at which each 
 
 
 class EquilibriumRanking:
-    """A `Ranking` for projects of any size. For each site and own price, it holds the stalls used and users added."""
+    """A `Ranking` for projects of any size. It tabulates each site's stalls used and users added at `OWN_PRICES`."""
 
     margin = np.inf
 

@@ -20,7 +20,7 @@ NODES = 20_000
 
 class Packing(NamedTuple):
     steps: np.ndarray | None
-    is_certain: bool  # without a plan: whether none exists
+    is_certain: bool  # False if the search gave up before it found a plan or proved that none exists
 
 
 def find_packing(options: Options, rng: np.random.Generator, feedback: Feedback, nodes: int = NODES) -> Packing:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import time
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ...feedback import Feedback
 from ..bounds.selection import select
 from ..incumbent import NOBODY, Incumbent
 from ..options import Options
@@ -37,7 +39,7 @@ class Ranking(Protocol):
 class LocalSearch:
     """Builds and improves programmes. `incumbent` judges them, and holds the best that has been seen.
 
-    The methods take the number of the best estimates that are `tried`, that is worked out exactly, for each project.
+    In the methods, `tried` is the number of top-ranked projects that are evaluated exactly before one is added.
     """
 
     def __init__(
@@ -103,17 +105,18 @@ class LocalSearch:
         deadline: float = np.inf,
         penalty: int = 0,
         order: np.ndarray | None = None,
+        feedback: Feedback | None = None,
     ) -> np.ndarray:
         """Exchange projects until none helps, this many equilibria have been solved, or the deadline has passed.
 
-        While a lot overflows, the search goes on with the next overflow penalty, starting from number `penalty`. The
-        projects are taken in the `order` of their sites, or else weakest first.
+        `penalty` is the index of the first overflow penalty. If a lot still overflows, the search is repeated with the
+        next one. `order` lists the sites in the order in which to replace them; by default, the weakest comes first.
         """
         self.incumbent.offer(steps)
         queue = (self.ranking.weakest_first(np.flatnonzero(steps)) if order is None else order).tolist()
         for users in self._penalties[penalty:]:
             self._penalty = users
-            steps, queue = self._exchanged(steps, queue, tried, self.incumbent.solved + equilibria, deadline)
+            steps, queue = self._exchanged(steps, queue, tried, self.incumbent.solved + equilibria, deadline, feedback)
             if self.incumbent.offer(steps):
                 break
         self._penalty = self._penalties[0]
@@ -140,11 +143,20 @@ class LocalSearch:
         return np.unique(np.concatenate(found))
 
     def _exchanged(
-        self, steps: np.ndarray, queue: list[int], tried: int, most_solved: float, deadline: float
+        self,
+        steps: np.ndarray,
+        queue: list[int],
+        tried: int,
+        most_solved: float,
+        deadline: float,
+        feedback: Feedback | None,
     ) -> tuple[np.ndarray, list[int]]:
         """Drop each project in turn and fill its place again, until a whole round changes nothing."""
         incumbent, visited, settled = self.incumbent, {steps.tobytes()}, 0
+        turns = itertools.count()
         while settled < len(queue) and incumbent.solved < most_solved and time.monotonic() < deadline:
+            if feedback is not None:  # the number of rounds is not known, but is seldom above two
+                feedback.progress(1 - 0.4 ** (next(turns) / len(queue)))
             queue, settled = [*queue[1:], queue[0]], settled + 1
             trial = self._replaced(steps, queue[-1], tried)
             # Ties are broken within a tolerance, so without `visited` the exchanges could go round in a circle.
@@ -175,7 +187,7 @@ class LocalSearch:
         return perturbed if options.allows(perturbed) else None
 
     def _cluster(self) -> np.ndarray:
-        """Where every spread-out plan overflows, sites that lie together and share their drivers may not."""
+        """Build a plan of sites that share their drivers, which may fit where every spread-out plan overflows."""
         steps = self.options.programme(self._rng.choice(self.options.candidates, 1))
         while self.options.room(steps).any():
             sites, gains = self._gains(steps, 0.0)

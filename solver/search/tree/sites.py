@@ -87,7 +87,7 @@ class SiteBranching:
         bound = min(node.bound, split.bound)
         bound_without = min(bound, split.bound_without)
         if bound <= incumbent.users * (1 + TIE):
-            # Under fill, plans that can at most tie compete by their users without limits.
+            # These plans can at most tie, and under fill a tie is broken by the users without capacities.
             split = self._split(chosen, split.candidates, node.points, limited=False)
             if split is None:
                 return []

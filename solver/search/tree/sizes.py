@@ -17,7 +17,7 @@ from .tree import Node
 
 @dataclass(frozen=True, eq=False)
 class SizeNode(Node):
-    """A programme, and all that add projects to it from position `first` on in the order of the sites."""
+    """A programme and its extensions by projects at position `first` or later in the branching order of the sites."""
 
     steps: np.ndarray
     first: int

@@ -40,7 +40,7 @@ class Branching(Protocol[N]):
 
 
 class Tree(Generic[N]):
-    """Dives from the node with the highest bound."""
+    """Best-first branch and bound, with depth-first dives from each node that it selects."""
 
     def __init__(self, root: N, branching: Branching[N], parameters: TreeParameters) -> None:
         self._branching, self._parameters = branching, parameters

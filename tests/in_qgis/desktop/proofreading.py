@@ -22,13 +22,15 @@ from qgis.PyQt.QtWidgets import (
 
 # Names that are the same in every language.
 NAMES = (
+    "Fang, He, Chen, Yu and Chen, “Optimal location of a park-and-ride system under capture rate and capacity "
+    "constraints”, Journal of Harbin Engineering University 38(2), 2017, 207–214, doi:10.11990/jheu.201610038",
     *("Park & Ride Planner", "OSM", "SciPy", "NetworkX", "parkride locate --settings"),
     *("minutes, density, offered, bid1, yes1, bid2", "yes2"),  # the fields of a crowding survey
 )
 
 
 def words_in(text):
-    return set(re.findall(r"(?<![^\W\d_])[A-Za-z]{2,}(?![^\W\d_])", text))
+    return set(re.findall(r"(?<![^\W\d_])[A-Za-z]{2,}(?![^\W\d_]|…)", text))  # a name may be cut short
 
 
 def widget_texts(widget):
