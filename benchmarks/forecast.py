@@ -92,15 +92,15 @@ def speed(puget_sound: dict[str, Any]) -> None:
     print(
         f"locate with commuters, Chicago regional, P 15: {result['seconds']:.1f} s = {ratio:.2f} B, "
         f"{result['gigabytes']:.2f} GB, gap {result['GAP']:.2f} %, {result['USERS']:,.0f} users, longest wait for "
-        f"Cancel {result['longest_wait']:.2f} s (target 1.5 B, 1 GB, 1 %): "
-        f"{verdict(ratio <= 1.5 and result['gigabytes'] <= 1 and result['GAP'] <= 1)}"
+        f"Cancel {result['longest_wait']:.2f} s (target 1 B, 1 GB, 1 %): "
+        f"{verdict(ratio <= 1 and result['gigabytes'] <= 1 and result['GAP'] <= 1)}"
     )
     counts = {"SITE_COUNT_FIELD": "count", "SITE_CAPACITY_FIELD": "stalls", "OUTPUT_CALIBRATION": "TEMPORARY_OUTPUT"}
     result = in_qgis("calibrate", {**puget_sound, **counts, "BEHAVIOUR": 1})
     ratio = result["seconds"] / baseline
     print(
         f"calibrate on Puget Sound: {result['seconds']:.1f} s = {ratio:.2f} B, longest wait for Cancel "
-        f"{result['longest_wait']:.2f} s (target 4 B): {verdict(ratio <= 4)}"
+        f"{result['longest_wait']:.2f} s (target 2 B): {verdict(ratio <= 2)}"
     )
 
 

@@ -30,7 +30,7 @@ def _show(title: str, result: dict[str, Any], baseline: float, most_time: float,
 
 def chicago_runs(scratch: str, commuters: bool, baseline: float) -> None:
     drivers = "commuters" if commuters else "dollar values"
-    for zones, most_time in (("sketch", 0.5), ("regional", 3)):
+    for zones, most_time in (("sketch", 0.5), ("regional", 2)):
         study = chicago_today(scratch, zones == "regional", commuters)
         result = in_qgis("locate", {**study, "P": 5, "CAPACITY_RULE": 1, "TIME_LIMIT": 0})
         _show(f"locate 5 new lots, {zones}, {drivers}", result, baseline, most_time, 1)

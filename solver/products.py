@@ -25,6 +25,14 @@ def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return np.asarray(gemm(1.0, first, turned, trans_a=first_is_turned, trans_b=is_turned).T)
 
 
+def weighted_sums(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """`values @ weights` for a vector of weights, without BLAS.
+
+    This is for work in or between our own threads. BLAS would start threads too, which keep the cores busy for a while.
+    """
+    return np.asarray(np.einsum("...n,n->...", values, weights))
+
+
 def gram(matrix: np.ndarray) -> np.ndarray:
     """`matrix.T @ matrix`, in half the time of a general product."""
     if not matrix.size:

@@ -7,7 +7,7 @@ import copy
 import numpy as np
 from scipy import sparse
 
-from ..products import product
+from ..products import product, weighted_sums
 from ..threads import in_threads
 from .curve import CaptureCurve, in_blocks
 from .pairs import BLOCK
@@ -87,4 +87,4 @@ class _KnownGains:
             self._gains[rows] = some.share(self._weights[rows]) - some.share(0.0)
 
         list(in_threads(update, np.array_split(changed, len(changed) * self._weights.shape[1] // BLOCK + 1)))
-        return product(curve.trips, self._gains)
+        return weighted_sums(self._gains.T, curve.trips)

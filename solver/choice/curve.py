@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..products import weighted_sums
 from .pairs import BLOCK
 
 # Added to every sum of weights, so that none is 0. It is far below the least weight that a matrix holds.
@@ -25,7 +26,7 @@ class CaptureCurve:
 
     @cached_property
     def users(self) -> float:
-        return float(self.trips @ self.share(0.0))
+        return float(weighted_sums(self.share(0.0), self.trips))
 
     def take(self, pairs: np.ndarray | slice) -> CaptureCurve:
         """The curve of some of the pairs, which may repeat."""
@@ -56,7 +57,8 @@ class CaptureCurve:
         """The users that each row of weights would add on its own."""
         if self.nesting != 1:
             return np.asarray(
-                np.concatenate([self.share(rows) @ self.trips for rows in in_blocks(weights)]) - self.users
+                np.concatenate([weighted_sums(self.share(rows), self.trips) for rows in in_blocks(weights)])
+                - self.users
             )
         denominator = 1 + self.outside + self.base
         within_reach = self.trips * ((1 + self.outside) / denominator)

@@ -15,6 +15,7 @@ import numpy as np
 
 from ...choice.curve import CaptureCurve, in_blocks
 from ...choice.weights import WeightMatrix
+from ...products import weighted_sums
 from ..parameters import BoundParameters
 from .lagrangian import lagrangian_values, next_multipliers
 from .selection import Selection
@@ -60,7 +61,8 @@ def tangent_values(curve: CaptureCurve, weights: np.ndarray, points: np.ndarray)
     site, pair = np.divmod(lifted, len(points))
     some = curve.take(pair)
     beyond = np.bincount(site, some.trips * np.maximum(some.share(weights.take(lifted)) - share[pair], 0), len(weights))
-    return float(curve.trips @ share - slope @ points), beyond + np.minimum(weights, points) @ slope
+    constant = float(weighted_sums(share, curve.trips) - weighted_sums(points, slope))
+    return constant, beyond + weighted_sums(np.minimum(weights, points), slope)
 
 
 class TangentPoints:
@@ -82,7 +84,7 @@ class TangentPoints:
     def aim(self, weights: np.ndarray, amount: np.ndarray, multipliers: np.ndarray) -> None:
         """Set the next step's direction: up where the selected weights sum to more than the point, and else down."""
         if not multipliers.any():
-            claimed = amount @ np.minimum(weights, self.points) / self.points
+            claimed = weighted_sums(np.minimum(weights, self.points).T, amount) / self.points
         else:
             per_weight = np.maximum(np.sqrt(1 - multipliers)[:, None] - self._share, 0.0) / (self._share * self._unit)
             claimed = amount @ np.minimum(weights * per_weight, 1.0)

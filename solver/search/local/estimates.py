@@ -16,7 +16,7 @@ from ...choice.origins import OriginDemand
 from ...choice.pairs import BLOCK
 from ...choice.weights import WeightMatrix
 from ...feedback import Feedback
-from ...products import product
+from ...products import product, weighted_sums
 from ...threads import in_threads
 from ..incumbent import Incumbent
 from ..parameters import SearchParameters
@@ -79,6 +79,7 @@ class EquilibriumRanking:
         before = curve.share_per_weight(0.0)
         # A user who leaves a lot with room is lost to it in full. One who leaves a full lot is partly replaced.
         worth = trips * (base - refilled)
+        worth_before = weighted_sums(before, worth)
 
         def renew_some(some: np.ndarray) -> None:
             weights, is_open = self._weights[some], (state.stalls[some] > 0)[:, None]
@@ -88,8 +89,8 @@ class EquilibriumRanking:
             for at, added in enumerate(np.maximum(np.exp(-price / nesting) - factor[some, None], 0).T):
                 more = weights * added[:, None]
                 after = curve.share_per_weight(more)
-                drawn, change = (more * after) @ trips, after @ worth - before @ worth
-                own_loss = 0.0 if own is None else (own * (before - after)) @ trips
+                drawn, change = weighted_sums(more * after, trips), weighted_sums(after, worth) - worth_before
+                own_loss = 0.0 if own is None else weighted_sums(own * (before - after), trips)
                 self._used[some, at] = np.maximum(drawn - own_loss, 0)
                 self._gain[some, at] = np.maximum(drawn + change - values[some] * own_loss, 0)
 
