@@ -65,7 +65,7 @@ def test_a_zone_skips_an_island_and_a_one_way_dead_end():
     feedback = Feedback()
     costs = travel(corridor(roads=roads), feedback)
     assert costs.skims.drives.km[0, 0] == pytest.approx(24, abs=1e-3)
-    assert said(feedback.warnings, "2 links", "islands")
+    assert said(feedback.warnings, "2 links", "cut off from the main network")
     assert problems_layer(costs.skims.problems).table["id"].tolist() == ["row 2", "row 3"]
 
 
