@@ -10,7 +10,7 @@ export QT_QPA_PLATFORM ?= offscreen
 
 DEMO ?= demo
 # The percentage of lines and branches that the tests must reach.
-COVERAGE_FLOOR = 80
+COVERAGE_FLOOR = 90
 # These tests need QGIS, or GDAL's bindings, which come with it.
 NEED_QGIS = in_qgis interface/test_fast_reading.py project/test_make.py project/test_structure.py study/test_frame.py
 
