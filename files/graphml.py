@@ -87,6 +87,8 @@ def _refuse_declarations(path: Path, title: Message) -> None:
         # Declarations can come only before the first element.
         while not elements and (chunk := file.read(65536)):
             parser.Parse(chunk)
+    if not elements:  # from version 2.6, Expat may hold back what follows a long comment until the input ends
+        parser.Parse(b"", True)
 
 
 class _WatchedFile(io.FileIO):
