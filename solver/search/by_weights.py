@@ -80,6 +80,8 @@ class WeightSearch(Search):
         return self._tree(matrix, root.users, root.candidates, root.points)
 
     def improve(self, work: float) -> None:
+        if self.options.capacity_rule == "fill":  # good plans are easier to reach than under reject
+            work /= 2
         if self._is_constrained:  # otherwise the first descent and the tree find the best plans sooner
             self._explore(self.parameters.local.last_rounds, work, self.deadline)
 
