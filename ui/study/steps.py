@@ -59,12 +59,16 @@ class Steps(QObject):
         self.stop()
         if not all(is_available(inputs[one.name], self._project) for one in check.CHECK.sources if one.name in inputs):
             raise InputError(tr("A layer of the study is no longer there. Choose another, or none."))
-        execution, cache = self._execution(check.CHECK, inputs)[0], self._provider.kept.cache
+        opened, cache = self._execution(check.CHECK, inputs), self._provider.kept.cache
+
+        def read(feedback: Feedback) -> check.Reading:
+            # This keeps the context alive too. It owns the layers that were given as paths.
+            return check.read(opened[0], cache, feedback)
 
         def ended(task: Task) -> None:
             self.checked.emit(task.outcome or check.Reading.failed(task.problem))
 
-        self._start(tr("Reading the study's layers"), lambda feedback: check.read(execution, cache, feedback), ended)
+        self._start(tr("Reading the study's layers"), read, ended)
 
     def run(self, name: str, superseded: Sequence[str] = ()) -> None:
         """Start an algorithm by its id. The layers with the ids `superseded` are removed if it succeeds."""
