@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import weakref
 import zipfile
 from pathlib import Path
 
@@ -29,7 +30,7 @@ from parkride.cli.main import main
 from parkride.solver.parameters import ALGORITHMS, LOCATE
 from parkride.ui.example import load_example
 from parkride.ui.layout import print_layout
-from parkride.ui.study import exchange, storage
+from parkride.ui.study import check, exchange, storage
 from parkride.ui.study.editors import Editor, number_in
 from parkride.ui.study.page import Fold
 from parkride.ui.study.panel import ANSWER, Action
@@ -364,3 +365,18 @@ def test_another_citys_calibration_and_crs_are_not_taken(panel, project, tmp_pat
     wait_until(lambda: project.crs().authid() == "EPSG:4326", 5)
     with pytest.raises(parkride.InputError, match="another city"):
         load_calibration(panel.study, project, STORED / "calibration_1.1.json")
+
+
+def test_a_trial_reading_keeps_the_context_that_owns_its_layers(ready, monkeypatch):
+    contexts, alive, opened, real = [], [], ready.steps._execution, check.read
+
+    def watched(*arguments):
+        found = opened(*arguments)
+        contexts.append(weakref.ref(found[1]))
+        return found
+
+    monkeypatch.setattr(ready.steps, "_execution", watched)
+    monkeypatch.setattr(check, "read", lambda *given: alive.append(contexts[-1]() is not None) or real(*given))
+    ready.steps.check(check.data_inputs(ready.study))
+    wait_until(lambda: alive and not ready.steps.is_busy, 30)
+    assert all(alive)
